@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+
+# pyproject.toml holds the one copy of the version.
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" burstq_version "${version_line}")
+project(burstq VERSION ${burstq_version} LANGUAGES CXX)
+
+option(BURSTQ_WERROR "Treat compiler warnings as errors" OFF)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+endif()
+include(cpp/cmake/eigen.cmake)
+
+function(burstq_compile_options target)
+  set_target_properties(${target} PROPERTIES
+    CXX_STANDARD 17 CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON
+    CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion $<$<BOOL:${BURSTQ_WERROR}>:-Werror>
+      -fno-math-errno -fopenmp-simd $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+  endif()
+endfunction()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(burstq STATIC ${core_sources})
+add_library(burstq::burstq ALIAS burstq)
+burstq_compile_options(burstq)
+target_compile_features(burstq PUBLIC cxx_std_17)
+target_include_directories(burstq
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
+  PRIVATE cpp/src)
+target_link_libraries(burstq PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
+# A namespace of its own keeps our Eigen's weak symbols apart from those of a consumer built with other flags.
+target_compile_definitions(burstq PRIVATE Eigen=burstq_eigen)
+find_package(Threads REQUIRED)
+target_link_libraries(burstq PRIVATE Threads::Threads)
+include(cpp/cmake/install.cmake)
+
+if(SKBUILD)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  burstq_compile_options(_core)
+  target_link_libraries(_core PRIVATE burstq::burstq)
+  install(TARGETS _core DESTINATION .)
+endif()

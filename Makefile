@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
+# What clang-tidy reads; name a few files to check only those.
+TIDY ?= $(filter %.cpp,$(filter cpp/src/% cpp/bindings/%,$(CPP_FILES)))
+WERROR ?= OFF
+
+.PHONY: install demo test bench lint format clean
+
+install: .venv/built
+
+demo: .venv/built
+	$(BIN)/burstq demo
+
+test: .venv/built .venv/extra-test
+	$(BIN)/pytest -q
+
+bench: .venv/built .venv/extra-bench
+	$(BIN)/python bench/run.py $(ROWS)
+
+lint: .venv/built .venv/extra-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+	@mkdir -p build/tidy && sed 's/ -fcx-limited-range//' build/dev/compile_commands.json > build/tidy/compile_commands.json
+	echo $(TIDY) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) $(BIN)/clang-tidy --quiet -p build/tidy
+
+format: .venv/extra-lint
+	$(BIN)/ruff check --quiet --fix-only
+	$(BIN)/ruff format --quiet
+	$(BIN)/clang-format -i $(CPP_FILES)
+
+clean:
+	rm -rf .venv build
+
+# Installs the list of requirements that pyproject.toml holds at the given keys.
+requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')" \
+	> $@.txt && $(BIN)/pip install --quiet -r $@.txt
+
+# The build tools live in .venv, and the objects in build/dev, so that a rebuild is incremental.
+.venv/tools: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet cmake ninja
+	@$(call requirements,['build-system']['requires'])
+	@touch $@
+
+.venv/extra-%: .venv/tools
+	@$(call requirements,['project']['optional-dependencies']['$*'])
+	@touch $@
+
+.venv/built: .venv/tools CMakeLists.txt $(CPP_FILES) $(wildcard cpp/cmake/*)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable . \
+		--config-settings=build-dir=build/dev \
+		--config-settings=cmake.define.BURSTQ_WERROR=$(WERROR) \
+		--config-settings=cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+	@touch $@

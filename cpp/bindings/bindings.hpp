@@ -1,0 +1,70 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "burstq/interrupt.hpp"
+
+namespace burstq::bindings {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+/// While this lives, other Python threads run, and Ctrl-C stops the core's work.
+class Unlocked {
+ private:
+  py::gil_scoped_release release_;
+  InterruptScope interrupt_{[] {
+    const py::gil_scoped_acquire acquire;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  }};
+};
+
+/// For a binding that touches no Python object.
+using WithoutGil = py::call_guard<Unlocked>;
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const Unlocked unlocked;
+  return work();
+}
+
+template <class T>
+std::vector<T> to_vector(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+/// Hands the items to NumPy without a copy.
+template <class T>
+Array<T> to_array(std::vector<T> items) {
+  auto held = std::make_unique<std::vector<T>>(std::move(items));
+  const py::capsule owner(held.get(), [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
+  const std::vector<T>& owned = *held.release();
+  return Array<T>(static_cast<py::ssize_t>(owned.size()), owned.data(), owner);
+}
+
+/// A flat array of function(x) for each x, worked out without the GIL.
+template <class Function>
+Array<double> map_array(const Array<double>& inputs, const Function& function) {
+  std::vector<double> values = to_vector(inputs);
+  {
+    const Unlocked unlocked;
+    for (double& value : values) value = function(value);
+  }
+  return to_array(std::move(values));
+}
+
+void bind_errors();
+void bind_diagnostics(py::module_ module);
+void bind_distribution(py::module_ module);
+
+}  // namespace burstq::bindings

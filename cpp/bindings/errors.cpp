@@ -1,0 +1,37 @@
+#include "burstq/errors.hpp"
+
+#include "bindings.hpp"
+
+namespace burstq::bindings {
+namespace {
+
+template <class... Arguments>
+void raise(const char* kind, const Arguments&... arguments) {
+  const py::object type = py::module_::import("burstq._errors").attr(kind);
+  PyErr_SetObject(type.ptr(), type(arguments...).ptr());
+}
+
+void translate(
+    std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const UnstableQueueError& error) {
+    raise("UnstableQueueError", error.what(), error.load());
+  } catch (const ModelError& error) {
+    raise("ModelError", error.what());
+  } catch (const UnsupportedModelError& error) {
+    raise("UnsupportedModelError", error.what());
+  } catch (const LimitError& error) {
+    raise("LimitError", error.what());
+  } catch (const ConvergenceError& error) {
+    raise("ConvergenceError", error.what());
+  } catch (const Error& error) {
+    raise("BurstqError", error.what());
+  }
+}
+
+}  // namespace
+
+void bind_errors() { py::register_local_exception_translator(translate); }
+
+}  // namespace burstq::bindings

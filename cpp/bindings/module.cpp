@@ -1,0 +1,9 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace burstq::bindings;
+  module.doc() = "The compiled core of burstq. Private: use the names in burstq instead.";
+  bind_errors();
+  bind_diagnostics(module);
+  bind_distribution(module);
+}

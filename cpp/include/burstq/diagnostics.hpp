@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace burstq {
+
+/// How an answer was reached, and how far it can be trusted.
+struct Diagnostics {
+  std::string method;
+  std::int64_t iterations = 0;
+  double residual = 0;                ///< of the equation that defines the answer
+  double truncated_mass = 0;          ///< the probability that the method left out
+  std::vector<std::string> warnings;  ///< each promise of accuracy that this answer cannot keep
+};
+
+}  // namespace burstq

@@ -1,0 +1,71 @@
+#include "distributions/deferred.hpp"
+
+#include <atomic>
+#include <cmath>
+#include <mutex>
+
+#include "distributions/model.hpp"
+
+namespace burstq::detail {
+namespace {
+
+class DeferredModel final : public DistributionModel {
+ public:
+  DeferredModel(std::function<Distribution()> build, Known known) : build_(std::move(build)), known_(known) {}
+
+  double mean() const override { return known_.mean ? *known_.mean : built().mean(); }
+  double var() const override { return known_.var ? *known_.var : built().var(); }
+  std::optional<Tail> tail() const override { return known_.tail ? known_.tail : built().tail(); }
+  double moment(int order) const override {
+    return order == 2 && known_.var ? var() + mean() * mean() : built().moment(order);
+  }
+
+  double pmf(Int n) const override { return built().pmf(n); }
+  double cdf(Int n) const override { return built().cdf(n); }
+  double sf(Int n) const override { return built().sf(n); }
+  double excess(Int n) const override { return built().excess(n); }
+  std::pair<double, double> support() const override { return built().support(); }
+  Int draw(Random& random) const override { return built().draw(random); }
+  double floor() const override { return built().floor(); }
+  double tail_decay() const override { return built().tail_decay(); }
+  const Table& table() const override { return built().table(); }
+  Atoms atoms(Int low, Int high) const override { return built().atoms(low, high); }
+
+ private:
+  // Not std::call_once, which hangs on some platforms when the call throws.
+  const DistributionModel& built() const {
+    if (!ready_.load(std::memory_order_acquire)) {
+      const std::scoped_lock lock(mutex_);
+      if (build_) {
+        distribution_ = build_();
+        build_ = nullptr;
+        ready_.store(true, std::memory_order_release);
+      }
+    }
+    return distribution_.model();
+  }
+
+  mutable std::function<Distribution()> build_;
+  Known known_;
+  mutable Distribution distribution_{nullptr};
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> ready_{false};
+};
+
+}  // namespace
+
+Distribution deferred(std::function<Distribution()> build, Known known) {
+  return Distribution(std::make_shared<DeferredModel>(std::move(build), known));
+}
+
+Distribution shifted(const Distribution& law, Int by) {
+  return deferred([law, by] {
+    Table table = law.table();
+    table.first += by;
+    for (Int& value : table.values) value += by;
+    if (table.tail) table.tail->constant *= std::pow(table.tail->ratio, -real(by));
+    return Distribution(std::move(table));
+  });
+}
+
+}  // namespace burstq::detail

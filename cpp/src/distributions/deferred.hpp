@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "burstq/distribution.hpp"
+
+namespace burstq::detail {
+
+/// What a solver knows of a distribution without working it out.
+struct Known {
+  std::optional<double> mean = std::nullopt;
+  std::optional<double> var = std::nullopt;
+  std::optional<Tail> tail = std::nullopt;
+};
+
+/// A distribution that calls `build` when it is first asked for anything that is not `known`.
+/// If `build` throws, the error reaches whoever asked, and the next question tries again.
+Distribution deferred(std::function<Distribution()> build, Known known = {});
+
+/// The law of X + by, for a result X. Deferred.
+Distribution shifted(const Distribution& law, std::int64_t by);
+
+}  // namespace burstq::detail

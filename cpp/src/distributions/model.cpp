@@ -1,0 +1,79 @@
+#include "distributions/model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+
+const Table& DistributionModel::table() const {
+  throw UnsupportedModelError("This law is given by a formula and has no table. Ask for its pmf instead.");
+}
+
+Atoms DistributionModel::atoms(Int low, Int high) const {
+  low = first_where(low, high, [&](Int n) { return cdf(n) > 0; });
+  high = std::min(high, first_where(low, high, [&](Int n) { return sf(n) == 0; }));
+  if (high - low >= max_atoms) {
+    throw LimitError(text("The law is needed at every value from ", low, " to ", high, ", and the limit is ",
+                          max_atoms, " values. Count in larger units, or use shorter slots."));
+  }
+  Atoms listed;
+  for (Int n = low; n <= high; ++n) {
+    if (n % 256 == 0) check_interrupt();
+    if (const double probability = pmf(n); probability > 0) {
+      listed.values.push_back(n);
+      listed.probabilities.push_back(probability);
+    }
+  }
+  return listed;
+}
+
+Int first_where(Int low, Int high, const std::function<bool(Int)>& holds) {
+  Int end = high + 1;
+  while (low < end) {
+    const Int middle = low + (end - low) / 2;
+    if (holds(middle)) {
+      end = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return end;
+}
+
+double geometric_moment(int order, double offset, double scale, double mean) {
+  // G is 0, or one more than a copy of itself: E[G^j] = mean * sum over i < j of C(j, i) E[G^i].
+  std::vector<double> raw{1};
+  double total = std::pow(offset, order);
+  double outer_binomial = 1;
+  for (int j = 1; j <= order; ++j) {
+    double sum = 0;
+    double binomial = 1;
+    for (int i = 0; i < j; ++i) {
+      sum += binomial * raw[i];
+      binomial *= real(j - i) / real(i + 1);
+    }
+    raw.push_back(mean * sum);
+    outer_binomial *= real(order - j + 1) / j;
+    const double factor = outer_binomial * std::pow(offset, order - j) * std::pow(scale, j);
+    if (factor != 0) total += factor * raw[j];
+  }
+  return total;
+}
+
+Int draw_geometric(double decay, Random& random) {
+  return static_cast<Int>(std::min(-std::log(random.uniform()) / decay, real(largest_count)));
+}
+
+void check_sample_size(Int size) {
+  constexpr Int limit = 200'000'000;
+  if (size < 0) throw ModelError(text("The size of a sample is ", size, ". Give 0 or more."));
+  if (size > limit) {
+    throw LimitError(text("A sample of ", size, " is past the limit of ", limit, ". Draw it in parts."));
+  }
+}
+
+}  // namespace burstq::detail

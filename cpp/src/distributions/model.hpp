@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "burstq/distribution.hpp"
+#include "support/numbers.hpp"
+
+namespace burstq::detail {
+
+/// The values that a law takes within some range, increasing, with their probabilities.
+struct Atoms {
+  std::vector<Int> values;
+  std::vector<double> probabilities;
+};
+
+/// The most values of a law that a solver lists.
+constexpr Int max_atoms = Int{1} << 24;
+
+/// What stands behind a Distribution. Arguments lie within 2 * largest_count in size.
+class DistributionModel {
+ public:
+  DistributionModel() = default;
+  DistributionModel(const DistributionModel&) = delete;
+  DistributionModel& operator=(const DistributionModel&) = delete;
+  virtual ~DistributionModel() = default;
+
+  virtual double pmf(Int n) const = 0;
+  virtual double cdf(Int n) const = 0;
+  virtual double sf(Int n) const = 0;
+  /// E[max(X - n, 0)], to relative accuracy however small.
+  virtual double excess(Int n) const = 0;
+  virtual std::pair<double, double> support() const = 0;
+  virtual double moment(int order) const = 0;
+  virtual double mean() const { return moment(1); }
+  virtual double var() const = 0;
+  virtual Int draw(Random& random) const = 0;
+
+  virtual std::optional<Tail> tail() const { return std::nullopt; }
+  /// Tail probabilities below this are not resolved.
+  virtual double floor() const { return 0; }
+  /// E[e^(tX)] is finite for t below this, and for no larger t.
+  virtual double tail_decay() const = 0;
+  virtual const Table& table() const;
+  /// Those from `low` to `high` that have a probability. Throws LimitError past max_atoms.
+  virtual Atoms atoms(Int low, Int high) const;
+};
+
+/// The least n in [low, high] where a test that turns true and stays so holds; high + 1 if there is none.
+Int first_where(Int low, Int high, const std::function<bool(Int)>& holds);
+
+/// E[(offset + scale G)^order] for G geometric on 0, 1, ... with the given mean.
+double geometric_moment(int order, double offset, double scale, double mean);
+
+/// A geometric variable on 0, 1, ... with P(G >= n) = e^(-decay n), held at largest_count.
+Int draw_geometric(double decay, Random& random);
+
+/// Throws unless `size` draws can be held in memory.
+void check_sample_size(Int size);
+
+}  // namespace burstq::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <locale>
+#include <sstream>
+#include <string>
+
+namespace burstq::detail {
+
+/// Joins the parts of a message. Twelve digits tell a load of 1 - 1e-9 from 1, and hide rounding.
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  stream.precision(12);
+  (stream << ... << parts);
+  return stream.str();
+}
+
+}  // namespace burstq::detail

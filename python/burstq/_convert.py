@@ -1,0 +1,113 @@
+"""Turns what a user passes into the types of the core. The core checks the values."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from burstq._core import largest_count
+from burstq._errors import LimitError, ModelError
+from burstq._value import brief
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Seed: TypeAlias = "int | np.random.Generator | None"
+
+
+def as_float(value: object, name: str) -> float:
+    return float(_number(value, name, "a number"))
+
+
+def as_int(value: object, name: str) -> int:
+    """A whole number; 3.0 and 1e6 serve too."""
+    number = _number(value, name, "a whole number")
+    if not isinstance(number, numbers.Integral) and not float(number).is_integer():
+        raise ModelError(f"{name} is {number}. Give a whole number.")
+    if abs(number) > largest_count:
+        raise LimitError(f"{name} is {number}, past the limit of {largest_count}. Count in larger units.")
+    return int(number)
+
+
+def as_floats(values: object, name: str) -> Floats:
+    """An array of any shape, without NaN."""
+    array = _numbers(values, name).astype(np.float64, copy=False)
+    _refuse(np.isnan(array), array, name, "Give numbers only: remove or fill in the missing ones.")
+    return array
+
+
+def as_ints(values: object, name: str) -> Ints:
+    """An array of any shape, of whole numbers."""
+    array = _numbers(values, name)
+    if array.dtype.kind == "f":
+        array = as_floats(array, name)
+        _refuse(np.isinf(array) | (array != np.floor(array)), array, name, "Give whole numbers only.")
+    if array.size and max(int(array.max()), -int(array.min())) > largest_count:
+        too_large = (array > largest_count) | (array < -largest_count)
+        _refuse(too_large, array, name, f"The limit is {largest_count}. Count in larger units.", LimitError)
+    return array.astype(np.int64, copy=False)
+
+
+def as_counts(values: ArrayLike, name: str = "counts") -> Ints:
+    """A series of whole numbers: a list, an array, or one column of a table."""
+    array = as_ints(values, name)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1 or array.size == 0:
+        raise ModelError(f"{name} has shape {array.shape}. Give a flat series of at least one whole number.")
+    return array
+
+
+def as_seed(seed: Seed) -> int:
+    """The 64 bits that start the core's generator; fresh ones where there is no seed."""
+    if seed is None:
+        return int.from_bytes(os.urandom(8))
+    if isinstance(seed, numbers.Integral) and 0 <= int(seed) < 2**64:
+        return int(seed)
+    if isinstance(seed, np.random.Generator):
+        return int.from_bytes(seed.bytes(8))
+    raise ModelError(f"seed is {brief(seed)}. Give a whole number from 0 to 2**64 - 1, or a NumPy Generator.")
+
+
+def shaped_like(results: Floats, inputs: NDArray[Any]) -> Any:
+    """A float for a scalar input, and an array of the input's shape otherwise."""
+    return results.reshape(inputs.shape) if inputs.ndim else float(results[0])
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """A copy that neither its giver nor its reader can change."""
+    copy = np.array(array)
+    copy.flags.writeable = False
+    return copy
+
+
+def _number(value: object, name: str, wanted: str) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ModelError(f"{name} is {brief(value)}. Give {wanted}.")
+    return value
+
+
+def _numbers(values: object, name: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "Ob":
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        array = None
+    if array is None or array.dtype.kind not in "iuf" or np.ma.is_masked(values):
+        raise ModelError(f"{name} is {brief(values)}. Give numbers, in rows of equal length.")
+    return array
+
+
+def _refuse(
+    bad: NDArray[np.bool_], array: NDArray[Any], name: str, remedy: str, error: type[Exception] = ModelError
+) -> None:
+    if bad.any():
+        index = np.unravel_index(np.argmax(bad), array.shape)
+        place = "".join(f"[{i}]" for i in index)
+        raise error(f"{name}{place} is {array[index]}. {remedy}")

@@ -11,6 +11,7 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
+from burstq._traces import read_trace
 
 __all__ = [
     "AccuracyWarning",
@@ -22,4 +23,5 @@ __all__ = [
     "TraceError",
     "UnstableQueueError",
     "UnsupportedModelError",
+    "read_trace",
 ]

@@ -1,0 +1,6 @@
+"""Reads measured traffic: decode the file, split it into a table, choose a column, interpret its cells."""
+
+from burstq._traces.reading import read_trace
+from burstq._traces.trace import Trace
+
+__all__ = ["Trace", "read_trace"]

@@ -1,0 +1,64 @@
+"""Groups cells by their shape: their text with every digit made 0, such as "0000-00-00 00:00".
+
+A million cells have only a few shapes. A regular expression reads each shape once and says where its digits
+stand, and the digits of all the cells of that shape are then read together, in exact integers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._convert import Ints
+from burstq._traces.table import Cells
+
+_BLOCK = 2**15  # rows at a time, so that the work stays in the cache
+_WORD = 8
+
+
+class Group(NamedTuple):
+    shape: str
+    rows: Ints
+    digits: NDArray[np.uint8]  # indexed [cell, place in the shape]
+
+    def integers(self, places: Iterable[int]) -> Ints:
+        """The number that each cell has at these places; 0 where there are none."""
+        total = np.zeros(len(self.rows), dtype=np.int64)
+        for place in places:
+            total *= 10
+            total += self.digits[:, place]
+        return total
+
+    def where(self, keep: NDArray[np.bool_]) -> Group:
+        return Group(self.shape, self.rows[keep], self.digits[keep])
+
+
+def groups(cells: Cells) -> Iterator[Group]:
+    """Every cell once, in groups of one shape that come in the order of their first rows."""
+    width = -(-cells.itemsize // _WORD) * _WORD
+    for start in range(0, len(cells), _BLOCK):
+        block = np.ascontiguousarray(cells[start : start + _BLOCK], dtype=f"S{width}")
+        text = block.view(np.uint8).reshape(-1, width)
+        digits = text - np.uint8(ord("0"))
+        digits *= digits < 10
+        shapes = text - digits
+        for rows in _equal_rows(shapes.view(np.uint64)):
+            shape = shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1")
+            yield Group(shape, rows + start, digits if len(rows) == len(block) else digits.take(rows, axis=0))
+
+
+def _equal_rows(words: NDArray[np.uint64]) -> list[Ints]:
+    import pandas as pd
+
+    codes = None
+    for word in words.T:
+        if (word != word[0]).any():
+            own = pd.factorize(word)[0]
+            codes = own if codes is None else pd.factorize(codes * _BLOCK + own)[0]
+    if codes is None:
+        return [np.arange(len(words))]
+    order = np.argsort(codes.astype(np.uint16), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(codes))[:-1])

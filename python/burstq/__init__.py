@@ -1,5 +1,6 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
+from burstq._arrivals import DAR
 from burstq._distribution import Distribution
 from burstq._errors import (
     AccuracyWarning,
@@ -11,17 +12,28 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
+from burstq._goodness import goodness_of_fit
+from burstq._laws import Geometric, MittagLeffler, SkewLaplace, Tabulated
+from burstq._queues import SlottedQueue, replay
 from burstq._traces import read_trace
 
 __all__ = [
+    "DAR",
     "AccuracyWarning",
     "BurstqError",
     "ConvergenceError",
     "Distribution",
+    "Geometric",
     "LimitError",
+    "MittagLeffler",
     "ModelError",
+    "SkewLaplace",
+    "SlottedQueue",
+    "Tabulated",
     "TraceError",
     "UnstableQueueError",
     "UnsupportedModelError",
+    "goodness_of_fit",
     "read_trace",
+    "replay",
 ]

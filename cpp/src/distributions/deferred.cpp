@@ -27,7 +27,6 @@ class DeferredModel final : public DistributionModel {
   std::pair<double, double> support() const override { return built().support(); }
   Int draw(Random& random) const override { return built().draw(random); }
   double floor() const override { return built().floor(); }
-  double tail_decay() const override { return built().tail_decay(); }
   const Table& table() const override { return built().table(); }
   Atoms atoms(Int low, Int high) const override { return built().atoms(low, high); }
 

@@ -5,7 +5,6 @@
 
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
-#include "support/interrupt.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -91,13 +90,7 @@ const Table& Distribution::table() const { return model_->table(); }
 Int Distribution::draw(Random& random) const { return model_->draw(random); }
 
 std::vector<Int> Distribution::sample(Int size, Random& random) const {
-  check_sample_size(size);
-  std::vector<Int> draws(size);
-  for (Int i = 0; i < size; ++i) {
-    check_interrupt(i);
-    draws[i] = model_->draw(random);
-  }
-  return draws;
+  return draw_many(size, [&] { return model_->draw(random); });
 }
 
 }  // namespace burstq

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "burstq/distribution.hpp"
+#include "support/interrupt.hpp"
 #include "support/numbers.hpp"
 
 namespace burstq::detail {
@@ -41,8 +42,6 @@ class DistributionModel {
   virtual std::optional<Tail> tail() const { return std::nullopt; }
   /// Tail probabilities below this are not resolved.
   virtual double floor() const { return 0; }
-  /// E[e^(tX)] is finite for t below this, and for no larger t.
-  virtual double tail_decay() const = 0;
   virtual const Table& table() const;
   /// Those from `low` to `high` that have a probability. Throws LimitError past max_atoms.
   virtual Atoms atoms(Int low, Int high) const;
@@ -59,5 +58,16 @@ Int draw_geometric(double decay, Random& random);
 
 /// Throws unless `size` draws can be held in memory.
 void check_sample_size(Int size);
+
+template <class Draw>
+std::vector<Int> draw_many(Int size, const Draw& draw) {
+  check_sample_size(size);
+  std::vector<Int> draws(size);
+  for (Int i = 0; i < size; ++i) {
+    check_interrupt(i);
+    draws[i] = draw();
+  }
+  return draws;
+}
 
 }  // namespace burstq::detail

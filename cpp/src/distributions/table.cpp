@@ -107,7 +107,6 @@ class TableModel final : public DistributionModel {
 
   std::optional<Tail> tail() const override { return table_.tail; }
   double floor() const override { return table_.floor; }
-  double tail_decay() const override { return above_.back() > 0 ? table_.decay : infinity; }
   const Table& table() const override { return table_; }
 
   Atoms atoms(Int low, Int high) const override {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iomanip>
 #include <locale>
 #include <sstream>
 #include <string>
@@ -15,5 +16,8 @@ std::string text(const Parts&... parts) {
   (stream << ... << parts);
   return stream.str();
 }
+
+/// A number whose later digits would only distract.
+inline std::string brief(double number) { return text(std::setprecision(6), number); }
 
 }  // namespace burstq::detail

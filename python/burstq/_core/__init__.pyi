@@ -3,6 +3,10 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
+from burstq._core import arrivals as arrivals
+from burstq._core import laws as laws
+from burstq._core import slotted as slotted
+
 largest_count: int
 
 @final

@@ -1,0 +1,166 @@
+// Chooses the sizes and the circle for the Wiener-Hopf factorisation, and turns its weights into a table.
+
+#include "chains/unbounded_walk.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "chains/walk_factor.hpp"
+#include "numerics/fft.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+// The drift is a difference, and the answer varies as its inverse: closer to 0, rounding takes the eighth
+// digit.
+constexpr double least_relative_drift = 1e-6;
+// Dividing out the root pays while the tail has fallen by less than e^-this over the table.
+constexpr double divided_root_depth = 12;
+
+[[noreturn]] void refuse_size(const Steps& steps) {
+  throw LimitError(text("With beta = ", steps.up.beta,
+                        " and these counts, the backlog spreads over more than ", max_walk_points / 2,
+                        " levels, which is the limit. Give the queue a capacity or more "
+                        "servers, or count in larger units."));
+}
+
+/// Half way to the root, unless that would lift a rare long step so far that its rounding buries the short
+/// ones.
+double choose_tilt(const Runs& up, Int cap, double decay) {
+  double tilt = decay / 2;
+  while (up.capped_growth(tilt, cap) / std::expm1(tilt) > 1e3 * up.excess(0)) tilt *= 0.75;
+  return tilt;
+}
+
+std::vector<double> tails_within(const Runs& runs, Int reach, double tolerance) {
+  return runs.tails(runs.pmf(reach - 1, tolerance * (1 - runs.beta) * 1e-3 / real(reach)));
+}
+
+/// Ends the table where it has met its asymptote, constant e^(-decay n), so that the asymptote can take over.
+bool settle(Table& table, double constant, double decay, Int longest_jump) {
+  std::vector<double>& weights = table.weights;
+  for (const double depth : {16.0, 23.0, 28.0}) {
+    const auto end =
+        static_cast<Int>(std::min(depth / decay + real(longest_jump) + 2, real(length(weights))));
+    const Int start = end - end / 5 - longest_jump;
+    bool settled = start > 0;
+    for (Int n = start; settled && n < end; ++n) {
+      settled = std::abs(weights[n] * std::exp(decay * real(n)) - constant) < 1e-9 * constant;
+    }
+    if (!settled) continue;
+    weights.resize(end);
+    table.period = 1;
+    table.decay = decay;
+    return true;
+  }
+  return false;
+}
+
+/// The table of a walk that was counted in units of `spacing`.
+void spread(Table& table, Int spacing) {
+  if (spacing == 1) return;
+  if (real(length(table.weights)) * real(spacing) > real(max_walk_points)) {
+    throw LimitError(text("The backlog moves in steps of ", spacing, ", over more than ", max_walk_points,
+                          " levels. Count packets and servers in units of ", spacing, "."));
+  }
+  std::vector<double> weights(table.weights.size() * spacing);
+  for (Int n = 0; n < length(table.weights); ++n) weights[n * spacing] = table.weights[n];
+  table.weights = std::move(weights);
+  table.period *= spacing;
+  table.decay /= real(spacing);
+}
+
+}  // namespace
+
+UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optional<CramerRoot>& root) {
+  const Int spacing = spaced_steps.spacing();
+  const Steps steps = spaced_steps.divided(spacing);
+  const double mean_up = steps.up.excess(0);
+  const double mean_down = steps.down.excess(0);
+  const double drift = mean_down - mean_up;
+  if (drift < least_relative_drift * (mean_up + mean_down)) {
+    throw LimitError(text("The load is too close to 1: the spare capacity is ", drift / (mean_up + mean_down),
+                          " of the mean change in a slot, and below ", least_relative_drift,
+                          " rounding rules the answer. Add a server, or give the queue a capacity."));
+  }
+
+  // Cutting the steps at `cap` moves a probability of about their excess over the drift.
+  const double tolerance = walk_tolerance * steps.up.beyond(0) / (steps.up.beyond(0) + steps.down.beyond(0));
+  const double spare = std::min(drift, steps.up.beyond(0) + steps.down.beyond(0));
+  const Int cap = steps.up.reach(tolerance * spare, max_walk_points / 2);
+  if (cap > max_walk_points / 2) refuse_size(steps);
+
+  FactorProblem problem;
+  problem.decay = capped_decay(steps, cap, 0.02);
+  if (problem.decay * real(cap) < divided_root_depth) problem.decay = capped_decay(steps, cap, 4 * epsilon);
+  problem.tilt = choose_tilt(steps.up, cap, problem.decay);
+  // Beyond these, a step down is too rare or lies too far round the circle to count.
+  const double slowest = root ? std::min(problem.tilt, root->decay * real(spacing)) : problem.tilt;
+  const auto faded = static_cast<Int>(std::min(42 / slowest + 1, real(max_walk_points) + 1));
+  const Int depth = std::min(faded, steps.down.reach(1e-18 * spare, max_walk_points));
+  // Lundberg's inequality bounds the tail beyond this.
+  const double all_levels = -std::log(10 * tolerance) / problem.decay + 2;
+
+  std::optional<Factorisation> factors;
+  bool divide_root = false;
+  UnboundedWalk walk;
+  for (double stretch = 1; !factors; stretch *= 2) {
+    const double short_levels = std::max(32.0, stretch * 1.25 * real(std::max(cap, depth)));
+    divide_root = short_levels * problem.decay < divided_root_depth;
+    const double levels = divide_root ? short_levels : all_levels;
+    const double wrapped =
+        divide_root ? levels : stretch * std::max({32.0, levels / 2, std::min(real(depth), levels) * 0.75});
+    if (levels + wrapped > real(max_walk_points) || depth > max_walk_points) refuse_size(steps);
+    if (walk.diagnostics.iterations++ == 0) {
+      problem.up_tails = tails_within(steps.up, cap, tolerance * spare);
+      problem.down_tails = tails_within(steps.down, depth, 1e-18 * spare);
+    }
+    const Int size = fast_fft_length(static_cast<Int>(levels + wrapped));
+    factors = factorise(problem, size, divide_root ? size / 2 : static_cast<Int>(levels), divide_root,
+                        divide_root ? 1e-14 : 100 * tolerance);
+  }
+
+  Table& table = walk.levels;
+  // In units of P(level = 0), the weight at n tends to this times e^(-decay n).
+  const double decay = root ? root->decay * real(spacing) : 0;
+  const double asymptote = root ? -std::expm1(-decay) * down_factor(problem, *factors, divide_root, decay) *
+                                      real(spacing) / root->slope
+                                : 0;
+  table.weights = std::move(factors->weights);
+  walk.diagnostics.residual = balance_at_zero(table.weights, steps.up, problem.down_tails);
+  if (!(walk.diagnostics.residual < 1e-8)) {
+    throw ConvergenceError(text("The random walk's balance is off by ", walk.diagnostics.residual,
+                                ". Try method=\"matrix-analytic\", or give the queue a capacity."));
+  }
+
+  if (divide_root) {
+    table.period = 1;
+    table.decay = problem.decay;
+  }
+  const bool exact_tail =
+      root && (divide_root || settle(table, asymptote, decay, std::min(cap, steps.up.jumps.back())));
+  walk.diagnostics.truncated_mass = steps.up.excess(cap) / spare + (table.period > 0 ? 0 : 10 * tolerance);
+  if (!exact_tail) table.floor = 1e4 * tolerance;
+
+  Sum total;
+  Sum square;
+  for (Int n = 0; n < length(table.weights); ++n) {
+    total += table.weights[n];
+    square += table.weights[n] * real(n) * real(n);
+  }
+  if (table.period > 0) total += table.weights.back() / std::expm1(table.decay);
+  if (root) walk.tail = LatticeTail{asymptote / total.value() / std::expm1(decay), root->decay, spacing};
+
+  const double cut_square = steps.up.excess(cap) / spare * real(cap) * real(cap) * total.value();
+  if (const double error = (factors->unresolved_square + cut_square) / square.value(); error > 1e-8) {
+    walk.diagnostics.warnings.push_back(
+        text("The counts have so heavy a tail that variances may be off by a relative ", brief(error),
+             ". A capacity would make them exact."));
+  }
+  spread(table, spacing);
+  return walk;
+}
+
+}  // namespace burstq::detail

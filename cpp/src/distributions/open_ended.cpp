@@ -1,0 +1,114 @@
+// A law from another library, known by a long list of probabilities and by its first two moments.
+
+#include <algorithm>
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "burstq/laws.hpp"
+#include "distributions/model.hpp"
+#include "support/text.hpp"
+
+namespace burstq {
+namespace {
+
+using namespace detail;
+
+// A list whose last probability is below this has said all that a double can.
+constexpr double underflow = 1e-300;
+// Libraries take a pmf from logarithms of factorials, which costs digits at large counts.
+constexpr double sum_tolerance = 1e-7;
+
+/// Beyond the list, which has `size` entries from `first`: P(X > n) = mass * (x(n) / x(last))^-index,
+/// where x(n) = n - first + 3/2 is the far edge of n's cell, with the first value counted as 1.
+class PowerTailed final : public DistributionModel {
+ public:
+  PowerTailed(Table head, double mass, double index, double mean, double var)
+      : first_(head.first),
+        last_(head.first + length(head.weights) - 1),
+        head_(std::move(head)),
+        mass_(mass),
+        index_(index),
+        mean_(mean),
+        var_(var) {
+    // The true mean gives the tail's excess more exactly than the fitted power does, unless it is lost in
+    // rounding.
+    const double implied = (mean - (1 - mass) * head_.mean()) - mass * real(last_);
+    tail_excess_ = implied > 1e-7 * std::abs(mean) || index <= 1 ? implied : mass * edge(last_) / (index - 1);
+  }
+
+  double pmf(Int n) const override {
+    if (n <= last_) return (1 - mass_) * head_.pmf(n);
+    return -sf(n - 1) * std::expm1(-index_ * std::log1p(1 / edge(n - 1)));
+  }
+  double cdf(Int n) const override { return n <= last_ ? (1 - mass_) * head_.cdf(n) : 1 - sf(n); }
+  double sf(Int n) const override {
+    return n <= last_ ? (1 - mass_) * head_.sf(n) + mass_ : mass_ * std::pow(edge(n) / edge(last_), -index_);
+  }
+  double excess(Int n) const override {
+    if (n > last_) return tail_excess_ * std::pow(edge(n) / edge(last_), std::min(1 - index_, 0.0));
+    return (1 - mass_) * head_.model().excess(n) + mass_ * real(last_ - n) + tail_excess_;
+  }
+
+  std::pair<double, double> support() const override { return {head_.support().first, infinity}; }
+  double mean() const override { return mean_; }
+  double var() const override { return var_; }
+  double moment(int order) const override {
+    if (order == 2) return var_ + mean_ * mean_;
+    // The fitted index is off by about 1 / size, which must not turn an infinite moment into a large one.
+    if (index_ < order + 1e-4) return infinity;
+    return (1 - mass_) * head_.moment(order) +
+           mass_ * std::pow(real(last_), order) * index_ / (index_ - order);
+  }
+
+  Int draw(Random& random) const override {
+    const double level = random.uniform();
+    if (level >= mass_) return head_.draw(random);
+    return first_where(last_ + 1, largest_count - 1, [&](Int n) { return sf(n) < level; });
+  }
+
+ private:
+  double edge(Int n) const { return real(n - first_) + 1.5; }
+
+  Int first_;
+  Int last_;
+  Distribution head_;
+  double mass_;
+  double index_;
+  double mean_;
+  double var_;
+  double tail_excess_ = 0;
+};
+
+}  // namespace
+
+Distribution open_ended(Int first, std::vector<double> probabilities, double mean, double var) {
+  const Int size = length(probabilities);
+  if (size < 2) throw ModelError(text("An open-ended law has ", size, " probabilities. List at least two."));
+  Sum listed;
+  for (const double probability : probabilities) listed += probability;
+
+  const double last = probabilities.back();
+  const bool complete = last < underflow;
+  const Int middle = size / 2;
+  const double index =
+      complete ? 0 : std::log(probabilities[middle - 1] / last) / std::log(real(size) / real(middle)) - 1;
+  const double mass = complete ? 0 : last * real(size) * std::pow(1 + 0.5 / real(size), -index) / index;
+  // The fit is good to a few parts in a million of what it covers.
+  if (!(mass >= 0 && std::abs(listed.value() + mass - 1) <= sum_tolerance + 1e-5 * mass)) {
+    throw LimitError(text("The ", size, " probabilities from ", first, " on sum to ", listed.value(),
+                          ", and the rest of the law is not a power tail. Count in larger units."));
+  }
+
+  Table head;
+  head.first = first;
+  head.weights = std::move(probabilities);
+  if (!complete) {
+    const double missing = 1 - listed.value();
+    return Distribution(
+        std::make_shared<PowerTailed>(std::move(head), mass > 1e-7 ? missing : mass, index, mean, var));
+  }
+  head.floor = underflow;
+  return Distribution(std::move(head));
+}
+
+}  // namespace burstq

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+
+#include "burstq/dar.hpp"
+#include "burstq/slotted_queue.hpp"
+#include "chains/unbounded_walk.hpp"
+#include "distributions/model.hpp"
+
+namespace burstq::detail {
+
+/// A DAR(1)/D/s queue as its solvers see it.
+struct DarModel {
+  /// Checks that the queue is of this kind, and stable. `method` is for the messages.
+  DarModel(const Dar& arrivals, SlottedQueue its_queue, const char* method);
+
+  /// Lists the counts up to `high`, which stands for all those above it.
+  void list_counts(Int high);
+  /// The least count above which the rest can be left out of a queue without a capacity.
+  Int negligible_count() const;
+  /// From the start of one run of equal counts to the next, the backlog takes these steps.
+  Steps steps() const;
+  /// The root that gives the backlog's tail, where that is geometric.
+  std::optional<CramerRoot> tail_root() const;
+
+  Distribution marginal;
+  double beta;
+  SlottedQueue queue;
+  Atoms counts;  ///< after max_removed
+};
+
+/// What a method finds; the rest of the result follows from it.
+struct DarBacklog {
+  Table levels;
+  std::optional<LatticeTail> tail;
+  double lost = 0;  ///< packets in a slot
+  Diagnostics diagnostics;
+};
+
+SlottedResult complete_result(DarModel model, DarBacklog backlog);
+
+}  // namespace burstq::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+// With one-slot service, most of the content and the waiting time follow from the backlog alone, whatever the
+// arrivals.
+
+#include <vector>
+
+#include "burstq/distribution.hpp"
+#include "distributions/model.hpp"
+
+namespace burstq::detail {
+
+/// Throws LimitError if a result's table would be too long.
+void check_table_size(double entries);
+
+/// P(X = n) for first <= n < end.
+std::vector<double> probabilities_of(const Distribution& law, Int first, Int end);
+
+/// The law of max(X, 0).
+Distribution clipped_at_zero(const Atoms& counts);
+
+/// The content, given its probabilities from `lowest` to `servers`. Above that it is the next backlog plus
+/// `servers`.
+Distribution content_from(const Distribution& backlog, Int servers, Int lowest, std::vector<double> head);
+
+/// E[min(content, servers)].
+double busy_servers(const Distribution& content, Int servers);
+
+/// The packets per slot that will wait w slots, as weights; but the weight at w = 0 still includes the idle
+/// servers. Place i of the queue is filled as often as it is emptied, which service does with P(i - s <=
+/// backlog < i).
+Table waiting_from(const Distribution& backlog, Int servers, double accepted);
+
+/// Mends the weight at 0.
+Distribution finish_waiting(Table waiting, const Distribution& content, Int servers, double accepted);
+
+}  // namespace burstq::detail

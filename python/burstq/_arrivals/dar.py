@@ -1,0 +1,93 @@
+"""Discrete autoregressive counts."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burstq import _core
+from burstq._arrivals.slotted import SlottedArrivals
+from burstq._convert import Floats, as_counts, as_float, as_floats, as_int
+from burstq._errors import LimitError, ModelError
+from burstq._laws import Law, LawLike, Tabulated, as_law
+from burstq._value import Arguments, brief
+
+_HIGHEST_FITTED_ORDER = 1000
+
+
+class DAR(SlottedArrivals):
+    """Counts that repeat an earlier count with probability `beta`, and are otherwise drawn from `marginal`.
+
+    DAR(1) repeats the last count, and has autocorrelation beta**k. In DAR(p), `lags` gives the probabilities that
+    the repeated count is that of 1, 2, ..., p slots before (Jacobs and Lewis, 1978).
+
+    >>> DAR({0: 0.5, 4: 0.5}, beta=0.5).acf([1, 2]).tolist()
+    [0.5, 0.25]
+    """
+
+    _core: _core.arrivals.Dar
+
+    def __init__(self, marginal: LawLike, beta: float, *, lags: ArrayLike | None = None) -> None:
+        self._marginal, self._beta = as_law(marginal, "marginal"), as_float(beta, "beta")
+        weights = as_floats([1] if lags is None else lags, "lags")
+        if weights.ndim != 1:
+            raise ModelError(f"lags is {brief(lags)}. Give one weight for each lag, such as [0.7, 0.3].")
+        self._lags: list[float] = weights.tolist()
+        self._core = _core.arrivals.Dar(self._marginal._core, self._beta, self._lags)
+
+    @property
+    def marginal(self) -> Law:
+        """The law of one slot's count."""
+        return self._marginal
+
+    @property
+    def beta(self) -> float:
+        """The probability that a count is a repeat."""
+        return self._beta
+
+    @property
+    def lags(self) -> tuple[float, ...]:
+        """The probabilities that a repeat is of the count 1, 2, ... slots before."""
+        return tuple(self._lags)
+
+    @classmethod
+    def fit(cls, counts: ArrayLike, *, marginal: Any = Tabulated, order: int = 1) -> Self:
+        """Fit the marginal by maximum likelihood, and the repeats to the first `order` autocorrelations.
+
+        `marginal` is a class of law, such as Geometric. A DAR has no negative correlation, so the weights solve the
+        Yule-Walker equations as closely as weights of 0 or more can.
+        """
+        series, order = as_counts(counts), as_int(order, "order")
+        if not (isinstance(marginal, type) and issubclass(marginal, Law) and hasattr(marginal, "fit")):
+            raise ModelError(
+                f"marginal is {brief(marginal)}. Give a class: Tabulated, Geometric, SkewLaplace or MittagLeffler."
+            )
+        if not 1 <= order < series.size:
+            raise ModelError(
+                f"order is {order}, for {series.size} counts. Give 1 or more, and more counts than that."
+            )
+        if order > _HIGHEST_FITTED_ORDER:
+            raise LimitError(f"order is {order}, and the limit is {_HIGHEST_FITTED_ORDER}. Use longer slots.")
+        weights = _yule_walker(_core.arrivals.sample_acf(series, order))
+        beta = weights.sum()
+        lags = weights / beta if beta > 0 else np.eye(order)[0]
+        # No run can be shown to outlast the series.
+        return cls(marginal.fit(series), min(beta, 1 - 1 / series.size), lags=lags)
+
+    def _arguments(self) -> Arguments:
+        return (self._marginal,), {"beta": self._beta} | ({} if self._lags == [1] else {"lags": self._lags})
+
+
+def _yule_walker(correlations: Floats) -> Floats:
+    """The weights of 0 or more that best predict a count from those before it."""
+    if correlations.size == 2:
+        return np.maximum(correlations[1:], 0)
+    from scipy.linalg import cholesky, solve_triangular, toeplitz
+    from scipy.optimize import nnls
+
+    # With R = L L', minimising w'Rw - 2r'w is least squares in L'w.
+    lower = cholesky(toeplitz(correlations[:-1]), lower=True)
+    weights: Floats = nnls(lower.T, solve_triangular(lower, correlations[1:], lower=True))[0]
+    return weights

@@ -1,0 +1,52 @@
+"""What every slotted arrival process offers."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burstq import _core
+from burstq._convert import Ints, Seed, as_floats, as_int, as_ints, as_seed, shaped_like
+from burstq._distribution import Distribution, checked_draws
+from burstq._errors import ModelError
+from burstq._value import Value
+
+
+class SlottedArrivals(Value):
+    """A stationary series of counts, one for each slot."""
+
+    _core: _core.arrivals.Process
+
+    @property
+    def marginal(self) -> Distribution:
+        """The law of one slot's count."""
+        raise NotImplementedError
+
+    @property
+    def rate(self) -> float:
+        """The mean count in a slot."""
+        return self.marginal.mean()
+
+    def acf(self, lags: ArrayLike) -> Any:
+        """The autocorrelation of the counts at these lags."""
+        array = as_ints(lags, "lags")
+        return shaped_like(self._core.acf(array), array)
+
+    def idc(self, t: ArrayLike) -> Any:
+        """The index of dispersion: the variance of the count in t slots, over its mean. t may be infinite."""
+        windows = as_floats(t, "t")
+        variances, rate = self._core.variance_rate(windows), self.rate
+        if rate <= 0:
+            raise ModelError(
+                f"The mean count is {rate:.6g}, so there is no index of dispersion. Use acf instead."
+            )
+        return shaped_like(
+            variances / rate if math.isfinite(rate) else np.full(windows.size, math.inf), windows
+        )
+
+    def sample(self, n: int, *, seed: Seed = None) -> Ints:
+        """The counts of n slots, in the steady state from the first."""
+        return checked_draws(self._core.sample(as_int(n, "n"), as_seed(seed)))

@@ -1,0 +1,46 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._core import Diagnostics, Distribution
+from burstq._core.arrivals import Dar
+
+@final
+class Queue:
+    def __init__(
+        self, servers: int, service: Distribution, capacity: int | None, max_removed: int | None, /
+    ) -> None: ...
+    def load(self, counts: Distribution | float, /) -> float: ...
+
+@final
+class Result:
+    @property
+    def backlog(self) -> Distribution: ...
+    @property
+    def content(self) -> Distribution: ...
+    @property
+    def work(self) -> Distribution: ...
+    @property
+    def waiting(self) -> Distribution: ...
+    @property
+    def delay(self) -> Distribution: ...
+    @property
+    def loss_ratio(self) -> float: ...
+    @property
+    def removal_ratio(self) -> float: ...
+    @property
+    def utilization(self) -> float: ...
+    @property
+    def diagnostics(self) -> Diagnostics: ...
+
+def solve_random_walk(arrivals: Dar, queue: Queue, /) -> Result: ...
+def joint(
+    arrivals: Dar,
+    queue: Queue,
+    backlog: Distribution,
+    levels: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    /,
+) -> NDArray[np.float64]: ...
+def replay(counts: NDArray[np.int64], queue: Queue, seed: int, /) -> Result: ...

@@ -1,0 +1,49 @@
+"""A law given value by value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burstq import _core
+from burstq._convert import as_counts, as_floats, as_ints
+from burstq._errors import ModelError
+from burstq._laws.law import Law
+from burstq._value import Arguments, brief
+
+
+class Tabulated(Law):
+    """The law given by a dict {value: probability}, or by a sequence: the probabilities of 0, 1, 2, ...
+
+    A pandas Series counts as a dict. A sum that misses 1 by up to 1e-4 of the largest entry is taken as rounded.
+    """
+
+    def __init__(self, probabilities: Mapping[int, float] | ArrayLike) -> None:
+        table: Any = probabilities
+        if hasattr(table, "items"):
+            entries = list(table.items())
+            values = as_ints([value for value, _ in entries], "The law's values")
+            shares = as_floats([share for _, share in entries], "The law's probabilities")
+        else:
+            shares = as_floats(table, "The law's probabilities")
+            values = np.arange(shares.size)
+        if shares.ndim != 1 or values.ndim != 1:
+            raise ModelError(
+                f"A law is given as {brief(table)}. Give {{value: probability}}, or a flat sequence."
+            )
+        super().__init__(_core.laws.tabulated(values, shares))
+        kept = np.flatnonzero(shares)
+        kept = kept[np.argsort(values[kept])]
+        self._values, self._shares = values[kept], shares[kept]
+
+    @classmethod
+    def fit(cls, sample: ArrayLike) -> Self:
+        """The empirical law, which is also the maximum-likelihood one."""
+        values, times = np.unique(as_counts(sample, "sample"), return_counts=True)
+        return cls(dict(zip(values.tolist(), (times / times.sum()).tolist(), strict=True)))
+
+    def _arguments(self) -> Arguments:
+        return (dict(zip(self._values.tolist(), self._shares.tolist(), strict=True)),), {}

@@ -1,0 +1,6 @@
+"""Queues, their methods and their results."""
+
+from burstq._queues.replay import replay
+from burstq._queues.slotted import SlottedQueue
+
+__all__ = ["SlottedQueue", "replay"]

@@ -1,0 +1,46 @@
+"""How a queue picks among the methods in its table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from burstq._errors import ModelError, UnsupportedModelError
+from burstq._value import brief
+
+Queue = TypeVar("Queue")
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Method(Generic[Queue, Answer]):
+    """One row of a method table.
+
+    `solve` raises UnsupportedModelError, with the reason, for a queue that it does not fit or finds degenerate.
+    "auto" passes over a method that is not `exact`.
+    """
+
+    name: str
+    solve: Callable[[Queue], Answer]
+    exact: bool = True
+
+
+def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue, last_resort: str) -> Answer:
+    """Solve by the named method, or for "auto" by the first exact one that takes the queue."""
+    names = ["auto", *(method.name for method in table)]
+    if not isinstance(name, str) or name not in names:
+        raise ModelError(f"method is {brief(name)}. Choose from {', '.join(map(repr, names))}.")
+    reasons = []
+    for method in table:
+        if method.name == name or (name == "auto" and method.exact):
+            try:
+                return method.solve(queue)
+            except UnsupportedModelError as refusal:
+                reasons.append(str(refusal))
+    remedy = (
+        f"No exact method fits, so {last_resort}"
+        if name == "auto"
+        else f'Try method="auto", or {last_resort}'
+    )
+    raise UnsupportedModelError(" ".join([*reasons, remedy]))

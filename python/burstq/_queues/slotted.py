@@ -1,0 +1,100 @@
+"""The queue in slotted time."""
+
+from __future__ import annotations
+
+from burstq import _core
+from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
+from burstq._convert import as_int
+from burstq._errors import UnsupportedModelError
+from burstq._laws import Law, LawLike, Tabulated, as_law
+from burstq._queues.methods import Method, solve_by
+from burstq._queues.slotted_result import SlottedResult
+from burstq._value import Arguments, Value
+
+_ONE_SLOT = Tabulated({1: 1.0})
+
+
+class SlottedQueue(Value):
+    """Servers that take packets first come, first served. With X packets arriving in a slot:
+
+        content = clip(backlog + max(X, -max_removed), 0, capacity)      # the excess is lost
+        next backlog = content - departures
+
+    `arrivals` is a process, or a law for independent counts. `service` is a law of whole slots. `capacity` counts
+    those in service. A negative count removes packets, at most `max_removed` of them.
+    """
+
+    def __init__(
+        self,
+        arrivals: SlottedArrivals | LawLike,
+        *,
+        servers: int = 1,
+        service: LawLike = 1,
+        capacity: int | None = None,
+        max_removed: int | None = None,
+    ) -> None:
+        self._arrivals = as_arrivals(arrivals, "arrivals")
+        self._servers = as_int(servers, "servers")
+        self._service = _ONE_SLOT if type(service) is int and service == 1 else as_law(service, "service")
+        self._capacity = None if capacity is None else as_int(capacity, "capacity")
+        self._max_removed = None if max_removed is None else as_int(max_removed, "max_removed")
+        self._core = _core.slotted.Queue(
+            self._servers, self._service._core, self._capacity, self._max_removed
+        )
+
+    @property
+    def arrivals(self) -> SlottedArrivals:
+        """The arrival process."""
+        return self._arrivals
+
+    @property
+    def servers(self) -> int:
+        """The number of servers."""
+        return self._servers
+
+    @property
+    def service(self) -> Law:
+        """The law of a packet's service, in slots."""
+        return self._service
+
+    @property
+    def capacity(self) -> int | None:
+        """The most packets that the queue holds, those in service included."""
+        return self._capacity
+
+    @property
+    def max_removed(self) -> int | None:
+        """The most packets that a negative count removes."""
+        return self._max_removed
+
+    @property
+    def load(self) -> float:
+        """E[max(X, -max_removed)] E[service] / servers. Without a capacity, a steady state needs it below 1."""
+        if self._max_removed is None:
+            return self._core.load(self._arrivals.rate)
+        return self._core.load(self._arrivals.marginal._core)
+
+    def solve(self, *, method: str = "auto") -> SlottedResult:
+        """The exact steady state, by the first method that fits or by the one named."""
+        return SlottedResult(solve_by(_METHODS, method, self, _LAST_RESORT), self)
+
+    def _arguments(self) -> Arguments:
+        options = {
+            "servers": self._servers,
+            "service": None if self._service == _ONE_SLOT else self._service,
+            "capacity": self._capacity,
+            "max_removed": self._max_removed,
+        }
+        return (self._arrivals,), {name: value for name, value in options.items() if value is not None}
+
+
+def _random_walk(queue: SlottedQueue) -> _core.slotted.Result:
+    if not isinstance(queue.arrivals, DAR):
+        raise UnsupportedModelError(
+            f"The random walk needs DAR(1) counts, not a {type(queue.arrivals).__name__}."
+        )
+    return _core.slotted.solve_random_walk(queue.arrivals._core, queue._core)
+
+
+_METHODS = (Method("random-walk", _random_walk),)
+_LAST_RESORT = "simulate it: replay(queue.arrivals.sample(10**6), servers=..., service=..., capacity=...)."

@@ -63,7 +63,8 @@ def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
         main = _asked_for(profiles, column)
     if kind is None and main.holds_dates:
         kind = "times"
-    if kind is None and main.role in KINDS:
+    # People head a list of times with "arrivals" as readily as a list of counts.
+    if kind is None and main.role in KINDS and main.column.name.casefold() != "arrivals":
         kind = cast(Kind, main.role)
     labels = [
         p for p in clocks if p is not main and (p.holds_dates or (p.holds_numbers and p.role == "times"))
@@ -120,7 +121,7 @@ def _beside_clock(
     profiles: list[Profile], clocks: list[Profile], numeric: list[Profile]
 ) -> tuple[Profile, Kind]:
     """Either each row is an arrival, or the clock only labels slots whose counts stand beside it."""
-    counts = [p for p in profiles if p.role == "counts" and p.holds_numbers]
+    counts = [p for p in profiles if p.role == "counts"]
     if counts and any(clock.is_even for clock in clocks):
         return _only(counts, profiles), "counts"
     clock = _only(clocks, profiles)

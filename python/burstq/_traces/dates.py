@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -91,10 +91,14 @@ def _no_such_date(column: Column, row: int, in_doubt: bool) -> TraceError:
     return column.error(row, f"is not a date from {_YEARS[0]} to {_YEARS[-1]}{order}. Correct it.")
 
 
-@lru_cache(maxsize=1024)
 def _match(text: str) -> re.Match[str] | None:
-    matches = (re.fullmatch(rf"\s*{pattern}\s*", text, re.ASCII | re.IGNORECASE) for pattern in _PATTERNS)
-    return next(filter(None, matches), None)
+    return next(filter(None, (pattern.fullmatch(text) for pattern in _compiled())), None)
+
+
+@cache
+def _compiled() -> list[re.Pattern[str]]:
+    """Compiled on first use, to keep the import quick."""
+    return [re.compile(rf"\s*{pattern}\s*", re.ASCII | re.IGNORECASE) for pattern in _PATTERNS]
 
 
 class _Fields:

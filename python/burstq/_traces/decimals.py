@@ -52,7 +52,8 @@ def read_decimals(column: Column) -> Decimals:
         for part, exponent in _by_exponent(group, match):
             whole, fraction = _split(part, match, exponent, column)
             numbers.whole[part.rows] = -whole if match["sign"] == "-" else whole
-            numbers.fraction[part.rows] = -fraction if match["sign"] == "-" else fraction
+            if match["fraction"] or exponent < 0:
+                numbers.fraction[part.rows] = -fraction if match["sign"] == "-" else fraction
     marks.check()
     return numbers
 

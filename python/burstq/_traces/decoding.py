@@ -18,7 +18,7 @@ _OTHER_FORMATS = (
     (rb"\n\r\r\n.{4}(\x1a\x2b\x3c\x4d|\x4d\x3c\x2b\x1a)", "a pcapng capture", _EXPORT),
 )
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.eE+-]+\s*[,\]]))')
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _HEAD = 4096
 
 # The mark of little-endian UTF-32 begins with that of UTF-16, so it comes first.

@@ -14,11 +14,9 @@ from burstq._convert import Ints
 from burstq._traces.header import is_value
 from burstq._traces.layout import find_layout
 from burstq._traces.records import SPACES, Record, records, split, without_comments
-from burstq._traces.table import Cells, Column, Table, as_cells, line_error
+from burstq._traces.splitting import cells_per_line, split_columns
+from burstq._traces.table import LONGEST_CELL, Cells, Column, Table, as_cells, line_error
 
-# pandas pads a short row and cuts a long one in silence. With this cell added to each line, a row of the
-# wrong width shows by having something else in the last place.
-_END = b"\x01"
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
@@ -36,7 +34,7 @@ class _Reader:
         stream = io.BytesIO(text)
         for _ in range(self._first_line - 1):
             stream.readline()
-        self._body = stream.read()
+        self._body = text[stream.tell() :]
         self._refuse_rows_among(comments)
 
     def preview(self) -> list[Column]:
@@ -63,10 +61,17 @@ class _Reader:
 
     def _split_quickly(self, places: list[int]) -> tuple[dict[int, Cells], Ints] | None:
         """None unless every row is one line."""
-        cells = self._parse(places)
-        if cells is None:
+        layout = self._layout
+        widths = cells_per_line(self._body, layout.delimiter)
+        if widths is None:
             return None
-        irregular = cells.pop(self._layout.width) != _END
+        # Room for cells somewhat longer than those at the head, in whole words of 8 bytes.
+        longest = {place: max(len(row.cell(place)) for row in layout.head) for place in places}
+        sizes = {place: min(length + 3, LONGEST_CELL) // 8 * 8 + 8 for place, length in longest.items()}
+        cells = split_columns(self._body, layout.delimiter, layout.width, sizes)
+        if cells is None or len(cells[places[0]]) != len(widths):
+            return None
+        irregular = (widths < layout.needed) | (widths > layout.width)
         for column in cells.values():
             text = column.view(np.uint8).reshape(len(column), -1)
             irregular |= (text[:, 0] <= ord(" ")) | (text[:, -1] != 0)  # empty, or perhaps cut short
@@ -78,34 +83,10 @@ class _Reader:
         keep = ~irregular
         keep[rows] = True
         for place in places:
-            column = cells[place].astype(np.result_type(cells[place], mended[place]), copy=False)
+            column = cells[place].astype(np.result_type(cells[place], mended[place]))
             column[rows] = mended[place]
             cells[place] = column[keep]
         return cells, lines[keep]
-
-    def _parse(self, places: list[int]) -> dict[int, Cells] | None:
-        import pandas as pd
-
-        delimiter, width = self._layout.delimiter, self._layout.width
-        # Bytes of a fixed size keep every digit, and spare pandas a Python string for each cell.
-        longest = {p: max(len(row.cell(p)) for row in self._layout.head) for p in places}
-        types = {place: f"S{min(longest[place] + 4, 80) // 8 * 8 + 8}" for place in places} | {width: "S2"}
-        header = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(header + self._body.replace(b"\n", delimiter.encode() + _END + b"\n")),
-                sep=r"\s+" if delimiter == SPACES else delimiter,
-                usecols=list(types),
-                dtype={str(place): name for place, name in types.items()},
-                index_col=False,
-                na_filter=False,
-                skipinitialspace=True,
-            )
-        except pd.errors.ParserError:
-            return None
-        if b'"' in self._body and len(frame) != self._body.count(b"\n"):
-            return None
-        return {place: np.array(frame[str(place)], dtype=name) for place, name in types.items()}
 
     def _split_slowly(self, places: list[int]) -> tuple[dict[int, Cells], Ints]:
         lines = map(bytes.decode, io.BytesIO(self._body))

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 from burstq._traces.dates import is_date
 from burstq._traces.decimals import is_number
-from burstq._traces.names import role_of, unit_of
+from burstq._traces.names import is_unit, role_of, unit_of
 from burstq._traces.records import SPACES, Record, split
 from burstq._traces.table import line_error
 
 _DAMAGED_VALUE = re.compile(
     r"[-+.]?\d\S*$|\d+[-/:.]\d|#[A-Z]|(nan|n/?a|null|none|[-+]?inf(inity)?|-|\?)$", re.I
 )
+_HEDGED_VALUE = re.compile(r"([a-z]+\.? |[~<>=]+ ?)[-+]?\d[\d.,]*")  # "about 170", "<5"
 
 
 def is_value(cell: str) -> bool:
@@ -45,6 +46,8 @@ class Head:
         sound = next((row for row in rows if self._is_sound(row)), rows[-1])
         above = [row for row in rows if row.line < sound.line]
         headers = [(names, row.line + 1) for row in above if (names := self._names(row))]
+        if len(headers) > 1 and all(is_unit(name) for name in headers[-1][0] if name):
+            headers.pop()  # a row of units, which would hide the names above it
         if headers:
             # A known name outranks a later line of words, which is then a bad row.
             return max(reversed(headers), key=lambda header: any(map(role_of, header[0])))
@@ -62,6 +65,8 @@ class Head:
     def _may_be_data(self, row: Record) -> bool:
         if not row.filled or _DAMAGED_VALUE.match(row.cells[0]):
             return True
+        if self.width == 1 and _HEDGED_VALUE.fullmatch(row.cells[0]):
+            return True
         return len(row.cells) == self.width and any(is_value(row.cells[place]) for place in self.value_places)
 
     def _names(self, row: Record) -> list[str]:
@@ -69,7 +74,10 @@ class Head:
         if self._may_be_data(row) and not any(role_of(row.cell(place)) for place in self.value_places):
             return []
         if self.delimiter == SPACES:
-            return self._spaced_names(self.lines[row.line - 1])
+            names = self._spaced_names(self.lines[row.line - 1])
+            # A title may have as many words as there are columns, but it tends to stand apart.
+            stands_apart = not self.lines[row.line].strip()
+            return [] if stands_apart and not any(map(role_of, names)) else names
         if row.filled == 1 < len(self.spans) and max(self.value_places, default=0) > 0:
             return []  # a title, which a spreadsheet pads with empty cells
         covers = len(row.cells) > max(self.value_places, default=0) or len(row.cells) == len(self.spans)
@@ -95,7 +103,12 @@ class Head:
     def _refuse_misfit_header(self, title: Record, row: Record) -> None:
         """Passing over such a line as a title would lose what its names say."""
         telling = (unit_of(name) or role_of(name) == "gaps" for name in title.cells if role_of(name))
-        if any(telling) or (self.delimiter != SPACES and title.filled > 1 and any(map(role_of, title.cells))):
+        lone_name = len(title.cells) == 1 and title.line + 1 == row.line and role_of(title.cells[0])
+        if (
+            any(telling)
+            or lone_name
+            or (self.delimiter != SPACES and title.filled > 1 and any(map(role_of, title.cells)))
+        ):
             raise line_error(
                 self.source,
                 row.line,

@@ -13,6 +13,7 @@ from burstq._traces.choosing import Choice, Profile
 from burstq._traces.dates import parts_of, read_dates, readings
 from burstq._traces.decimals import Decimals, in_nanoseconds, read_decimals
 from burstq._traces.durations import LONGEST, NANOSECONDS
+from burstq._traces.header import is_value
 from burstq._traces.kinds import infer_kind, infer_unit_of_times
 from burstq._traces.names import unit_of
 from burstq._traces.table import Column, Table
@@ -29,7 +30,12 @@ def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
     )
     column = full[main]
 
-    if main.holds_dates or (kind == "times" and not main.holds_numbers):
+    if kind == "times" and not (main.holds_dates or main.holds_numbers):
+        main.column.refuse(
+            np.array([not is_value(cell.decode().strip()) for cell in main.column.cells]),
+            "is neither a plain number nor a date like 2024-01-31 13:45:00.5. Correct it.",
+        )
+    if main.holds_dates:
         if kind != "times":
             raise column.error(
                 0, f"is a date or time, so it cannot be one of the {kind}. Give another column."
@@ -125,7 +131,8 @@ def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:
 def _order_within_day(times: Ints) -> slice:
     """Without dates there is nothing to sort by, since a fall may be midnight."""
     steps = np.diff(times)
-    return slice(None, None, -1 if np.count_nonzero(steps < 0) > max(np.count_nonzero(steps > 0), 1) else 1)
+    newest_first = (steps < 0).sum() > max(int((steps > 0).sum()), 1)
+    return slice(None, None, -1 if newest_first else 1)
 
 
 def _rises(values: NDArray[Any]) -> bool:

@@ -66,9 +66,14 @@ def _head(text: bytes) -> list[str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The delimiter that sets the most numbers and dates free."""
+    """The delimiter of the header, or else the one that sets the most numbers and dates free."""
     if _is_single_column(lines):
         return UNSPLIT
+
+    for delimiter in "\t;,":
+        widths = {len(split(line, delimiter)) for line in lines}
+        if len(widths) == 1 and widths != {1} and all(map(_is_word, split(lines[0], delimiter))):
+            return delimiter  # a header that every row matches
 
     def values_freed(delimiter: str) -> int:
         rows = (split(line, delimiter) for line in lines[-50:])
@@ -82,6 +87,10 @@ def _delimiter(lines: list[str]) -> str:
     if freed[SPACES] > freed[best] and not (freed[best] and widespread):
         return SPACES
     return best if freed[best] else UNSPLIT
+
+
+def _is_word(cell: str) -> bool:
+    return re.fullmatch(r"[^\W\d][\w ]*", cell) is not None
 
 
 def _is_single_column(lines: list[str]) -> bool:

@@ -55,6 +55,10 @@ def unit_of(name: str) -> str | None:
     return units[-1] if units and not {"per", "of"} & set(words) else None
 
 
+def is_unit(name: str) -> bool:
+    return all(word in _UNIT_OF for word in _words(name))
+
+
 def speaks_of_time(name: str) -> bool:
     return unit_of(name) is not None or not _TIMING_WORDS.isdisjoint(_words(name))
 

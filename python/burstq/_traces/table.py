@@ -15,7 +15,7 @@ from burstq._errors import TraceError
 Cells: TypeAlias = NDArray[np.bytes_]
 Mask: TypeAlias = NDArray[np.bool_]
 
-_LONGEST_CELL = 80  # more than any number or date needs
+LONGEST_CELL = 80  # more than any number or date needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Table:
 
 def as_cells(texts: Sequence[str]) -> Cells:
     # Every cell takes the room of the longest, so one that is too long to be a value is cut short.
-    cut = (text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "..." for text in texts)
+    cut = (text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + "..." for text in texts)
     return np.array([text.encode() for text in cut], dtype=np.bytes_)
 
 

@@ -66,6 +66,8 @@ Array<double> map_array(const Array<double>& inputs, const Function& function) {
 void bind_errors();
 void bind_diagnostics(py::module_ module);
 void bind_distribution(py::module_ module);
+void bind_blas();
+void bind_chains(py::module_ module);
 void bind_laws(py::module_ module);
 void bind_arrivals(py::module_ module);
 void bind_slotted(py::module_ module);

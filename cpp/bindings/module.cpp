@@ -6,6 +6,8 @@ PYBIND11_MODULE(_core, module) {
   bind_errors();
   bind_diagnostics(module);
   bind_distribution(module);
+  bind_blas();
+  bind_chains(module.def_submodule("chains"));
   bind_laws(module.def_submodule("laws"));
   bind_arrivals(module.def_submodule("arrivals"));
   bind_slotted(module.def_submodule("slotted"));

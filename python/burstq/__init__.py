@@ -1,5 +1,6 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
+from burstq import chains
 from burstq._arrivals import DAR
 from burstq._distribution import Distribution
 from burstq._errors import (
@@ -33,6 +34,7 @@ __all__ = [
     "TraceError",
     "UnstableQueueError",
     "UnsupportedModelError",
+    "chains",
     "goodness_of_fit",
     "read_trace",
     "replay",

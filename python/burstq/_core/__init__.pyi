@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._core import arrivals as arrivals
+from burstq._core import chains as chains
 from burstq._core import laws as laws
 from burstq._core import slotted as slotted
 

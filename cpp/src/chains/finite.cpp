@@ -1,0 +1,226 @@
+// Grassmann, Taksar and Heyman's elimination on a band. States are censored from the lowest up. A pivot is
+// the sum of the moves to higher states, so nothing is subtracted.
+
+#include "chains/finite.hpp"
+
+#include <cmath>
+
+#include "chains/blocks.hpp"
+#include "numerics/denormals.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+/// Which states can lead to which, once the states below them are censored.
+struct Band {
+  explicit Band(const FiniteChain& chain)
+      : top(chain.top),
+        phases(chain.phases),
+        down(std::clamp<Int>(chain.down, 0, top)),
+        up(std::min(chain.up, top)),
+        up_from_zero(std::clamp(chain.up_from_zero, up, top)) {}
+
+  Int states() const { return (top + 1) * phases; }
+  Int end_of(Int level) const { return (std::min(level, top) + 1) * phases; }
+  /// One past the last state that leads to `state`.
+  Int sources_end(Int state) const { return end_of(state / phases + down); }
+  /// One past the last state that `state` leads to.
+  Int targets_end(Int state) const { return end_of(std::max(state / phases + up, up_from_zero)); }
+
+  /// The states censored together, so that the rows below them are updated by one matrix product.
+  Int panel() const {
+    const Int depth = std::max<Int>(down, 1) * phases;
+    return std::min<Int>(depth, depth < 256 ? 16 : 32);
+  }
+  Int window_rows() const { return std::min(states(), panel() + end_of(down) + phases); }
+  Int window_cols() const { return std::min(states(), window_rows() + up_from_zero * phases); }
+  /// Twice the window, so that it is seldom moved back.
+  Int buffer_rows() const { return std::min(states(), 2 * window_rows()) + 1; }
+
+  Int top, phases, down, up, up_from_zero;
+};
+
+/// The rows of the censored chain that differ from the chain's own, from the lowest state that is left. The
+/// window slides along a buffer, where the columns that one row gives up become the far end of the row
+/// before.
+class Window {
+ public:
+  Window(const FiniteChain& chain, const Band& band)
+      : chain_(chain),
+        band_(band),
+        stride_(band.window_cols()),
+        buffer_(band.buffer_rows() * (stride_ + 1)) {}
+
+  /// The moves from states [first, rows_end) to states [first, cols_end). The columns before `first` must
+  /// have been set to zero.
+  View slide_to(Int first, Int rows_end, Int cols_end) {
+    origin_ += (first - first_) * (stride_ + 1);
+    first_ = first;
+    if (origin_ + (rows_end - first) * stride_ > length(buffer_)) {
+      const auto end = std::copy(buffer_.begin() + origin_, buffer_.end(), buffer_.begin());
+      std::fill(end, buffer_.end(), 0.0);
+      origin_ = 0;
+    }
+    const View window(buffer_.data() + origin_, rows_end - first, cols_end - first, stride_);
+    for (const Int m = band_.phases; loaded_ * m < rows_end; ++loaded_) {
+      const Int lowest = std::max<Int>(loaded_ - band_.down, 0);
+      const Int width = band_.end_of(loaded_ == 0 ? band_.up_from_zero : loaded_ + band_.up) - lowest * m;
+      chain_.fill(loaded_, lowest, window.block(loaded_ * m - first, lowest * m - first, m, width));
+    }
+    return window;
+  }
+
+ private:
+  const FiniteChain& chain_;
+  const Band& band_;
+  Int stride_;
+  Vector buffer_;
+  Int origin_ = 0;
+  Int first_ = 0;
+  Int loaded_ = 0;  // levels
+};
+
+/// What back-substitution needs of each censored state.
+struct Factors {
+  Vector pivots;   ///< 0 for the highest state of a closed class
+  Vector inflows;  ///< state after state, the moves into it from the states above, as far as sources_end
+};
+
+/// Turns `row` into the law of the next higher state, and returns the pivot. `start` is the law of the first
+/// state not yet censored for a chain that begins at level 0; both begin at the state in hand.
+double censor(double* row, double* start, Int size) {
+  const double pivot = sum(row + 1, size - 1);
+  if (pivot >= smallest_normal) {
+    scale(row + 1, 1 / pivot, size - 1);
+    if (start[0] > 0) add_scaled(start + 1, start[0], row + 1, size - 1);
+    return pivot;
+  }
+  // The state closes a class. Sending it back to the start makes that class transient if level 0 does not
+  // lead to it; if level 0 does, back-substitution finds probability here.
+  const double elsewhere = sum(start + 1, size - 1);
+  if (elsewhere >= smallest_normal) scale(start + 1, 1 / elsewhere, size - 1);
+  std::copy_n(start + 1, size - 1, row + 1);
+  return 0;
+}
+
+/// Censors states until level 0 leads to no higher one.
+Factors eliminate(const FiniteChain& chain, const Band& band) {
+  Factors factors;
+  factors.pivots.reserve(band.states());
+  factors.inflows.reserve(band.states() * (2 * band.down + 1) * band.phases / 2);
+  Vector start(band.states());
+  std::fill_n(start.begin(), band.phases, 1 / real(band.phases));
+  Window window(chain, band);
+  for (Int first = 0, work = 0;; first += band.panel()) {
+    const Int panel = std::min(band.panel(), band.states() - first);
+    const Int last = first + panel - 1;
+    const View w = window.slide_to(first, band.sources_end(last), band.targets_end(last));
+    const View beyond = w.block(0, panel, panel, w.cols - panel);
+    for (Int k = 0; k < panel; ++k) {
+      add_product(beyond.row_range(k, 1), w.block(k, 0, 1, k), beyond.row_range(0, k));
+      factors.pivots.push_back(censor(&w(k, k), &start[first + k], w.cols - k));
+      if (factors.pivots.back() == 0 && sum(w.row(k) + k + 1, w.cols - k - 1) < smallest_normal)
+        return factors;
+      for (Int i = k + 1, end = band.sources_end(first + k) - first; i < end; ++i) {
+        factors.inflows.push_back(w(i, k));
+        add_scaled(w.row(i) + k + 1, w(i, k), w.row(k) + k + 1, panel - k - 1);
+      }
+    }
+    const View below = w.row_range(panel, w.rows - panel);
+    add_product(below.col_range(panel, beyond.cols), below.col_range(0, panel), beyond);
+    set_zero(below.col_range(0, panel));
+    if ((work += w.rows * w.cols) > 0xFFFF) {
+      check_interrupt();
+      work = 0;
+    }
+  }
+}
+
+/// Numbers of any size: values[k] * 2^exponents[k].
+struct Scaled {
+  Vector values;
+  std::vector<Int> exponents;
+};
+
+double times_power_of_two(double x, Int exponent) {
+  return std::ldexp(x, static_cast<int>(std::clamp<Int>(exponent, -4000, 4000)));
+}
+
+/// x_k = (sum over i > k of x_i P(i, k)) / pivot_k, from the highest state down.
+Scaled substitute(const Factors& factors, const Band& band) {
+  // The largest of the entries still in use is kept near 2^usual, which leaves room for the smallest ones.
+  constexpr int usual = 400;
+  constexpr double low = 0x1p300, high = 0x1p500;
+  Scaled x{Vector(band.states()), std::vector<Int>(band.states())};
+  Vector in_use(band.states());
+  Int exponent = 0;
+  Int top = length(factors.pivots) - 1;
+  x.values[top] = in_use[top] = high;
+  const double* inflows = factors.inflows.data() + factors.inflows.size();
+  for (Int k = top - 1; k >= 0; --k) {
+    check_interrupt(k);
+    const Int count = band.sources_end(k) - k - 1;
+    double* const above = &in_use[k + 1];
+    const double flow = dot(inflows -= count, above, count);
+    const double pivot = factors.pivots[k];
+    if (flow == 0) continue;
+    if (pivot == 0) {
+      // Level 0 leads to the class that this state closes, so that class has all the probability.
+      std::fill(&in_use[k], &in_use[top] + 1, 0.0);
+      std::fill(&x.values[k], &x.values[top] + 1, 0.0);
+      top = k;
+      x.values[k] = in_use[k] = high;
+      x.exponents[k] = exponent;
+      continue;
+    }
+    double value = flow / pivot;
+    if (value > high || (value < low && *std::max_element(above, above + count) < low)) {
+      const int largest =
+          std::max(std::ilogb(flow) - std::ilogb(pivot), std::ilogb(*std::max_element(above, above + count)));
+      for (Int i = 0; i < count; ++i) above[i] = std::ldexp(above[i], usual - largest);
+      value = std::ldexp(flow, usual - largest - std::ilogb(pivot)) / std::ldexp(pivot, -std::ilogb(pivot));
+      exponent += largest - usual;
+    }
+    x.values[k] = in_use[k] = value;
+    x.exponents[k] = exponent;
+  }
+  return x;
+}
+
+Matrix normalised(const Scaled& x, const Band& band) {
+  Int highest = 0;
+  for (Int k = 0, seen = 0; k < band.states(); ++k) {
+    if (x.values[k] > 0 && (seen++ == 0 || x.exponents[k] > highest)) highest = x.exponents[k];
+  }
+  Matrix probabilities(band.top + 1, band.phases);
+  Sum total;
+  for (Int k = 0; k < band.states(); ++k) {
+    total += probabilities.data()[k] = times_power_of_two(x.values[k], x.exponents[k] - highest);
+  }
+  for (double& probability : probabilities) probability /= total.value();
+  return probabilities;
+}
+
+}  // namespace
+
+void check_finite_size(const FiniteChain& chain) {
+  const Band band(chain);
+  // The inflows of each state, six vectors, and once that is known to be a modest number, the window.
+  double entries =
+      (real(band.top) + 1) * real(band.phases) * ((real(band.down) + 0.5) * real(band.phases) + 6);
+  if (entries <= real(max_entries)) entries += real(band.buffer_rows()) * real(band.window_cols());
+  if (entries <= real(max_entries)) return;
+  check_entries(entries, text("A chain of ", real(band.top) + 1, " levels of ", band.phases, " phases"),
+                "Use a smaller capacity or fewer phases, or simulate.");
+}
+
+Matrix solve_finite(const FiniteChain& chain) {
+  check_finite_size(chain);
+  const FlushDenormals flush;
+  const Band band(chain);
+  return normalised(substitute(eliminate(chain, band), band), band);
+}
+
+}  // namespace burstq::detail

@@ -1,0 +1,140 @@
+// Runs the recursion for the levels until it has settled into a geometric law, or nothing of weight is left.
+
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "chains/levels.hpp"
+#include "numerics/denormals.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+constexpr Int max_table_entries = Int{1} << 26;
+/// Smaller probabilities have lost digits to underflow.
+constexpr double least_resolved = 1e-290;
+/// The share of the probability above level 0 that may be left out.
+constexpr double negligible_share = 1e-18;
+/// The multiplications, some milliseconds' worth, that are spent beyond that in the hope of a geometric tail.
+constexpr Int patience = 20'000'000;
+
+class Run {
+ public:
+  Run(const Recursion& recursion, const Vector& progeny)
+      : recursion_(recursion),
+        progeny_(progeny),
+        m_(recursion.phases()),
+        depth_(recursion.depth()),
+        reach_(product(recursion.rates, progeny)),
+        inflow_above_(product(recursion.inflow, progeny)) {
+    for (Int i = m_; i < length(reach_); ++i) reach_[i] += reach_[i - m_];
+    inflow_above_.push_back(0);
+    for (Int n = length(inflow_above_) - 2; n >= 0; --n) inflow_above_[n] += inflow_above_[n + 1];
+    above_ = {inflow_above_[0]};
+  }
+
+  Int level() const { return length(above_) - 1; }
+  /// P(level > n), as a sum of positive terms.
+  double above(Int n) const { return above_[n]; }
+
+  void advance() {
+    const Int n = level() + 1;
+    const bool fed = n <= recursion_.inflow.rows();
+    pi_.resize(n * m_);
+    if (fed) std::copy_n(&recursion_.inflow(n - 1, 0), m_, at(n));
+    const Int before = std::min(n - 1, depth_) * m_;
+    add_product({at(n), 1, m_, m_}, {at(n) - before, 1, before, before},
+                ConstView(recursion_.rates).row_range(depth_ * m_ - before, before));
+    const Int recent = std::min(n, depth_) * m_;
+    above_.push_back((fed ? inflow_above_[n] : 0) +
+                     dot(at(n) + m_ - recent, reach_.data() + depth_ * m_ - recent, recent));
+  }
+
+  /// The least period with which the levels have settled, or 0.
+  Int settled_period() {
+    const Int longest = std::min(level() - std::max(depth_, recursion_.inflow.rows()), depth_ * m_);
+    for (Int period = 1; period <= longest; ++period) {
+      if (repeats(period)) return period;
+    }
+    return 0;
+  }
+
+  LevelTable finish(Int period) {
+    const Int n = level();
+    LevelTable table{Matrix(n, m_, pi_.data()), period, 0, above(n), std::nullopt};
+    if (period == 0) return table;
+    // The decay that gives the continuation exactly the probability that is left.
+    table.decay = std::log1p(sum(at(n - period + 1), period * m_) / above(n)) / real(period);
+    const Tail tail{std::exp(std::log(above(n)) + table.decay * real(n)), std::exp(-table.decay)};
+    bool smooth = tail.constant < infinity;
+    for (Int back = 1; back < period; ++back) {
+      smooth &= std::abs(above(n - back) * std::exp(-table.decay * real(back)) / above(n) - 1) < 1e-10;
+    }
+    if (smooth) table.tail = tail;
+    return table;
+  }
+
+ private:
+  double* at(Int n) { return pi_.data() + (n - 1) * m_; }
+
+  /// Whether all that the recursion remembers is one multiple of what it was `period` levels ago. No term is
+  /// negative, so the ratio at any later level lies within the spread of the ratios here.
+  bool repeats(Int period) {
+    const Int n = level();
+    const double ratio = above(n) / above(n - period);
+    const double rounding = epsilon * (32 + std::sqrt(real(depth_ * m_)));
+    const double tolerance = std::max(1e-11 * (1 - ratio), rounding);
+    if (!(ratio < 1)) return false;
+    for (Int k = n; k > n - depth_; --k) {
+      for (Int i = 0; i < m_; ++i) {
+        const double found = at(k)[i];
+        const double expected = ratio * at(k - period)[i];
+        if (std::abs(found - expected) <= tolerance * found + least_resolved * 1e-12) continue;
+        // A phase that dies out faster than the rest never settles, and soon no longer matters.
+        if (found > expected || expected * progeny_[i] > 1e-20 * above(n)) return false;
+      }
+    }
+    return true;
+  }
+
+  const Recursion& recursion_;
+  const Vector& progeny_;
+  Int m_;
+  Int depth_;
+  Vector reach_;  // stacked like the rates: (R_j + R_(j+1) + ...) progeny
+  Vector inflow_above_;
+  Vector pi_;
+  Vector above_;
+};
+
+}  // namespace
+
+LevelTable tabulate(const Recursion& recursion, const Vector& progeny) {
+  const FlushDenormals flush;
+  Run run(recursion, progeny);
+  const Int m = recursion.phases();
+  const Int work_per_level = recursion.rates.size() + 100;
+  const Int levels_per_poll = 1 + 1'000'000 / work_per_level;
+  Int last_level = max_table_entries / (m + 1);
+  for (Int n = 1, next_look = 2;; ++n) {
+    if (n % levels_per_poll == 0) check_interrupt();
+    run.advance();
+    if (run.above(n) < least_resolved) return run.finish(0);
+    if (n == next_look || n == last_level) {
+      if (const Int period = run.settled_period(); period > 0) return run.finish(period);
+      next_look += 1 + n / 8;
+    }
+    if (run.above(n) <= negligible_share * run.above(0)) {
+      last_level = std::min(last_level, 2 * n + 2 * recursion.depth() + patience / work_per_level);
+      if (n >= last_level) return run.finish(0);
+    } else if (n >= last_level) {
+      throw LimitError(
+          text("After ", n, " levels of ", m, " phases, which is the limit, the tail is not yet ",
+               "geometric and still holds ", run.above(n), ". The mean and the variance are ",
+               "available. For probabilities use fewer phases, or phases that change more often."));
+    }
+  }
+}
+
+}  // namespace burstq::detail

@@ -1,0 +1,195 @@
+"""Markov chains: the stationary vector of a matrix, and block chains on levels 0, 1, 2, ...
+
+Blocks hold probabilities, or the rates of a generator, which is known by its negative diagonal. Entry [i][j]
+leads from phase i to phase j. A row that misses its sum by up to 1e-4 of its largest entry is repaired.
+
+References: Grassmann, Taksar and Heyman (1985) for the elimination; Ramaswami (1988) for the levels; Bini,
+Latouche and Meini, Numerical Methods for Structured Markov Chains (2005), for G and R.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burstq._blocks import as_blocks, as_matrix
+from burstq._convert import Floats, as_int
+from burstq._core import chains as core_chains
+from burstq._diagnostics import Diagnostics, report
+from burstq._distribution import Distribution
+from burstq._value import Arguments, Immutable, Value
+
+__all__ = ["QBD", "GM1Chain", "MG1Chain", "Solution", "stationary"]
+
+
+def stationary(P: ArrayLike) -> Floats:
+    """The stationary vector of a stochastic matrix or a generator, with every entry to relative accuracy.
+
+    The chain may be periodic, and transient states get 0. Several closed classes are a `ModelError`.
+    """
+    return core_chains.stationary(as_matrix(P, "P"))
+
+
+class Solution(Immutable):
+    """The steady state of a block chain. Probabilities are worked out when they are first asked for."""
+
+    def __init__(self, chain: _Chain, core: core_chains.Solution) -> None:
+        self._chain = chain
+        self._core = core
+        self._diagnostics = report(core.diagnostics)
+
+    @cached_property
+    def G(self) -> Floats:
+        """G[i][j] is the probability that from phase i the level below is first entered in phase j."""
+        return self._matrix(self._core.G, "A GM1Chain can skip levels on its way down, and has no G. Use R.")
+
+    @cached_property
+    def R(self) -> Floats:
+        """The matrix with pi[n + 1] = pi[n] @ R."""
+        return self._matrix(self._core.R, "An MG1Chain can skip levels on its way up, and has no R. Use G.")
+
+    @cached_property
+    def pi(self) -> Floats:
+        """Levels by phases, as far as the levels beyond hold 1e-16 of the probability above level 0."""
+        return _frozen(self._core.pi())
+
+    def pi_at(self, level: int) -> Floats:
+        """The row of `pi` for one level, which may lie past the end of `pi`."""
+        return self._core.pi_at(as_int(level, "level"))
+
+    @cached_property
+    def level(self) -> Distribution:
+        """The distribution of the level."""
+        return Distribution(self._core.level)
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        """How G or R was found, and the residual of its equation."""
+        return self._diagnostics
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution of {type(self._chain).__name__} with mean level {self.level.mean():.6g}, "
+            f"by {self.diagnostics.method}>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._chain.solve, ()
+
+    @staticmethod
+    def _matrix(matrix: Floats, if_absent: str) -> Floats:
+        if matrix.size == 0:
+            raise AttributeError(if_absent)
+        return _frozen(matrix)
+
+
+class _Chain(Value):
+    _core: core_chains.MG1Chain | core_chains.GM1Chain | core_chains.QBD
+
+    def solve(self) -> Solution:
+        """The steady state. Raises `UnstableQueueError` unless the level drifts down."""
+        return Solution(self, self._core.solve())
+
+
+class _BlockChain(_Chain):
+    _kind: ClassVar[type[core_chains.MG1Chain | core_chains.GM1Chain]]
+    _core: core_chains.MG1Chain | core_chains.GM1Chain
+
+    def __init__(self, A: Iterable[ArrayLike], B: Iterable[ArrayLike] | None = None) -> None:
+        self._core = self._kind(as_blocks(A, "A"), [] if B is None else as_blocks(B, "B"))
+
+    @cached_property
+    def A(self) -> Floats:
+        """The repeating blocks, as repaired."""
+        return _frozen(np.array(self._core.A))
+
+    @cached_property
+    def B(self) -> Floats | None:
+        """The boundary blocks, as repaired, or None if none were given."""
+        blocks = self._core.B
+        return _frozen(np.array(blocks)) if blocks else None
+
+    def _arguments(self) -> Arguments:
+        return (self.A,) if self.B is None else (self.A, self.B), {}
+
+
+class MG1Chain(_BlockChain):
+    """A chain of M/G/1 type, which goes down one level at a time::
+
+        B[0]  B[1]  B[2]  ...
+        A[0]  A[1]  A[2]  ...
+              A[0]  A[1]  ...
+
+    B defaults to A. For a generator, where that would put the negative diagonal of A[1] between two levels, it
+    defaults to A[0] + A[1], A[2], A[3], ... The solution has G = A[0] + A[1] G + A[2] G^2 + ...
+    """
+
+    _kind = core_chains.MG1Chain
+
+
+class GM1Chain(_BlockChain):
+    """A chain of GI/M/1 type, which goes up one level at a time::
+
+        B[0]  A[0]
+        B[1]  A[1]  A[0]
+        B[2]  A[2]  A[1]  A[0]
+
+    By default a move past level 0 stops there: B[n] = A[n+1] + A[n+2] + ... The solution has
+    R = A[0] + R A[1] + R^2 A[2] + ...
+    """
+
+    _kind = core_chains.GM1Chain
+
+
+class QBD(_Chain):
+    """A quasi-birth-death chain, which moves one level at a time::
+
+        boundary  up
+        down      local  up
+                  down   local  up
+
+    `boundary` defaults to down + local. The solution has both G and R.
+    """
+
+    _core: core_chains.QBD
+
+    def __init__(
+        self, down: ArrayLike, local: ArrayLike, up: ArrayLike, *, boundary: ArrayLike | None = None
+    ) -> None:
+        lowest = np.empty((0, 0)) if boundary is None else as_matrix(boundary, "boundary")
+        self._core = core_chains.QBD(
+            as_matrix(down, "down"), as_matrix(local, "local"), as_matrix(up, "up"), lowest
+        )
+
+    @property
+    def down(self) -> Floats:
+        """The block to the level below, as repaired."""
+        return _frozen(self._core.down)
+
+    @property
+    def local(self) -> Floats:
+        """The block within a level, as repaired."""
+        return _frozen(self._core.local)
+
+    @property
+    def up(self) -> Floats:
+        """The block to the level above, as repaired."""
+        return _frozen(self._core.up)
+
+    @property
+    def boundary(self) -> Floats | None:
+        """The block within level 0, as repaired, or None if none was given."""
+        block = self._core.boundary
+        return _frozen(block) if block.size else None
+
+    def _arguments(self) -> Arguments:
+        return (self.down, self.local, self.up), {} if self.boundary is None else {"boundary": self.boundary}
+
+
+def _frozen(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array

@@ -38,8 +38,32 @@ std::vector<double> tails_within(const Runs& runs, Int reach, double tolerance) 
   return runs.tails(runs.pmf(reach - 1, tolerance * (1 - runs.beta) * 1e-3 / real(reach)));
 }
 
+/// Factorises at the shortest size that will do: first with the root divided out, while that is the shorter
+/// way.
+Factorisation factorise_at_some_size(const Steps& steps, const FactorProblem& problem, double tolerance,
+                                     Int& tries) {
+  const double depth = real(length(problem.down_tails));
+  const auto attempt = [&](double levels, double wrapped, bool divide_root) {
+    if (levels + wrapped > real(max_walk_points)) refuse_size(steps);
+    ++tries;
+    const Int size = fast_fft_length(static_cast<Int>(levels + wrapped));
+    if (divide_root) return factorise(problem, size, size / 2, true, 1e-14);
+    return factorise(problem, size, static_cast<Int>(levels), false, 100 * tolerance);
+  };
+  const double longest = std::max(depth, real(length(problem.up_tails)));
+  for (double levels = std::max(32.0, 1.25 * longest); levels * problem.decay < divided_root_depth;
+       levels *= 3) {
+    if (auto factors = attempt(levels, levels, true)) return std::move(*factors);
+  }
+  // Lundberg's inequality bounds the tail beyond this.
+  const double levels = -std::log(10 * tolerance) / problem.decay + 2;
+  for (double wrapped = std::max({32.0, levels / 2, 0.75 * std::min(depth, levels)});; wrapped *= 2) {
+    if (auto factors = attempt(levels, wrapped, false)) return std::move(*factors);
+  }
+}
+
 /// Ends the table where it has met its asymptote, constant e^(-decay n), so that the asymptote can take over.
-bool settle(Table& table, double constant, double decay, Int longest_jump) {
+void settle(Table& table, double constant, double decay, Int longest_jump) {
   std::vector<double>& weights = table.weights;
   for (const double depth : {16.0, 23.0, 28.0}) {
     const auto end =
@@ -53,9 +77,8 @@ bool settle(Table& table, double constant, double decay, Int longest_jump) {
     weights.resize(end);
     table.period = 1;
     table.decay = decay;
-    return true;
+    return;
   }
-  return false;
 }
 
 /// The table of a walk that was counted in units of `spacing`.
@@ -70,6 +93,23 @@ void spread(Table& table, Int spacing) {
   table.weights = std::move(weights);
   table.period *= spacing;
   table.decay /= real(spacing);
+}
+
+double total_weight(const Table& table) {
+  Sum total;
+  for (const double weight : table.weights) total += weight;
+  if (table.period > 0) total += table.weights.back() / std::expm1(table.decay);
+  return total.value();
+}
+
+/// A variance weighs the far tail by n^2, so it is the first figure to suffer from what was left out there.
+void warn_of_variance(const Table& table, double missing_square, Diagnostics& diagnostics) {
+  double square = 0;
+  for (Int n = 0; n < length(table.weights); ++n) square += table.weights[n] * real(n) * real(n);
+  if (missing_square <= 1e-8 * square) return;
+  diagnostics.warnings.push_back(
+      text("The counts have so heavy a tail that variances may be off by a relative ",
+           brief(missing_square / square), ". A capacity would make them exact."));
 }
 
 }  // namespace
@@ -100,65 +140,37 @@ UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optiona
   const double slowest = root ? std::min(problem.tilt, root->decay * real(spacing)) : problem.tilt;
   const auto faded = static_cast<Int>(std::min(42 / slowest + 1, real(max_walk_points) + 1));
   const Int depth = std::min(faded, steps.down.reach(1e-18 * spare, max_walk_points));
-  // Lundberg's inequality bounds the tail beyond this.
-  const double all_levels = -std::log(10 * tolerance) / problem.decay + 2;
+  if (depth > max_walk_points / 2) refuse_size(steps);
+  problem.up_tails = tails_within(steps.up, cap, tolerance * spare);
+  problem.down_tails = tails_within(steps.down, depth, 1e-18 * spare);
 
-  std::optional<Factorisation> factors;
-  bool divide_root = false;
   UnboundedWalk walk;
-  for (double stretch = 1; !factors; stretch *= 2) {
-    const double short_levels = std::max(32.0, stretch * 1.25 * real(std::max(cap, depth)));
-    divide_root = short_levels * problem.decay < divided_root_depth;
-    const double levels = divide_root ? short_levels : all_levels;
-    const double wrapped =
-        divide_root ? levels : stretch * std::max({32.0, levels / 2, std::min(real(depth), levels) * 0.75});
-    if (levels + wrapped > real(max_walk_points) || depth > max_walk_points) refuse_size(steps);
-    if (walk.diagnostics.iterations++ == 0) {
-      problem.up_tails = tails_within(steps.up, cap, tolerance * spare);
-      problem.down_tails = tails_within(steps.down, depth, 1e-18 * spare);
-    }
-    const Int size = fast_fft_length(static_cast<Int>(levels + wrapped));
-    factors = factorise(problem, size, divide_root ? size / 2 : static_cast<Int>(levels), divide_root,
-                        divide_root ? 1e-14 : 100 * tolerance);
-  }
-
-  Table& table = walk.levels;
-  // In units of P(level = 0), the weight at n tends to this times e^(-decay n).
+  auto& [table, tail, diagnostics] = walk;
+  Factorisation factors = factorise_at_some_size(steps, problem, tolerance, diagnostics.iterations);
+  // In units of P(level = 0), the weight at n tends to asymptote * e^(-decay n).
   const double decay = root ? root->decay * real(spacing) : 0;
-  const double asymptote = root ? -std::expm1(-decay) * down_factor(problem, *factors, divide_root, decay) *
-                                      real(spacing) / root->slope
-                                : 0;
-  table.weights = std::move(factors->weights);
-  walk.diagnostics.residual = balance_at_zero(table.weights, steps.up, problem.down_tails);
-  if (!(walk.diagnostics.residual < 1e-8)) {
-    throw ConvergenceError(text("The random walk's balance is off by ", walk.diagnostics.residual,
+  const double asymptote =
+      root ? -std::expm1(-decay) * down_factor(problem, factors, decay) * real(spacing) / root->slope : 0;
+  table.weights = std::move(factors.weights);
+  diagnostics.residual = balance_at_zero(table.weights, steps.up, problem.down_tails);
+  if (!(diagnostics.residual < 1e-8)) {
+    throw ConvergenceError(text("The random walk's balance is off by ", brief(diagnostics.residual),
                                 ". Try method=\"matrix-analytic\", or give the queue a capacity."));
   }
 
-  if (divide_root) {
+  if (factors.divided_root) {
     table.period = 1;
     table.decay = problem.decay;
+  } else if (root) {
+    settle(table, asymptote, decay, std::min(cap, steps.up.jumps.back()));
   }
-  const bool exact_tail =
-      root && (divide_root || settle(table, asymptote, decay, std::min(cap, steps.up.jumps.back())));
-  walk.diagnostics.truncated_mass = steps.up.excess(cap) / spare + (table.period > 0 ? 0 : 10 * tolerance);
-  if (!exact_tail) table.floor = 1e4 * tolerance;
+  if (!root || table.period == 0) table.floor = 1e4 * tolerance;
 
-  Sum total;
-  Sum square;
-  for (Int n = 0; n < length(table.weights); ++n) {
-    total += table.weights[n];
-    square += table.weights[n] * real(n) * real(n);
-  }
-  if (table.period > 0) total += table.weights.back() / std::expm1(table.decay);
-  if (root) walk.tail = LatticeTail{asymptote / total.value() / std::expm1(decay), root->decay, spacing};
-
-  const double cut_square = steps.up.excess(cap) / spare * real(cap) * real(cap) * total.value();
-  if (const double error = (factors->unresolved_square + cut_square) / square.value(); error > 1e-8) {
-    walk.diagnostics.warnings.push_back(
-        text("The counts have so heavy a tail that variances may be off by a relative ", brief(error),
-             ". A capacity would make them exact."));
-  }
+  const double total = total_weight(table);
+  const double cut_off = steps.up.excess(cap) / spare;
+  if (root) tail = LatticeTail{asymptote / total / std::expm1(decay), root->decay, spacing};
+  diagnostics.truncated_mass = cut_off + (table.period > 0 ? 0 : 10 * tolerance);
+  warn_of_variance(table, factors.unresolved_square + cut_off * real(cap) * real(cap) * total, diagnostics);
   spread(table, spacing);
   return walk;
 }

@@ -88,13 +88,14 @@ double find_cepstrum(const FactorProblem& problem, bool divide_root, RealFft& ff
          (up_norm * std::sqrt(2 * error_squares) / size + norm(ring.data(), length(ring)) / std::sqrt(size));
 }
 
-/// Zeroes the weights that are only rounding. No true weight is negative, so the most negative shows its
+/// Zeroes the weights that are only error. No true weight is negative, so the most negative so far shows its
 /// size.
 double remove_noise(std::vector<double>& tilted, double tilt) {
-  const double noise = -2 * *std::min_element(tilted.begin(), tilted.end());
+  double noise = 0;
   double lost = 0;
-  for (Int n = 1; noise > 0 && n < length(tilted); ++n) {
+  for (Int n = 1; n < length(tilted); ++n) {
     if (tilted[n] > noise) continue;
+    noise = std::max(noise, -2 * tilted[n]);
     lost += tilted[n] * std::exp(-tilt * real(n)) * real(n) * real(n);
     tilted[n] = 0;
   }
@@ -108,6 +109,7 @@ std::optional<Factorisation> factorise(const FactorProblem& problem, Int size, I
   RealFft fft(size);
   Spectrum values;
   Factorisation factors;
+  factors.divided_root = divide_root;
   factors.cepstrum.resize(size);
   const double noise = find_cepstrum(problem, divide_root, fft, values, factors.cepstrum);
 
@@ -143,12 +145,12 @@ std::optional<Factorisation> factorise(const FactorProblem& problem, Int size, I
   return factors;
 }
 
-double down_factor(const FactorProblem& problem, const Factorisation& factors, bool divided_root, double t) {
+double down_factor(const FactorProblem& problem, const Factorisation& factors, double t) {
   const std::vector<double>& cepstrum = factors.cepstrum;
   const auto split = cepstrum.begin() + length(factors.weights);
   const double down_half = power_series(problem.down_tails, -t);
   // Each half of the cepstrum can be summed only on its own side of the circle.
-  if (t >= problem.tilt || divided_root) {
+  if (t >= problem.tilt || factors.divided_root) {
     std::vector<double> negative{cepstrum.front()};
     negative.insert(negative.end(), cepstrum.rbegin(), std::make_reverse_iterator(split));
     return down_half * std::exp(power_series(std::move(negative), problem.tilt - t));

@@ -27,6 +27,7 @@ struct Factorisation {
   std::vector<double> cepstrum;
   /// About how much weight * n^2 was lost in rounding.
   double unresolved_square = 0;
+  bool divided_root = false;
 };
 
 /// Finds `levels` weights by transforms of `size` points; or nothing, where that size is too short for
@@ -38,6 +39,6 @@ std::optional<Factorisation> factorise(const FactorProblem& problem, Int size, I
                                        double tolerance);
 
 /// The factor of T with no positive powers, at z = e^t, for t from 0 to the decay.
-double down_factor(const FactorProblem& problem, const Factorisation& factors, bool divided_root, double t);
+double down_factor(const FactorProblem& problem, const Factorisation& factors, double t);
 
 }  // namespace burstq::detail

@@ -88,7 +88,7 @@ Table waiting_from(const Distribution& backlog, Int servers, double accepted) {
   return table;
 }
 
-Distribution finish_waiting(Table waiting, const Distribution& content, Int servers, double accepted) {
+Distribution finish_waiting(Table waiting, double accepted, const std::function<double()>& served_at_once) {
   if (waiting.first > 0) return Distribution(std::move(waiting));
   std::vector<double>& weights = waiting.weights;
   Sum queued;
@@ -96,15 +96,7 @@ Distribution finish_waiting(Table waiting, const Distribution& content, Int serv
   for (Int w = length(weights) - waiting.period; w < length(weights); ++w) {
     queued += weights[w] / std::expm1(waiting.decay * real(waiting.period));
   }
-  // Of the two ways to the same number, take the one that subtracts the smaller amounts.
-  if (queued.value() < 0.999 * accepted || weights[0] > accepted) {
-    weights[0] = accepted - queued.value();
-  } else {
-    const Atoms few = content.model().atoms(0, servers - 1);
-    for (Int i = 0; i < length(few.values); ++i)
-      weights[0] -= real(servers - few.values[i]) * few.probabilities[i];
-  }
-  weights[0] = std::max(weights[0], 0.0);
+  weights[0] = queued.value() < 0.999 * accepted ? accepted - queued.value() : served_at_once();
   return Distribution(std::move(waiting));
 }
 

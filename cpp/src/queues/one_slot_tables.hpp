@@ -3,6 +3,7 @@
 // With one-slot service, most of the content and the waiting time follow from the backlog alone, whatever the
 // arrivals.
 
+#include <functional>
 #include <vector>
 
 #include "burstq/distribution.hpp"
@@ -26,12 +27,11 @@ Distribution content_from(const Distribution& backlog, Int servers, Int lowest, 
 /// E[min(content, servers)].
 double busy_servers(const Distribution& content, Int servers);
 
-/// The packets per slot that will wait w slots, as weights; but the weight at w = 0 still includes the idle
-/// servers. Place i of the queue is filled as often as it is emptied, which service does with P(i - s <=
-/// backlog < i).
+/// The packets per slot that will wait w slots, as weights, for w from 1 up. Place i of the queue is filled
+/// as often as it is emptied, which service does with probability P(i - s <= backlog < i).
 Table waiting_from(const Distribution& backlog, Int servers, double accepted);
 
-/// Mends the weight at 0.
-Distribution finish_waiting(Table waiting, const Distribution& content, Int servers, double accepted);
+/// Adds the weight at 0: what is left of `accepted`, or `served_at_once()` where too little is left to trust.
+Distribution finish_waiting(Table waiting, double accepted, const std::function<double()>& served_at_once);
 
 }  // namespace burstq::detail

@@ -70,7 +70,7 @@ class GeneralServers {
   Int content() const { return static_cast<Int>(packets_.size()); }
   Int work() const { return work_; }
   Distribution waiting() const { return waits_.distribution(0); }
-  Distribution delay() const { return delays_.distribution(1); }
+  Distribution delay() const { return delays_.distribution(static_cast<Int>(service_.support().first)); }
 
  private:
   /// Nothing that arrives later can hold a packet up, so its start and finish are fixed when it arrives.

@@ -1,0 +1,3 @@
+from burstq._cli import main
+
+main()

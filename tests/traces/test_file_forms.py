@@ -77,7 +77,8 @@ def test_the_names_that_pandas_makes_up_are_not_a_row(read):
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])
-def test_rows_far_below_the_head_may_be_longer_or_empty(read, delimiter):
+def test_rows_far_below_the_head_may_be_longer_or_empty(read, delimiter, monkeypatch):
+    monkeypatch.setattr("burstq._traces.splitting._BLOCK", 100_000)
     rows = [f"{second}{delimiter}1\n" for second in range(70_000)]
     rows[50_000] = f"\n# restart\n50000.000000001{delimiter}123456789012\n"
     trace = read(f"time{delimiter}size\n" + "".join(rows))

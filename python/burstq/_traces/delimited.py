@@ -14,7 +14,7 @@ from burstq._convert import Ints
 from burstq._traces.header import is_value
 from burstq._traces.layout import find_layout
 from burstq._traces.records import SPACES, Record, records, split, without_comments
-from burstq._traces.splitting import cells_per_line, split_columns
+from burstq._traces.splitting import split_lines
 from burstq._traces.table import LONGEST_CELL, Cells, Column, Table, as_cells, line_error
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
@@ -62,15 +62,12 @@ class _Reader:
     def _split_quickly(self, places: list[int]) -> tuple[dict[int, Cells], Ints] | None:
         """None unless every row is one line."""
         layout = self._layout
-        widths = cells_per_line(self._body, layout.delimiter)
-        if widths is None:
-            return None
         # Room for cells somewhat longer than those at the head, in whole words of 8 bytes.
         longest = {place: max(len(row.cell(place)) for row in layout.head) for place in places}
         sizes = {place: min(length + 3, LONGEST_CELL) // 8 * 8 + 8 for place, length in longest.items()}
-        cells = split_columns(self._body, layout.delimiter, layout.width, sizes)
-        if cells is None or len(cells[places[0]]) != len(widths):
+        if (parts := split_lines(self._body, layout.delimiter, layout.width, sizes)) is None:
             return None
+        cells, widths = parts
         irregular = (widths < layout.needed) | (widths > layout.width)
         for column in cells.values():
             text = column.view(np.uint8).reshape(len(column), -1)

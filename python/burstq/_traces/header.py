@@ -76,7 +76,7 @@ class Head:
         if self.delimiter == SPACES:
             names = self._spaced_names(self.lines[row.line - 1])
             # A title may have as many words as there are columns, but it tends to stand apart.
-            stands_apart = not self.lines[row.line].strip()
+            stands_apart = not split(self.lines[row.line], SPACES)
             return [] if stands_apart and not any(map(role_of, names)) else names
         if row.filled == 1 < len(self.spans) and max(self.value_places, default=0) > 0:
             return []  # a title, which a spreadsheet pads with empty cells

@@ -1,36 +1,52 @@
 #include "bindings.hpp"
 #include "burstq/dar.hpp"
+#include "burstq/dbmap.hpp"
+#include "burstq/superposition.hpp"
+#include "matrix.hpp"
 
 namespace burstq::bindings {
 namespace {
 
 using Int = std::int64_t;
 
-/// What every slotted arrival process offers.
-template <class Process>
-py::class_<Process> bind_process(py::module_ module, const char* name) {
-  return py::class_<Process>(module, name)
-      .def("acf",
-           [](const Process& process, const Array<Int>& lags) {
-             return to_array(without_gil([&] { return process.acf(to_vector(lags)); }));
-           })
-      .def("variance_rate",
-           [](const Process& process, const Array<double>& windows) {
-             return to_array(without_gil([&] { return process.variance_rate(to_vector(windows)); }));
-           })
-      .def("sample", [](const Process& process, Int slots, std::uint64_t seed) {
-        Random random(seed);
-        return to_array(without_gil([&] { return process.sample(slots, random); }));
-      });
+template <class Kind>
+using Process = py::class_<Kind, SlottedArrivals, std::shared_ptr<Kind>>;
+
+Superposition superposition(const std::vector<std::pair<std::shared_ptr<SlottedArrivals>, Int>>& sources) {
+  std::vector<Superposition::Part> parts;
+  parts.reserve(sources.size());
+  for (const auto& [source, copies] : sources) parts.push_back({source, copies});
+  return without_gil([&] { return Superposition(parts); });
 }
 
 }  // namespace
 
 void bind_arrivals(py::module_ module) {
-  bind_process<Dar>(module, "Dar")
-      .def(py::init<Distribution, double, std::vector<double>>())
-      .def_property_readonly("lags", &Dar::lags)
-      .def_property_readonly("order", &Dar::order);
+  py::class_<SlottedArrivals, std::shared_ptr<SlottedArrivals>>(module, "Process")
+      .def("marginal", &SlottedArrivals::marginal)
+      .def("as_dbmap", &SlottedArrivals::as_dbmap, WithoutGil())
+      .def("acf",
+           [](const SlottedArrivals& process, const Array<Int>& lags) {
+             return to_array(without_gil([&] { return process.acf(to_vector(lags)); }));
+           })
+      .def("variance_rate",
+           [](const SlottedArrivals& process, const Array<double>& windows) {
+             return to_array(without_gil([&] { return process.variance_rate(to_vector(windows)); }));
+           })
+      .def("sample", [](const SlottedArrivals& process, Int slots, std::uint64_t seed) {
+        Random random(seed);
+        return to_array(without_gil([&] { return process.sample(slots, random); }));
+      });
+
+  Process<Dar>(module, "Dar").def(py::init<Distribution, double, std::vector<double>>());
+  Process<Dbmap>(module, "Dbmap")
+      .def(py::init(
+          [](const std::vector<Matrix>& blocks) { return without_gil([&] { return Dbmap(blocks); }); }))
+      .def_static("on_off", &Dbmap::on_off)
+      .def("blocks", &Dbmap::blocks)
+      .def("stationary", &Dbmap::stationary);
+  Process<Superposition>(module, "Superposition").def(py::init(&superposition));
+
   module.def("sample_acf", [](const Array<Int>& counts, Int last_lag) {
     return to_array(without_gil([&] { return sample_acf(to_vector(counts), last_lag); }));
   });

@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "burstq/dar_queue.hpp"
+#include "burstq/matrix_analytic.hpp"
 #include "burstq/replay.hpp"
 #include "burstq/slotted_queue.hpp"
 
@@ -15,7 +16,7 @@ SlottedQueue checked_queue(Int servers, Distribution service, std::optional<Int>
   return queue;
 }
 
-Array<double> joint(const Dar& arrivals, const SlottedQueue& queue, const Distribution& backlog,
+Array<double> joint(const SlottedArrivals& arrivals, const SlottedQueue& queue, const Distribution& backlog,
                     const Array<Int>& levels, const Array<Int>& counts) {
   std::vector<double> values(std::min(levels.size(), counts.size()));
   {
@@ -47,6 +48,7 @@ void bind_slotted(py::module_ module) {
       .def_readonly("diagnostics", &SlottedResult::diagnostics);
 
   module.def("solve_random_walk", solve_random_walk, WithoutGil());
+  module.def("solve_matrix_analytic", solve_matrix_analytic, WithoutGil());
   module.def("joint", joint);
   module.def("replay", [](const Array<Int>& counts, const SlottedQueue& queue, std::uint64_t seed) {
     Random random(seed);

@@ -1,7 +1,7 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
 from burstq import chains
-from burstq._arrivals import DAR
+from burstq._arrivals import DAR, DBMAP, superpose
 from burstq._distribution import Distribution
 from burstq._errors import (
     AccuracyWarning,
@@ -20,6 +20,7 @@ from burstq._traces import read_trace
 
 __all__ = [
     "DAR",
+    "DBMAP",
     "AccuracyWarning",
     "BurstqError",
     "ConvergenceError",
@@ -38,4 +39,5 @@ __all__ = [
     "goodness_of_fit",
     "read_trace",
     "replay",
+    "superpose",
 ]

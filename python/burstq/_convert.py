@@ -77,7 +77,7 @@ def shaped_like(results: Floats, inputs: NDArray[Any]) -> Any:
     return results.reshape(inputs.shape) if inputs.ndim else float(results[0])
 
 
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
+def read_only(array: ArrayLike) -> NDArray[Any]:
     """A copy that neither its giver nor its reader can change."""
     copy = np.array(array)
     copy.flags.writeable = False

@@ -7,8 +7,25 @@
 #include "support/interrupt.hpp"
 
 namespace burstq {
+namespace {
 
 using namespace detail;
+
+class DarGenerator final : public CountGenerator {
+ public:
+  DarGenerator(Dar process, Random& random);
+  Int next(Random& random) override;
+
+ private:
+  /// How far back to copy from, or 0 for a fresh draw.
+  Int draw_lag(Random& random) const;
+
+  Dar process_;
+  Distribution marginal_ = process_.marginal();
+  std::vector<double> thresholds_;  // beta times the running sums of the weights
+  std::vector<Int> recent_;         // a ring, whose oldest entry is at oldest_
+  Int oldest_ = 0;
+};
 
 DarGenerator::DarGenerator(Dar process, Random& random)
     : process_(std::move(process)), recent_(process_.lags().size()) {
@@ -33,7 +50,7 @@ DarGenerator::DarGenerator(Dar process, Random& random)
         if (joined.size() < latest.mapped().size()) joined.swap(latest.mapped());
         joined.insert(joined.end(), latest.mapped().begin(), latest.mapped().end());
       } else {
-        const Int count = process_.marginal().draw(random);
+        const Int count = marginal_.draw(random);
         for (const Int i : latest.mapped()) recent_[i] = count;
       }
     }
@@ -49,16 +66,16 @@ Int DarGenerator::draw_lag(Random& random) const {
 Int DarGenerator::next(Random& random) {
   const Int order = length(recent_);
   const Int lag = draw_lag(random);
-  const Int count =
-      lag == 0 ? process_.marginal().draw(random) : recent_[oldest_ - lag + (lag > oldest_ ? order : 0)];
+  const Int count = lag == 0 ? marginal_.draw(random) : recent_[oldest_ - lag + (lag > oldest_ ? order : 0)];
   recent_[oldest_] = count;
   if (++oldest_ == order) oldest_ = 0;
   return count;
 }
 
-std::vector<Int> Dar::sample(Int slots, Random& random) const {
-  DarGenerator generator(*this, random);
-  return draw_many(slots, [&] { return generator.next(random); });
+}  // namespace
+
+std::unique_ptr<CountGenerator> Dar::generator(Random& random) const {
+  return std::make_unique<DarGenerator>(*this, random);
 }
 
 }  // namespace burstq

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "burstq/errors.hpp"
+#include "numerics/dense.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 #include "support/wide_vectors.hpp"
@@ -64,10 +65,6 @@ std::vector<double> reversed(std::vector<double> entries) {
   return entries;
 }
 
-double dot(const std::vector<double>& a, const std::vector<double>& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 /// How many levels under the top the walk really visits.
 Int visited_levels(const Steps& steps, Int top) {
   const Steps from_top = steps.mirrored();
@@ -82,6 +79,20 @@ Int visited_levels(const Steps& steps, Int top) {
 }
 
 }  // namespace
+
+double mean_overflow(const std::vector<double>& weights, const Runs& up) {
+  const Int top = length(weights) - 1;
+  const std::vector<double> tails = up.tails(up.pmf(top, 0));
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  // E[max(y + S - top, 0)] grows by P(S > top - y) from one level to the next.
+  double overshoot = up.excess(top);
+  double overflow = 0;
+  for (Int y = 0; y <= top; ++y) {
+    if (y > 0) overshoot += tails[top - y];
+    overflow += weights[y] / total * overshoot;
+  }
+  return overflow;
+}
 
 BoundedWalk solve_bounded_walk(const Steps& steps, Int top) {
   const Int size = visited_levels(steps, top);
@@ -115,21 +126,10 @@ BoundedWalk solve_bounded_walk(const Steps& steps, Int top) {
   walk.levels.first = top - size;
   std::vector<double>& weights = walk.levels.weights;
   weights.resize(size + 1);
-  Sum total;
-  for (Int y = 0; y <= size; ++y)
-    total += weights[y] = falls / larger * from_bottom[y] + rises / larger * from_top[y];
-
-  // E[max(y + S - top, 0)] grows by P(S > top - y) from one level to the next.
-  double overshoot = steps.up.excess(size);
-  for (Int y = 0; y <= size; ++y) {
-    if (y > 0) overshoot += past_top[y];
-    walk.overflow += weights[y] / total.value() * overshoot;
-  }
-
+  for (Int y = 0; y <= size; ++y) weights[y] = falls / larger * from_bottom[y] + rises / larger * from_top[y];
+  walk.overflow = mean_overflow(weights, steps.up);
   walk.diagnostics.iterations = size;
-  // A bottom that has underflowed has no balance to check.
-  if (weights[0] * steps.up.beyond(0) > 1e-290)
-    walk.diagnostics.residual = balance_at_zero(weights, steps.up, past_bottom);
+  walk.diagnostics.residual = balance_at_zero(weights, steps.up, past_bottom);
   walk.diagnostics.truncated_mass = size < top ? std::exp(-overload_depth) : 0;
   return walk;
 }

@@ -15,6 +15,9 @@ struct BoundedWalk {
   Diagnostics diagnostics;
 };
 
+/// The mean amount by which a step up passes the last level, from a level in proportion to `weights`.
+double mean_overflow(const std::vector<double>& weights, const Runs& up);
+
 /// The stationary law of a walk held in [0, top]. Each probability, and the overflow, has relative accuracy.
 BoundedWalk solve_bounded_walk(const Steps& steps, Int top);
 

@@ -81,20 +81,6 @@ void settle(Table& table, double constant, double decay, Int longest_jump) {
   }
 }
 
-/// The table of a walk that was counted in units of `spacing`.
-void spread(Table& table, Int spacing) {
-  if (spacing == 1) return;
-  if (real(length(table.weights)) * real(spacing) > real(max_walk_points)) {
-    throw LimitError(text("The backlog moves in steps of ", spacing, ", over more than ", max_walk_points,
-                          " levels. Count packets and servers in units of ", spacing, "."));
-  }
-  std::vector<double> weights(table.weights.size() * spacing);
-  for (Int n = 0; n < length(table.weights); ++n) weights[n * spacing] = table.weights[n];
-  table.weights = std::move(weights);
-  table.period *= spacing;
-  table.decay /= real(spacing);
-}
-
 double total_weight(const Table& table) {
   Sum total;
   for (const double weight : table.weights) total += weight;
@@ -114,9 +100,20 @@ void warn_of_variance(const Table& table, double missing_square, Diagnostics& di
 
 }  // namespace
 
-UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optional<CramerRoot>& root) {
-  const Int spacing = spaced_steps.spacing();
-  const Steps steps = spaced_steps.divided(spacing);
+void spread(Table& table, Int spacing) {
+  if (spacing == 1) return;
+  if (real(length(table.weights)) * real(spacing) > real(max_walk_points)) {
+    throw LimitError(text("The backlog moves in steps of ", spacing, ", over more than ", max_walk_points,
+                          " levels. Count packets and servers in units of ", spacing, "."));
+  }
+  std::vector<double> weights(table.weights.size() * spacing);
+  for (Int n = 0; n < length(table.weights); ++n) weights[n * spacing] = table.weights[n];
+  table.weights = std::move(weights);
+  table.period *= spacing;
+  table.decay /= real(spacing);
+}
+
+StepCut cut_steps(const Steps& steps) {
   const double mean_up = steps.up.excess(0);
   const double mean_down = steps.down.excess(0);
   const double drift = mean_down - mean_up;
@@ -131,6 +128,13 @@ UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optiona
   const double spare = std::min(drift, steps.up.beyond(0) + steps.down.beyond(0));
   const Int cap = steps.up.reach(tolerance * spare, max_walk_points / 2);
   if (cap > max_walk_points / 2) refuse_size(steps);
+  return {tolerance, spare, cap};
+}
+
+UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optional<CramerRoot>& root) {
+  const Int spacing = spaced_steps.spacing();
+  const Steps steps = spaced_steps.divided(spacing);
+  const auto [tolerance, spare, cap] = cut_steps(steps);
 
   FactorProblem problem;
   problem.decay = capped_decay(steps, cap, 0.02);

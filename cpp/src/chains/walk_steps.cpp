@@ -128,7 +128,8 @@ double balance_at_zero(const std::vector<double>& weights, const Runs& up,
   for (Int n = 1; n < std::min(length(weights), length(down_tails) + 1); ++n)
     in += weights[n] * down_tails[n - 1];
   const double out = weights[0] * up.beyond(0);
-  return in.value() == out ? 0 : std::abs(in.value() - out) / std::max(in.value(), out);
+  // A level 0 that has underflowed has no balance to check.
+  return std::max(in.value(), out) < 1e-290 ? 0 : std::abs(in.value() - out) / std::max(in.value(), out);
 }
 
 void scale_geometrically(std::vector<double>& entries, double rate) {

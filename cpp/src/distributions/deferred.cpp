@@ -1,17 +1,17 @@
 #include "distributions/deferred.hpp"
 
-#include <atomic>
 #include <cmath>
-#include <mutex>
 
 #include "distributions/model.hpp"
+#include "support/lazy.hpp"
 
 namespace burstq::detail {
 namespace {
 
 class DeferredModel final : public DistributionModel {
  public:
-  DeferredModel(std::function<Distribution()> build, Known known) : build_(std::move(build)), known_(known) {}
+  DeferredModel(std::function<Distribution()> build, Known known)
+      : distribution_(std::move(build)), known_(known) {}
 
   double mean() const override { return known_.mean ? *known_.mean : built().mean(); }
   double var() const override { return known_.var ? *known_.var : built().var(); }
@@ -31,24 +31,10 @@ class DeferredModel final : public DistributionModel {
   Atoms atoms(Int low, Int high) const override { return built().atoms(low, high); }
 
  private:
-  // Not std::call_once, which hangs on some platforms when the call throws.
-  const DistributionModel& built() const {
-    if (!ready_.load(std::memory_order_acquire)) {
-      const std::scoped_lock lock(mutex_);
-      if (build_) {
-        distribution_ = build_();
-        build_ = nullptr;
-        ready_.store(true, std::memory_order_release);
-      }
-    }
-    return distribution_.model();
-  }
+  const DistributionModel& built() const { return distribution_.get().model(); }
 
-  mutable std::function<Distribution()> build_;
+  Lazy<Distribution> distribution_;
   Known known_;
-  mutable Distribution distribution_{nullptr};
-  mutable std::mutex mutex_;
-  mutable std::atomic<bool> ready_{false};
 };
 
 }  // namespace

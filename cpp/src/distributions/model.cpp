@@ -44,6 +44,27 @@ Int first_where(Int low, Int high, const std::function<bool(Int)>& holds) {
   return end;
 }
 
+Atoms held_within(const Distribution& law, Int low, Int high) {
+  if (low >= high) return {{high}, {1}};
+  Atoms atoms = law.model().atoms(low + 1, high - 1);
+  if (const double below = law.cdf(low); below > 0) {
+    atoms.values.insert(atoms.values.begin(), low);
+    atoms.probabilities.insert(atoms.probabilities.begin(), below);
+  }
+  if (const double above = law.sf(high - 1); above > 0) {
+    atoms.values.push_back(high);
+    atoms.probabilities.push_back(above);
+  }
+  return atoms;
+}
+
+Int least_with_excess(const Distribution& law, Int low, Int high, double tolerance) {
+  // The excess is at least the tail probability, which is much quicker to ask of a table.
+  Int n = first_where(low, high, [&](Int each) { return law.sf(each) <= tolerance; });
+  while (n <= high && law.model().excess(n) > tolerance) n += (n - low) / 16 + 1;
+  return n;
+}
+
 double geometric_moment(int order, double offset, double scale, double mean) {
   // G is 0, or one more than a copy of itself: E[G^j] = mean * sum over i < j of C(j, i) E[G^i].
   std::vector<double> raw{1};

@@ -50,6 +50,12 @@ class DistributionModel {
 /// The least n in [low, high] where a test that turns true and stays so holds; high + 1 if there is none.
 Int first_where(Int low, Int high, const std::function<bool(Int)>& holds);
 
+/// The atoms of clip(X, low, high).
+Atoms held_within(const Distribution& law, Int low, Int high);
+
+/// About the least n in [low, high] with E[max(X - n, 0)] <= tolerance; more than `high` if there is none.
+Int least_with_excess(const Distribution& law, Int low, Int high, double tolerance);
+
 /// E[(offset + scale G)^order] for G geometric on 0, 1, ... with the given mean.
 double geometric_moment(int order, double offset, double scale, double mean);
 

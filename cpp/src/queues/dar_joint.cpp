@@ -11,8 +11,8 @@ using namespace detail;
 
 // In a slot whose run has lasted i slots before it, the backlog has taken i jumps from its stationary law:
 //     p(n, j) = b_j sum over i of (1 - beta) beta^i P(clip(backlog + i (j - s)) = n)
-double joint_probability(const Dar& arrivals, const SlottedQueue& queue, const Distribution& backlog, Int n,
-                         Int j) {
+double joint_probability(const SlottedArrivals& arrivals, const SlottedQueue& queue,
+                         const Distribution& backlog, Int n, Int j) {
   const DarModel model(arrivals, queue, "The joint law");
   const double beta = model.beta;
   const double share = model.marginal.pmf(j);

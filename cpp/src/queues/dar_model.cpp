@@ -28,14 +28,15 @@ Steps steps_of(const Atoms& counts, Int servers, double beta) {
 
 }  // namespace
 
-DarModel::DarModel(const Dar& arrivals, SlottedQueue its_queue, const char* method)
-    : marginal(arrivals.marginal()), beta(arrivals.beta()), queue(std::move(its_queue)) {
+DarModel::DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue, const char* method)
+    : marginal(arrivals.marginal()), queue(std::move(its_queue)) {
   queue.check();
-  if (arrivals.order() > 1 || !has_one_slot_service(queue)) {
-    throw UnsupportedModelError(
-        text(method, " needs DAR(1) counts and one-slot service, and this queue has order ", arrivals.order(),
-             " and a mean service of ", queue.service.mean(), " slots."));
+  const auto* const dar = dynamic_cast<const Dar*>(&arrivals);
+  if (dar != nullptr ? dar->order() > 1 : !arrivals.is_independent()) {
+    throw UnsupportedModelError(text(method, " needs DAR(1) or independent counts."));
   }
+  if (!has_one_slot_service(queue)) throw UnsupportedModelError(text(method, " needs one-slot service."));
+  if (dar != nullptr) beta = dar->beta();
   check_stable(queue, queue.load(marginal));
 }
 
@@ -43,27 +44,14 @@ void DarModel::list_counts(Int high) {
   // A count below -capacity empties the queue just as that one does.
   const Int cap = std::min(queue.max_removed.value_or(largest_count), queue.capacity.value_or(largest_count));
   const double rare = negligible_low_count * marginal.cdf(std::min(high, queue.servers) - 1);
-  const Int low = std::min(high - 1, first_where(-cap, high, [&](Int n) { return marginal.cdf(n) > rare; }));
-
-  counts = marginal.model().atoms(low + 1, high - 1);
-  if (const double below = marginal.cdf(low); below > 0) {
-    counts.values.insert(counts.values.begin(), low);
-    counts.probabilities.insert(counts.probabilities.begin(), below);
-  }
-  if (const double above = marginal.sf(high - 1); above > 0) {
-    counts.values.push_back(high);
-    counts.probabilities.push_back(above);
-  }
+  const Int low = first_where(-cap, high, [&](Int n) { return marginal.cdf(n) > rare; });
+  counts = held_within(marginal, low, high);
 }
 
 Int DarModel::negligible_count() const {
   const double spare = real(queue.servers) * (1 - queue.load(marginal));
   const double tolerance = walk_tolerance / 10 * marginal.sf(queue.servers) * std::min(spare, 1 - beta);
-  const auto rare = [&](Int n) { return marginal.sf(n) <= tolerance; };
-  Int count = first_where(queue.servers + 1, largest_count, rare);
-  while (count <= largest_count && marginal.model().excess(count) > tolerance) {
-    count += (count - queue.servers) / 8 + 1;
-  }
+  const Int count = least_with_excess(marginal, queue.servers + 1, largest_count, tolerance);
   const bool unbounded = marginal.support().second == infinity;
   if (count > largest_count || (unbounded && count - queue.servers > max_atoms)) {
     throw LimitError(text("The counts have so long a tail that those above ", max_atoms + queue.servers,
@@ -75,6 +63,7 @@ Int DarModel::negligible_count() const {
 Steps DarModel::steps() const { return steps_of(counts, queue.servers, beta); }
 
 std::optional<CramerRoot> DarModel::tail_root() const {
+  if (queue.capacity) return std::nullopt;
   const Int listed = counts.values.back();
   if (marginal.sf(listed) == 0 && marginal.support().second < infinity)
     return cramer_root(steps(), JumpTail::bounded);

@@ -12,7 +12,7 @@ namespace burstq::detail {
 /// A DAR(1)/D/s queue as its solvers see it.
 struct DarModel {
   /// Checks that the queue is of this kind, and stable. `method` is for the messages.
-  DarModel(const Dar& arrivals, SlottedQueue its_queue, const char* method);
+  DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue, const char* method);
 
   /// Lists the counts up to `high`, which stands for all those above it.
   void list_counts(Int high);
@@ -24,7 +24,7 @@ struct DarModel {
   std::optional<CramerRoot> tail_root() const;
 
   Distribution marginal;
-  double beta;
+  double beta = 0;
   SlottedQueue queue;
   Atoms counts;  ///< after max_removed
 };
@@ -36,6 +36,18 @@ struct DarBacklog {
   double lost = 0;  ///< packets in a slot
   Diagnostics diagnostics;
 };
+
+/// The two cases that need a method, each with its counts already listed. `top` is the capacity less the
+/// servers.
+struct DarMethod {
+  const char* name;
+  DarBacklog (*unbounded)(const DarModel& model);
+  DarBacklog (*bounded)(const DarModel& model, Int top);
+};
+
+SlottedResult solve_dar(DarModel model, const DarMethod& method);
+
+SlottedResult solve_embedded_chain(const Dar& arrivals, const SlottedQueue& queue);
 
 SlottedResult complete_result(DarModel model, DarBacklog backlog);
 

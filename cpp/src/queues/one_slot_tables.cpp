@@ -4,18 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "burstq/errors.hpp"
-#include "support/text.hpp"
-
 namespace burstq::detail {
-
-void check_table_size(double entries) {
-  constexpr Int limit = Int{1} << 25;
-  if (entries > real(limit)) {
-    throw LimitError(text("This distribution needs a table of ", entries, " entries, and the limit is ",
-                          limit, ". Count in larger units."));
-  }
-}
 
 std::vector<double> probabilities_of(const Distribution& law, Int first, Int end) {
   check_table_size(real(end - first));

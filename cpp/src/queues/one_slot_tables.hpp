@@ -7,12 +7,10 @@
 #include <vector>
 
 #include "burstq/distribution.hpp"
+#include "distributions/convolution.hpp"
 #include "distributions/model.hpp"
 
 namespace burstq::detail {
-
-/// Throws LimitError if a result's table would be too long.
-void check_table_size(double entries);
 
 /// P(X = n) for first <= n < end.
 std::vector<double> probabilities_of(const Distribution& law, Int first, Int end);

@@ -27,8 +27,6 @@ class DAR(SlottedArrivals):
     [0.5, 0.25]
     """
 
-    _core: _core.arrivals.Dar
-
     def __init__(self, marginal: LawLike, beta: float, *, lags: ArrayLike | None = None) -> None:
         self._marginal, self._beta = as_law(marginal, "marginal"), as_float(beta, "beta")
         weights = as_floats([1] if lags is None else lags, "lags")

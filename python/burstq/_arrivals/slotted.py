@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 from burstq import _core
 from burstq._convert import Ints, Seed, as_floats, as_int, as_ints, as_seed, shaped_like
 from burstq._distribution import Distribution, checked_draws
-from burstq._errors import ModelError
+from burstq._errors import ModelError, UnsupportedModelError
 from burstq._value import Value
+
+if TYPE_CHECKING:
+    from burstq._arrivals.dbmap import DBMAP
 
 
 class SlottedArrivals(Value):
@@ -23,7 +26,7 @@ class SlottedArrivals(Value):
     @property
     def marginal(self) -> Distribution:
         """The law of one slot's count."""
-        raise NotImplementedError
+        return Distribution(self._core.marginal())
 
     @property
     def rate(self) -> float:
@@ -50,3 +53,20 @@ class SlottedArrivals(Value):
     def sample(self, n: int, *, seed: Seed = None) -> Ints:
         """The counts of n slots, in the steady state from the first."""
         return checked_draws(self._core.sample(as_int(n, "n"), as_seed(seed)))
+
+    def copies(self, n: int) -> SlottedArrivals:
+        """The sum of n independent copies. A solver follows only how many are in each phase."""
+        from burstq._arrivals.superposition import together
+
+        return together([(self, as_int(n, "n"))])
+
+    def to_dbmap(self) -> DBMAP:
+        """The same counts as one D-BMAP, where they are bounded and its phases are few enough."""
+        from burstq._arrivals.dbmap import DBMAP
+
+        most = self.marginal.support()[1]
+        if math.isinf(most):
+            raise UnsupportedModelError(
+                "These counts have no largest value, so no D-BMAP has them. Tabulate the law."
+            )
+        return DBMAP(self._core.as_dbmap(max(int(most), 0)).blocks())

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._core import Diagnostics, Distribution
-from burstq._core.arrivals import Dar
+from burstq._core.arrivals import Process
 
 @final
 class Queue:
@@ -34,9 +34,10 @@ class Result:
     @property
     def diagnostics(self) -> Diagnostics: ...
 
-def solve_random_walk(arrivals: Dar, queue: Queue, /) -> Result: ...
+def solve_random_walk(arrivals: Process, queue: Queue, /) -> Result: ...
+def solve_matrix_analytic(arrivals: Process, queue: Queue, /) -> Result: ...
 def joint(
-    arrivals: Dar,
+    arrivals: Process,
     queue: Queue,
     backlog: Distribution,
     levels: NDArray[np.int64],

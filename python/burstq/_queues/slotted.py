@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from burstq import _core
-from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
+from burstq._arrivals import SlottedArrivals, as_arrivals
 from burstq._convert import as_int
-from burstq._errors import UnsupportedModelError
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.slotted_result import SlottedResult
@@ -88,13 +87,11 @@ class SlottedQueue(Value):
         return (self._arrivals,), {name: value for name, value in options.items() if value is not None}
 
 
-def _random_walk(queue: SlottedQueue) -> _core.slotted.Result:
-    if not isinstance(queue.arrivals, DAR):
-        raise UnsupportedModelError(
-            f"The random walk needs DAR(1) counts, not a {type(queue.arrivals).__name__}."
-        )
-    return _core.slotted.solve_random_walk(queue.arrivals._core, queue._core)
-
-
-_METHODS = (Method("random-walk", _random_walk),)
+_METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
+    Method("random-walk", lambda queue: _core.slotted.solve_random_walk(queue.arrivals._core, queue._core)),
+    Method(
+        "matrix-analytic",
+        lambda queue: _core.slotted.solve_matrix_analytic(queue.arrivals._core, queue._core),
+    ),
+)
 _LAST_RESORT = "simulate it: replay(queue.arrivals.sample(10**6), servers=..., service=..., capacity=...)."

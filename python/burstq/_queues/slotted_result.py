@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
-from burstq._arrivals import DAR
 from burstq._convert import as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
@@ -49,7 +48,7 @@ class SlottedResult(Result):
     def joint(self, n: ArrayLike, j: ArrayLike) -> Any:
         """P(backlog = n, X = j) in a solved DAR(1) queue, where X is the slot's count. n and j broadcast."""
         queue = self._queue
-        if queue is None or not isinstance(queue.arrivals, DAR):
+        if queue is None:
             raise UnsupportedModelError(
                 "Only a solved DAR(1) queue has a joint law. Use backlog.pmf instead."
             )

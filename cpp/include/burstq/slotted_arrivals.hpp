@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "burstq/distribution.hpp"
+#include "burstq/random.hpp"
+
+namespace burstq {
+
+class Dbmap;
+
+/// Gives the counts of a process one slot at a time, in the steady state from the first.
+class CountGenerator {
+ public:
+  virtual ~CountGenerator() = default;
+  virtual std::int64_t next(Random& random) = 0;
+};
+
+/// A stationary series of counts, one for each slot. Immutable, and safe to share between threads.
+class SlottedArrivals {
+ public:
+  virtual ~SlottedArrivals() = default;
+
+  /// The law of one slot's count.
+  virtual Distribution marginal() const = 0;
+  double rate() const { return marginal().mean(); }
+  /// The autocorrelation of the counts at each lag.
+  virtual std::vector<double> acf(const std::vector<std::int64_t>& lags) const = 0;
+  /// For each t, the variance of the count in t slots, divided by t. A window may be infinite.
+  virtual std::vector<double> variance_rate(const std::vector<double>& windows) const = 0;
+
+  virtual std::unique_ptr<CountGenerator> generator(Random& random) const = 0;
+  /// For the sum of independent copies. Unless a process knows better, it runs each of them.
+  virtual std::unique_ptr<CountGenerator> generator_of_copies(std::int64_t copies, Random& random) const;
+  std::vector<std::int64_t> sample(std::int64_t slots, Random& random) const;
+
+  /// Whether the counts of different slots are independent by construction.
+  virtual bool is_independent() const = 0;
+  /// Whether finitely many phases hold all that the process remembers.
+  virtual bool has_finite_memory() const { return true; }
+  /// The same counts as a D-BMAP, but with those above `most` held at `most`. Throws UnsupportedModelError if
+  /// there is none, and LimitError if it is too large.
+  virtual Dbmap as_dbmap(std::int64_t most) const = 0;
+};
+
+}  // namespace burstq

@@ -1,0 +1,73 @@
+// Sorts a DAR(1)/D/s queue into its case, for either method: never busy, bounded, or as good as unbounded.
+
+#include <algorithm>
+
+#include "chains/bounded_walk.hpp"
+#include "queues/dar_model.hpp"
+
+namespace burstq::detail {
+namespace {
+
+// Rarer than this, a queue is past what a double can describe.
+constexpr double never = 1e-280;
+// A loss below e^-this has underflowed, and the capacity makes no difference.
+constexpr double underflow_depth = 709;
+// Up to here a bounded walk is quick enough that no short cut is worth looking for.
+constexpr Int few_levels = 2048;
+
+DarBacklog always_empty() {
+  DarBacklog backlog;
+  backlog.levels.weights = {1};
+  return backlog;
+}
+
+DarBacklog unbounded(DarModel& model, const DarMethod& method) {
+  if (const double excess = model.marginal.sf(model.queue.servers); excess < never) {
+    model.list_counts(model.queue.servers);
+    DarBacklog backlog = always_empty();
+    backlog.diagnostics.truncated_mass = excess;
+    return backlog;
+  }
+  model.list_counts(model.negligible_count());
+  return method.unbounded(model);
+}
+
+bool never_fills(DarModel& model, Int top) {
+  const Int capacity = *model.queue.capacity;
+  const Distribution& marginal = model.marginal;
+  const bool listable =
+      marginal.support().second < infinity || marginal.sf(model.queue.servers + max_atoms / 2) == 0;
+  if (top <= few_levels || marginal.sf(capacity) > 0 || !listable) return false;
+  model.list_counts(capacity);
+  return model.steps().stays_below(top, underflow_depth);
+}
+
+DarBacklog bounded(DarModel& model, const DarMethod& method) {
+  const Int servers = model.queue.servers;
+  const Int capacity = *model.queue.capacity;
+  const Int top = capacity - servers;
+  if (top <= 0 || model.marginal.sf(servers) == 0) {
+    model.list_counts(std::min(servers, capacity));
+    DarBacklog backlog = always_empty();
+    backlog.lost = model.marginal.model().excess(capacity);
+    return backlog;
+  }
+  if (never_fills(model, top)) return unbounded(model, method);
+
+  // From this count up, one slot fills the buffer, and each further packet is lost.
+  const Int filling = servers + std::min(top, max_walk_levels);
+  model.list_counts(filling);
+  DarBacklog backlog = method.bounded(model, top);
+  backlog.lost += model.marginal.model().excess(filling);
+  return backlog;
+}
+
+}  // namespace
+
+SlottedResult solve_dar(DarModel model, const DarMethod& method) {
+  DarBacklog backlog = model.queue.capacity ? bounded(model, method) : unbounded(model, method);
+  backlog.diagnostics.method = method.name;
+  return complete_result(std::move(model), std::move(backlog));
+}
+
+}  // namespace burstq::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+// What the solvers for a D-BMAP share. A "kernel" has a row for each value and a column for each starting
+// phase.
+
+#include <vector>
+
+#include "burstq/dbmap.hpp"
+#include "burstq/slotted_queue.hpp"
+#include "chains/readout.hpp"
+#include "distributions/convolution.hpp"
+
+namespace burstq::detail {
+
+/// A queue whose counts and service times have been cut to a finite range.
+struct MarkovQueue {
+  Dbmap arrivals;
+  Weights service;
+  Int servers;
+  std::optional<Int> capacity;
+  double tolerance;  ///< the probability that a solver may leave out
+  Cut cut;           ///< with its reach in slots of work
+};
+
+/// The distributions of a result, and the packets per slot from which its ratios follow.
+struct MarkovAnswer {
+  SlottedResult result;
+  double accepted = 0;
+  double lost = 0;
+};
+
+MarkovAnswer solve_one_slot(const MarkovQueue& queue);
+MarkovAnswer solve_one_server(const MarkovQueue& queue);
+
+/// P(k packets in a slot).
+Matrix count_kernel(const std::vector<Matrix>& blocks);
+
+/// P(more than k packets in a slot): how often a packet arrives with k of its own slot ahead of it.
+Matrix place_kernel(const std::vector<Matrix>& blocks);
+
+/// Adds work, waiting and delay to the result of one server without a capacity.
+void add_unbounded_times(const MarkovQueue& queue, SlottedResult& result);
+
+/// The same with a capacity. `left` is what a departure leaves, but with row 0 counting every slot that
+/// begins empty.
+void add_bounded_times(const MarkovQueue& queue, Matrix left, SlottedResult& result);
+
+}  // namespace burstq::detail

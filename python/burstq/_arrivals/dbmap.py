@@ -1,0 +1,62 @@
+"""The discrete-time batch Markovian arrival process."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from burstq import _core
+from burstq._arrivals.batches import as_batch_blocks
+from burstq._arrivals.slotted import SlottedArrivals
+from burstq._convert import Floats, as_float, read_only
+from burstq._value import Arguments
+
+
+class DBMAP(SlottedArrivals):
+    """Counts driven by a Markov chain of phases.
+
+    `blocks[k][i][j]` is the probability that, in one slot, the phase goes from i to j and k packets arrive. Give a
+    sequence, or a dict by k. Rounded rows are repaired. The phases must have one closed class.
+    """
+
+    def __init__(self, blocks: Any) -> None:
+        core = _core.arrivals.Dbmap(as_batch_blocks(blocks))
+        self._core = core
+        self._blocks, self._stationary = read_only(core.blocks()), read_only(core.stationary())
+        self._on_off: tuple[float, ...] = ()
+
+    @classmethod
+    def on_off(cls, rate: float, mean_on: float, mean_off: float) -> Self:
+        """A source that sends one packet with probability `rate` in each slot that it spends ON.
+
+        It stays ON (phase 1) and OFF (phase 0) for geometric numbers of slots, with these means.
+        """
+        parameters = as_float(rate, "rate"), as_float(mean_on, "mean_on"), as_float(mean_off, "mean_off")
+        source = cls(_core.arrivals.Dbmap.on_off(*parameters).blocks())
+        source._on_off = parameters
+        return source
+
+    @property
+    def blocks(self) -> Floats:
+        """The repaired blocks, indexed [packets, from phase, to phase]."""
+        return self._blocks
+
+    @property
+    def phases(self) -> int:
+        """The number of phases."""
+        return len(self._stationary)
+
+    @property
+    def stationary(self) -> Floats:
+        """The stationary law of the phase."""
+        return self._stationary
+
+    def __repr__(self) -> str:
+        if not self._on_off:
+            return super().__repr__()
+        return "DBMAP.on_off(rate={!r}, mean_on={!r}, mean_off={!r})".format(*self._on_off)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (type(self).on_off, self._on_off) if self._on_off else super().__reduce__()
+
+    def _arguments(self) -> Arguments:
+        return (self._blocks,), {}

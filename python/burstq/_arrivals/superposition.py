@@ -1,0 +1,60 @@
+"""Independent sources together."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from burstq import _core
+from burstq._arrivals.coerce import as_arrivals
+from burstq._arrivals.slotted import SlottedArrivals
+from burstq._errors import ModelError
+from burstq._laws import LawLike
+from burstq._value import Arguments, brief
+
+Part = tuple[SlottedArrivals, int]
+
+
+class Superposition(SlottedArrivals):
+    """The sum of independent slotted sources. `superpose` and `copies` build it."""
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self._parts = tuple(parts)
+        self._core = _core.arrivals.Superposition([(source._core, copies) for source, copies in self._parts])
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """Each different source, with its number of copies."""
+        return self._parts
+
+    def __repr__(self) -> str:
+        shown = [
+            brief(source) + (f".copies({copies})" if copies > 1 else "") for source, copies in self._parts
+        ]
+        return shown[0] if len(shown) == 1 else f"superpose({', '.join(shown)})"
+
+    def _arguments(self) -> Arguments:
+        return (self._parts,), {}
+
+
+def superpose(*sources: SlottedArrivals | LawLike) -> SlottedArrivals:
+    """Independent sources together. A plain law stands for independent counts, and equal sources are lumped."""
+    if (
+        len(sources) == 1
+        and isinstance(sources[0], list | tuple)
+        and any(hasattr(s, "rate") for s in sources[0])
+    ):
+        raise ModelError("superpose takes each source as an argument of its own: write superpose(*sources).")
+    return together((as_arrivals(source, f"source {place}"), 1) for place, source in enumerate(sources, 1))
+
+
+def together(parts: Iterable[Part]) -> SlottedArrivals:
+    """Flattens nested sums, and counts equal sources."""
+    counted: Counter[SlottedArrivals] = Counter()
+    for source, copies in parts:
+        for inner, times in source.parts if isinstance(source, Superposition) else [(source, 1)]:
+            counted[inner] += copies * times
+    if list(counted.values()) == [1]:
+        return next(iter(counted))
+    # The core refuses a number of copies far below this, so none is changed unnoticed.
+    return Superposition((source, min(copies, _core.largest_count)) for source, copies in counted.items())

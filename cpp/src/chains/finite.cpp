@@ -7,8 +7,10 @@
 
 #include "chains/blocks.hpp"
 #include "numerics/denormals.hpp"
+#include "numerics/wide.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
+#include "support/wide_vectors.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -90,7 +92,7 @@ struct Factors {
 
 /// Turns `row` into the law of the next higher state, and returns the pivot. `start` is the law of the first
 /// state not yet censored for a chain that begins at level 0; both begin at the state in hand.
-double censor(double* row, double* start, Int size) {
+BURSTQ_WIDE_VECTORS double censor(double* row, double* start, Int size) {
   const double pivot = sum(row + 1, size - 1);
   if (pivot >= smallest_normal) {
     scale(row + 1, 1 / pivot, size - 1);
@@ -119,7 +121,7 @@ Factors eliminate(const FiniteChain& chain, const Band& band) {
     const View w = window.slide_to(first, band.sources_end(last), band.targets_end(last));
     const View beyond = w.block(0, panel, panel, w.cols - panel);
     for (Int k = 0; k < panel; ++k) {
-      add_product(beyond.row_range(k, 1), w.block(k, 0, 1, k), beyond.row_range(0, k));
+      if (k > 0) add_product(beyond.row_range(k, 1), w.block(k, 0, 1, k), beyond.row_range(0, k));
       factors.pivots.push_back(censor(&w(k, k), &start[first + k], w.cols - k));
       if (factors.pivots.back() == 0 && sum(w.row(k) + k + 1, w.cols - k - 1) < smallest_normal)
         return factors;
@@ -138,67 +140,64 @@ Factors eliminate(const FiniteChain& chain, const Band& band) {
   }
 }
 
-/// Numbers of any size: values[k] * 2^exponents[k].
-struct Scaled {
-  Vector values;
-  std::vector<Int> exponents;
-};
+/// (inflows . above) / pivot, with no term lost to underflow.
+Wide wide_balance(const double* inflows, const Wide* above, Int count, double pivot) {
+  Wide flow;
+  for (Int i = 0; i < count; ++i) {
+    if (inflows[i] == 0 || above[i].value == 0) continue;
+    const Wide rate = to_wide(inflows[i]);
+    const Wide term = to_wide(rate.value * above[i].value, rate.exponent + above[i].exponent);
+    const Int unit = flow.value > 0 ? std::max(flow.exponent, term.exponent) : term.exponent;
+    flow = {flow.in_units_of(unit) + term.in_units_of(unit), unit};
+  }
+  const Wide divisor = to_wide(pivot);
+  return {flow.value / divisor.value, flow.exponent - divisor.exponent};
+}
 
-double times_power_of_two(double x, Int exponent) {
-  return std::ldexp(x, static_cast<int>(std::clamp<Int>(exponent, -4000, 4000)));
+/// The unit in which the largest of these is 2^400, which leaves room for larger ones and for far smaller
+/// ones.
+Int unit_for(const Wide* x, Int count) {
+  Int largest = x[0].magnitude();
+  for (Int i = 1; i < count; ++i) largest = std::max(largest, x[i].magnitude());
+  return largest - 400;
 }
 
 /// x_k = (sum over i > k of x_i P(i, k)) / pivot_k, from the highest state down.
-Scaled substitute(const Factors& factors, const Band& band) {
-  // The largest of the entries still in use is kept near 2^usual, which leaves room for the smallest ones.
-  constexpr int usual = 400;
-  constexpr double low = 0x1p300, high = 0x1p500;
-  Scaled x{Vector(band.states()), std::vector<Int>(band.states())};
-  Vector in_use(band.states());
-  Int exponent = 0;
+std::vector<Wide> substitute(const Factors& factors, const Band& band) {
+  constexpr double low = 0x1p-600, high = 0x1p600;
+  std::vector<Wide> x(band.states());
+  Vector plain(band.states());  // the entries still in use, in one unit
+  Int unit = 0;
   Int top = length(factors.pivots) - 1;
-  x.values[top] = in_use[top] = high;
+  x[top].value = plain[top] = 1;
   const double* inflows = factors.inflows.data() + factors.inflows.size();
   for (Int k = top - 1; k >= 0; --k) {
-    check_interrupt(k);
+    if (k % 256 == 0) check_interrupt();
     const Int count = band.sources_end(k) - k - 1;
-    double* const above = &in_use[k + 1];
-    const double flow = dot(inflows -= count, above, count);
+    const double flow = dot(inflows -= count, &plain[k + 1], count);
     const double pivot = factors.pivots[k];
-    if (flow == 0) continue;
-    if (pivot == 0) {
-      // Level 0 leads to the class that this state closes, so that class has all the probability.
-      std::fill(&in_use[k], &in_use[top] + 1, 0.0);
-      std::fill(&x.values[k], &x.values[top] + 1, 0.0);
-      top = k;
-      x.values[k] = in_use[k] = high;
-      x.exponents[k] = exponent;
+    if (flow > low && flow < high * pivot && flow > low * pivot) {
+      x[k] = {plain[k] = flow / pivot, unit};
       continue;
     }
-    double value = flow / pivot;
-    if (value > high || (value < low && *std::max_element(above, above + count) < low)) {
-      const int largest =
-          std::max(std::ilogb(flow) - std::ilogb(pivot), std::ilogb(*std::max_element(above, above + count)));
-      for (Int i = 0; i < count; ++i) above[i] = std::ldexp(above[i], usual - largest);
-      value = std::ldexp(flow, usual - largest - std::ilogb(pivot)) / std::ldexp(pivot, -std::ilogb(pivot));
-      exponent += largest - usual;
+    x[k] = wide_balance(inflows, &x[k + 1], count, pivot > 0 ? pivot : 1);
+    if (x[k].value == 0) continue;
+    if (pivot == 0) {
+      // Level 0 leads to the class that this state closes, so that class has all the probability.
+      std::fill(&x[k + 1], &x[top] + 1, Wide{});
+      top = k;
     }
-    x.values[k] = in_use[k] = value;
-    x.exponents[k] = exponent;
+    unit = unit_for(&x[k], count + 1);
+    for (Int i = k; i <= k + count; ++i) plain[i] = x[i].in_units_of(unit);
   }
   return x;
 }
 
-Matrix normalised(const Scaled& x, const Band& band) {
-  Int highest = 0;
-  for (Int k = 0, seen = 0; k < band.states(); ++k) {
-    if (x.values[k] > 0 && (seen++ == 0 || x.exponents[k] > highest)) highest = x.exponents[k];
-  }
+Matrix normalised(const std::vector<Wide>& x, const Band& band) {
+  const Int unit = unit_for(x.data(), length(x));
   Matrix probabilities(band.top + 1, band.phases);
   Sum total;
-  for (Int k = 0; k < band.states(); ++k) {
-    total += probabilities.data()[k] = times_power_of_two(x.values[k], x.exponents[k] - highest);
-  }
+  for (Int k = 0; k < length(x); ++k) total += probabilities.data()[k] = x[k].in_units_of(unit);
   for (double& probability : probabilities) probability /= total.value();
   return probabilities;
 }

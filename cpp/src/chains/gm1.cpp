@@ -1,7 +1,7 @@
 // pi_n = pi_0 R^n, with R the minimal solution of R = A_0 + R A_1 + R^2 A_2 + ...
 
 #include "chains/blocks.hpp"
-#include "chains/passage.hpp"
+#include "chains/dual.hpp"
 #include "chains/skip_free.hpp"
 #include "numerics/denormals.hpp"
 #include "numerics/visits.hpp"
@@ -27,7 +27,7 @@ std::vector<Matrix> grouped(const std::vector<Matrix>& A) {
 }
 
 /// R = A_0 N, where N counts the visits to the lowest level of a group before the chain leaves it downwards.
-std::pair<Matrix, Passage> rate_by_grouping(const std::vector<Matrix>& A) {
+Rate rate_by_grouping(const std::vector<Matrix>& A) {
   const Int m = A[0].rows();
   std::vector<Matrix> blocks = grouped(A);
   Passage passage = first_passage(blocks);
@@ -35,6 +35,14 @@ std::pair<Matrix, Passage> rate_by_grouping(const std::vector<Matrix>& A) {
   Matrix rising = copy_of(View(blocks[2]).row_range(blocks[2].rows() - m, m));
   Visits(std::move(blocks[1]), row_sums(blocks[0])).solve_right(rising);
   return {copy_of(View(rising).col_range(0, m)), std::move(passage)};
+}
+
+Rate find_rate(const std::vector<Matrix>& A) {
+  // Grouping suits every chain, and costs the cube of the number of blocks.
+  if (length(A) > 3 && (length(A) - 2) * A[0].rows() > 32) {
+    if (auto rate = rate_by_duality(A)) return *std::move(rate);
+  }
+  return rate_by_grouping(A);
 }
 
 /// The sum of R^(k - first) blocks[k] from k = first on.
@@ -54,7 +62,7 @@ SteadyState solve_gm1(const std::vector<Matrix>& A, const std::vector<Matrix>& B
   if (length(A) < 3) return solve_gm1(padded(A), B);
   const FlushDenormals flush;
   check_drift(A, -1);
-  const auto [R, passage] = rate_by_grouping(A);
+  const auto [R, passage] = find_rate(A);
   Vector pi_0 = boundary_vector(series(R, B, 0));
   Matrix inflow = product(as_row(pi_0), R);
   auto levels = std::make_shared<const Levels>(std::move(pi_0), Recursion{std::move(inflow), R});

@@ -30,7 +30,7 @@ struct LevelTable {
   Int period = 0;
   double decay = 0;
   double remainder = 0;      ///< the probability above the last row
-  std::optional<Tail> tail;  ///< of the level; empty too where the period shows in P(level > n)
+  std::optional<Tail> tail;  ///< of the level, if one was found and the period does not show in it
 };
 
 /// Runs the recursion. `progeny` is (I - sum of R_j)^-1 1. Throws LimitError if the table outgrows its limit.

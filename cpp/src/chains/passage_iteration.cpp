@@ -15,7 +15,7 @@ namespace {
 /// Smaller entries are too near underflow to settle.
 constexpr double least_resolved = 1e-280;
 /// Changes of this size that no longer shrink are rounding.
-constexpr double rounding_level = 5e-14;
+constexpr double rounding_level = 1e-13;
 /// Acceleration pays only over many steps, and only where each gains less than this factor.
 constexpr Int least_steps_to_accelerate = 60;
 constexpr double slow_rate = 0.15;
@@ -34,17 +34,18 @@ class Step {
   /// The G of the chain that never goes up.
   Matrix first() const { return descend(A_[1]); }
 
-  Matrix operator()(const Matrix& G) {
+  /// Takes the powers of G from `degree` on as equal, and so needs fewer products if that is less than A's.
+  Matrix operator()(const Matrix& G, Int degree) {
     // Horner's rule for A_1 + (A_2 + (A_3 + ...) G) G
-    ConstView tail = A_.back();
-    for (Int k = length(A_) - 2; k >= 2; --k) {
+    assign(higher_, A_.back());
+    for (Int k = length(A_) - 2; k >= degree; --k) add(higher_, A_[k]);
+    for (Int k = degree - 1; k >= 2; --k) {
       assign(lower_, A_[k]);
-      add_product(View(lower_).col_range(0, entered_), tail, G);
+      add_product(View(lower_).col_range(0, entered_), higher_, G);
       std::swap(lower_, higher_);
-      tail = higher_;
     }
     Matrix returns = A_[1];
-    add_product(returns, tail, G);
+    add_product(returns, higher_, G);
     return descend(returns);
   }
 
@@ -68,6 +69,22 @@ class Step {
   Matrix higher_;
   Matrix lower_;
 };
+
+/// The degree from which the powers of G differ by less than `tolerance`, since the phase at the start is
+/// forgotten. Only a large G without zeros is tried: there it pays, and cannot give G an entry that it should
+/// not have.
+Int degree_needed(const Matrix& G, double tolerance, Int full_degree) {
+  if (G.cols() < 32 || tolerance < 1e-14 || *std::min_element(G.begin(), G.end()) == 0) return full_degree;
+  const ConstView square = ConstView(G).row_range(0, G.cols());
+  Vector probe(G.cols());
+  for (Int j = 0; j < G.cols(); ++j) probe[j] = std::sin(real(j));
+  for (Int degree = 2; degree < full_degree; ++degree) {
+    probe = product(square, probe);
+    const auto [least, most] = std::minmax_element(probe.begin(), probe.end());
+    if (*most - *least < tolerance) return degree;
+  }
+  return full_degree;
+}
 
 double relative_change(double from, double to) { return (to - from) / (std::max(to, from) + least_resolved); }
 
@@ -98,18 +115,22 @@ std::optional<Passage> iterate_passage(const std::vector<Matrix>& A, Int most_st
   Step step(A);
   Matrix G = step.first();
   std::optional<Anderson> anderson;
-  double last_change = 0, least_change = infinity;
+  const Int full_degree = length(A) - 1;
+  double last_change = 1, least_change = infinity, rate = 1;
   for (Int steps = 1, stalled = 0; steps <= most_steps; ++steps) {
     check_interrupt();
-    Matrix next = step(G);
+    // A step need be no more exact than the G that it will give.
+    const Int degree = anderson ? full_degree : degree_needed(G, last_change * rate * rate / 4, full_degree);
+    Matrix next = step(G, degree);
     const double change = largest_change(G, next);
-    const double rate = steps > 2 ? change / last_change : 1;
+    rate = change / last_change;
     stalled = change < least_change ? 0 : stalled + 1;
     const bool fast = !anderson && rate < slow_rate;
-    if ((fast ? change * rate : change) <= 4 * epsilon ||
-        (change < rounding_level && stalled > (anderson ? 4 : 0))) {
+    const double next_change = fast ? change * rate : change;
+    const bool settled = next_change <= 4 * epsilon || stalled > (anderson ? 4 : 0);
+    if (degree == full_degree && change < rounding_level && settled) {
       const char* const method = anderson ? "accelerated iteration" : "iteration";
-      return Passage{std::move(next), {}, method, steps, fast ? change * rate : change};
+      return Passage{std::move(next), {}, method, steps, next_change};
     }
     if (!anderson && !fast && steps > 2 && change < 0.5) {
       if (most_steps >= least_steps_to_accelerate) {

@@ -61,21 +61,47 @@ class Run {
   }
 
   LevelTable finish(Int period) {
-    const Int n = level();
-    LevelTable table{Matrix(n, m_, pi_.data()), period, 0, above(n), std::nullopt};
-    if (period == 0) return table;
-    // The decay that gives the continuation exactly the probability that is left.
-    table.decay = std::log1p(sum(at(n - period + 1), period * m_) / above(n)) / real(period);
-    const Tail tail{std::exp(std::log(above(n)) + table.decay * real(n)), std::exp(-table.decay)};
-    bool smooth = tail.constant < infinity;
-    for (Int back = 1; back < period; ++back) {
-      smooth &= std::abs(above(n - back) * std::exp(-table.decay * real(back)) / above(n) - 1) < 1e-10;
+    LevelTable table{Matrix(level(), m_, pi_.data()), period, 0, above(level()), std::nullopt};
+    if (period > 0) {
+      table.decay = decay(period);
+      table.tail = tail(period, 0);
     }
-    if (smooth) table.tail = tail;
     return table;
   }
 
+  /// Looks for the tail in so many more levels, which are magnified to keep them from underflow.
+  std::optional<Tail> distant_tail(Int levels) {
+    constexpr double magnifier = 0x1p600;
+    double log_scale = 0;
+    for (Int more = 1; more <= levels && above(level()) > 0; ++more) {
+      if (above(level()) < 1 / magnifier) {
+        scale(pi_.data(), magnifier, length(pi_));
+        scale(above_.data(), magnifier, length(above_));
+        log_scale += std::log(magnifier);
+      }
+      advance();
+      if (const Int period = more % 16 == 0 ? settled_period() : 0; period > 0)
+        return tail(period, log_scale);
+    }
+    return std::nullopt;
+  }
+
  private:
+  /// The decay that gives the continuation exactly the probability that is left.
+  double decay(Int period) {
+    return std::log1p(sum(at(level() - period + 1), period * m_) / above(level())) / real(period);
+  }
+
+  std::optional<Tail> tail(Int period, double log_scale) {
+    const Int n = level();
+    const double rate = decay(period);
+    for (Int back = 1; back < period; ++back) {
+      if (std::abs(above(n - back) * std::exp(-rate * real(back)) / above(n) - 1) > 1e-10)
+        return std::nullopt;
+    }
+    const double constant = std::exp(std::log(above(n)) - log_scale + rate * real(n));
+    return constant < infinity ? std::optional(Tail{constant, std::exp(-rate)}) : std::nullopt;
+  }
   double* at(Int n) { return pi_.data() + (n - 1) * m_; }
 
   /// Whether all that the recursion remembers is one multiple of what it was `period` levels ago. No term is
@@ -85,14 +111,14 @@ class Run {
     const double ratio = above(n) / above(n - period);
     const double rounding = epsilon * (32 + std::sqrt(real(depth_ * m_)));
     const double tolerance = std::max(1e-11 * (1 - ratio), rounding);
-    if (!(ratio < 1)) return false;
+    if (!(ratio > 0 && ratio < 1)) return false;
     for (Int k = n; k > n - depth_; --k) {
       for (Int i = 0; i < m_; ++i) {
         const double found = at(k)[i];
         const double expected = ratio * at(k - period)[i];
         if (std::abs(found - expected) <= tolerance * found + least_resolved * 1e-12) continue;
         // A phase that dies out faster than the rest never settles, and soon no longer matters.
-        if (found > expected || expected * progeny_[i] > 1e-20 * above(n)) return false;
+        if (found > expected || !(expected * progeny_[i] <= 1e-20 * above(n))) return false;
       }
     }
     return true;
@@ -120,7 +146,12 @@ LevelTable tabulate(const Recursion& recursion, const Vector& progeny) {
   for (Int n = 1, next_look = 2;; ++n) {
     if (n % levels_per_poll == 0) check_interrupt();
     run.advance();
-    if (run.above(n) < least_resolved) return run.finish(0);
+    if (run.above(n) < least_resolved) {
+      LevelTable table = run.finish(0);
+      const bool fed = n < recursion.inflow.rows();
+      if (!fed) table.tail = run.distant_tail(std::min<Int>(1000, patience / work_per_level));
+      return table;
+    }
     if (n == next_look || n == last_level) {
       if (const Int period = run.settled_period(); period > 0) return run.finish(period);
       next_look += 1 + n / 8;

@@ -5,6 +5,7 @@
 #include "numerics/blas.hpp"
 #include "numerics/dense.hpp"
 #include "support/interrupt.hpp"
+#include "support/wide_vectors.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -40,10 +41,10 @@ void add_narrow(BasicView<T> c, BasicView<const T> a, BasicView<const T> b) {
 
 /// For a of `Inner` columns: one pass over each row of c.
 template <class T, int Inner>
-void add_shallow(BasicView<T> c, BasicView<const T> a, BasicView<const T> b) {
-  using Row = Eigen::Matrix<T, 1, Inner>;
+BURSTQ_WIDE_VECTORS void add_shallow(BasicView<T> c, BasicView<const T> a, BasicView<const T> b) {
   for (Int i = 0; i < c.rows; ++i) {
-    const Row factors = Row::Map(a.row(i));
+    T factors[Inner];
+    for (int k = 0; k < Inner; ++k) factors[k] = a(i, k);
     T* const target = c.row(i);
 #pragma omp simd
     for (Int j = 0; j < c.cols; ++j) {

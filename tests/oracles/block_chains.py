@@ -1,6 +1,8 @@
 """Block chains written out as one plain matrix, and solved a state at a time."""
 
+import mpmath
 import numpy as np
+from scipy.optimize import brentq
 
 
 def plain_stationary(P):
@@ -44,6 +46,7 @@ def random_blocks(seed, phases, count, load, *, stay=0.0, density=1.0):
     A = rng.random((count, phases, phases)) * (rng.random((count, phases, phases)) < density)
     A[0] += 0.1 * np.roll(np.eye(phases), 1, axis=1)  # so that the phases communicate
     A[-1] += 0.1 * np.eye(phases)
+    A[1] *= 0.05  # so that a load well above 1 can be had
     A *= (0.7 ** np.arange(count))[:, None, None]
     A[1:] *= rng.uniform(0.5, 1.5, phases)[:, None]  # some phases are busier than others
 
@@ -56,6 +59,24 @@ def random_blocks(seed, phases, count, load, *, stay=0.0, density=1.0):
         blocks = weighted(np.exp(log_weight))
         return np.arange(count) @ blocks.sum(axis=2) @ plain_stationary(blocks.sum(axis=0)) - load
 
-    from scipy.optimize import brentq
-
     return weighted(np.exp(brentq(excess, -100, 20, xtol=1e-14)))
+
+
+def precise_qbd(down, local, up):
+    """G and the mean level of a QBD with the default boundary, by logarithmic reduction in 80 digits."""
+    with mpmath.workdps(80):
+        down, local, up = (mpmath.matrix(np.asarray(block).tolist()) for block in (down, local, up))
+        unit, ones = mpmath.eye(down.rows), mpmath.ones(down.rows, 1)
+        local -= mpmath.diag((down + local + up) * ones)  # a generator, whose rows sum to 0 exactly
+        G = falls = -(local**-1) * down
+        away = rises = -(local**-1) * up
+        while mpmath.mnorm(away, 1) > 1e-60:
+            stay = (unit - falls * rises - rises * falls) ** -1
+            falls, rises = stay * falls**2, stay * rises**2
+            G, away = G + away * falls, away * rises
+        R = -up * (local + up * G) ** -1
+        levels = (unit - R) ** -1
+        balance = down + local + R * down
+        balance[:, 0] = levels * ones
+        mean = (balance**-1)[0, :] * R * levels**2 * ones
+        return np.array(G.tolist(), dtype=float), float(mean[0])

@@ -11,7 +11,7 @@ import numpy as np
 from burstq._arrivals import DAR
 from burstq._cli.output import note, print_json, print_table
 from burstq._convert import Ints
-from burstq._laws import Geometric
+from burstq._laws import Geometric, LawLike
 from burstq._queues import SlottedQueue, replay
 from burstq._queues.result import Result, figure
 from burstq._traces import read_trace
@@ -77,14 +77,12 @@ def demo(as_json: bool) -> None:
 
 
 def _compare(counts: Ints, servers: int, capacity: int | None, as_json: bool) -> None:
-    from scipy.stats import poisson
-
     model = DAR.fit(counts)
     queue = SlottedQueue(model, servers=servers, capacity=capacity)
     results = {
         "model": queue.solve(),
         "replay": replay(counts, servers=servers, capacity=capacity),
-        "poisson": SlottedQueue(poisson(max(model.rate, 0)), servers=servers, capacity=capacity).solve(),
+        "poisson": SlottedQueue(_poisson_like(counts), servers=servers, capacity=capacity).solve(),
     }
     trace = {
         "arrivals": int(np.maximum(counts, 0).sum()),
@@ -109,3 +107,11 @@ def _compare(counts: Ints, servers: int, capacity: int | None, as_json: bool) ->
         [name, *(figure(measure(result)) for result in results.values())] for name, measure in _ROWS.items()
     ]
     print_table(["", "DAR(1) model", "replay", "Poisson"], rows)
+
+
+def _poisson_like(counts: Ints) -> LawLike:
+    """Poisson arrivals at the trace's rate, and Poisson removals too if it has negative counts."""
+    from scipy.stats import poisson, skellam
+
+    arriving, removing = np.maximum(counts, 0).mean(), np.maximum(-counts, 0).mean()
+    return skellam(arriving, removing) if arriving and removing else poisson(arriving)

@@ -1,5 +1,7 @@
 #include "burstq/distribution.hpp"
 
+#include <pybind11/complex.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -33,6 +35,14 @@ Array<double> pmf(const Distribution& law, const Array<double>& points) {
   });
 }
 
+Array<std::complex<double>> pgf(const Distribution& law, const Array<std::complex<double>>& points) {
+  auto values = to_vector(points);
+  without_gil([&] {
+    for (auto& value : values) value = law.pgf(value);
+  });
+  return to_array(std::move(values));
+}
+
 TailPair to_pair(const std::optional<Tail>& tail) {
   return tail ? TailPair({tail->constant, tail->ratio}) : std::nullopt;
 }
@@ -62,6 +72,7 @@ void bind_distribution(py::module_ module) {
       .def("sf", stepwise(&Distribution::sf, 1, 0))
       .def("ppf", elementwise(&Distribution::ppf))
       .def("isf", elementwise(&Distribution::isf))
+      .def("pgf", pgf)
       .def("mean", &Distribution::mean, WithoutGil())
       .def("var", &Distribution::var, WithoutGil())
       .def("moment", &Distribution::moment, WithoutGil())

@@ -13,13 +13,14 @@ class Diagnostics:
     """How an answer was reached, and how far it can be trusted.
 
     `residual` is that of the equation which defines the answer. `truncated_mass` is the probability that the
-    method left out.
+    method left out. `notes` say that the answer is approximate, or why a quicker method passed it on.
     """
 
     method: str
     iterations: int
     residual: float
     truncated_mass: float
+    notes: tuple[str, ...] = ()
 
 
 def report(diagnostics: _core.Diagnostics) -> Diagnostics:
@@ -27,5 +28,9 @@ def report(diagnostics: _core.Diagnostics) -> Diagnostics:
     for message in diagnostics.warnings:
         warn(message)
     return Diagnostics(
-        diagnostics.method, diagnostics.iterations, diagnostics.residual, diagnostics.truncated_mass
+        diagnostics.method,
+        diagnostics.iterations,
+        diagnostics.residual,
+        diagnostics.truncated_mass,
+        tuple(diagnostics.notes),
     )

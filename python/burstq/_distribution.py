@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
@@ -68,6 +69,21 @@ class Distribution(Immutable):
         if abs(order) >= 2**31:
             raise ModelError(f"The order of a moment is {order}. Give a small one, such as 3.")
         return self._core.moment(order)
+
+    def pgf(self, z: ArrayLike) -> Any:
+        """E[z**X]: real for a real z, and complex for a complex one.
+
+        Where the sum diverges, a law given by a formula and a spectral result give its analytic continuation.
+        Any other raises ModelError.
+        """
+        try:
+            is_complex = np.iscomplexobj(z)
+        except ValueError:
+            is_complex = False  # ragged rows, which as_floats names
+        points = np.asarray(z if is_complex else as_floats(z, "z"), dtype=np.complex128)
+        values = self._core.pgf(points).reshape(points.shape)
+        shown = values if is_complex else values.real.copy()
+        return shown if points.ndim else shown.item()
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value. Either may be infinite."""

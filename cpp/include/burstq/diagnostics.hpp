@@ -13,6 +13,8 @@ struct Diagnostics {
   double residual = 0;                ///< of the equation that defines the answer
   double truncated_mass = 0;          ///< the probability that the method left out
   std::vector<std::string> warnings;  ///< each promise of accuracy that this answer cannot keep
+  /// What else a reader should know: that the answer is approximate, or why another method passed it on.
+  std::vector<std::string> notes = {};
 };
 
 }  // namespace burstq

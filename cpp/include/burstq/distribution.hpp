@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -59,6 +60,9 @@ class Distribution {
   double var() const;
   /// E[X^order].
   double moment(int order) const;
+  /// E[z^X]. Where that diverges, a law given by a formula and a spectral result give its analytic
+  /// continuation, and any other throws ModelError.
+  std::complex<double> pgf(std::complex<double> z) const;
   /// The least and the greatest value; either may be infinite.
   std::pair<double, double> support() const;
   /// Empty unless the tail is geometric.

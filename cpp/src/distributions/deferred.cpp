@@ -11,11 +11,18 @@ namespace {
 class DeferredModel final : public DistributionModel {
  public:
   DeferredModel(std::function<Distribution()> build, Known known)
-      : distribution_(std::move(build)), known_(known) {}
+      : distribution_(std::move(build)), known_(std::move(known)) {}
 
   double mean() const override { return known_.mean ? *known_.mean : built().mean(); }
   double var() const override { return known_.var ? *known_.var : built().var(); }
-  std::optional<Tail> tail() const override { return known_.tail ? known_.tail : built().tail(); }
+  std::optional<Tail> tail() const override {
+    if (known_.tail) return known_.tail;
+    return known_.find_tail ? known_.find_tail() : built().tail();
+  }
+  std::complex<double> pgf(std::complex<double> z) const override {
+    const auto value = known_.pgf ? known_.pgf(z) : std::nullopt;
+    return value ? *value : built().pgf(z);
+  }
   double moment(int order) const override {
     return order == 2 && known_.var ? var() + mean() * mean() : built().moment(order);
   }
@@ -40,7 +47,7 @@ class DeferredModel final : public DistributionModel {
 }  // namespace
 
 Distribution deferred(std::function<Distribution()> build, Known known) {
-  return Distribution(std::make_shared<DeferredModel>(std::move(build), known));
+  return Distribution(std::make_shared<DeferredModel>(std::move(build), std::move(known)));
 }
 
 Distribution shifted(const Distribution& law, Int by) {

@@ -12,6 +12,10 @@ struct Known {
   std::optional<double> mean = std::nullopt;
   std::optional<double> var = std::nullopt;
   std::optional<Tail> tail = std::nullopt;
+  /// Asked where `tail` is empty, by a solver whose table does not reach the tail.
+  std::function<std::optional<Tail>()> find_tail = nullptr;
+  /// Gives nothing at a point where the table is the more accurate.
+  std::function<std::optional<std::complex<double>>(std::complex<double>)> pgf = nullptr;
 };
 
 /// A distribution that calls `build` when it is first asked for anything that is not `known`.

@@ -83,6 +83,17 @@ double Distribution::moment(int order) const {
   return value;
 }
 
+std::complex<double> Distribution::pgf(std::complex<double> z) const {
+  if (!std::isfinite(std::abs(z))) throw ModelError(text("z is ", z, ". Give a finite number."));
+  if (z == 1.0) return 1;
+  check_interrupt();
+  const std::complex<double> value = model_->pgf(z);
+  if (!std::isfinite(std::abs(value))) {
+    throw ModelError(text("The pgf has a pole at z = ", z, ", or overflows there. Give a z nearer to 1."));
+  }
+  return value;
+}
+
 std::pair<double, double> Distribution::support() const { return model_->support(); }
 std::optional<Tail> Distribution::tail() const { return model_->tail(); }
 const Table& Distribution::table() const { return model_->table(); }

@@ -64,6 +64,11 @@ class MittagLeffler final : public DistributionModel {
   double moment(int /*order*/) const override { return infinity; }
   double var() const override { return infinity; }
 
+  std::complex<double> pgf(std::complex<double> z) const override {
+    if (z.imag() == 0 && z.real() > 1) refuse_pgf(z, 1);  // on the branch cut
+    return 1.0 / (1.0 + c_ * std::pow(1.0 - z, alpha_));
+  }
+
   Int draw(Random& random) const override {
     const double u = random.uniform();
     return draw_geometric(decay_at(u, 1 - u), random);

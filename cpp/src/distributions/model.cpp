@@ -13,6 +13,10 @@ const Table& DistributionModel::table() const {
   throw UnsupportedModelError("This law is given by a formula and has no table. Ask for its pmf instead.");
 }
 
+std::complex<double> DistributionModel::pgf(std::complex<double> /*z*/) const {
+  throw UnsupportedModelError("This distribution has no generating function. Ask for its moments instead.");
+}
+
 Atoms DistributionModel::atoms(Int low, Int high) const {
   low = first_where(low, high, [&](Int n) { return cdf(n) > 0; });
   high = std::min(high, first_where(low, high, [&](Int n) { return sf(n) == 0; }));
@@ -83,6 +87,21 @@ double geometric_moment(int order, double offset, double scale, double mean) {
     if (factor != 0) total += factor * raw[j];
   }
   return total;
+}
+
+std::complex<double> whole_power(std::complex<double> z, Int n) {
+  if (n < 0) z = 1.0 / z;
+  std::complex<double> power = 1;
+  for (Int left = std::abs(n); left > 0; left /= 2, z *= z) {
+    if (left % 2 == 1) power *= z;
+  }
+  return power;
+}
+
+void refuse_pgf(std::complex<double> z, double radius) {
+  throw ModelError(text("The pgf is asked for at |z| = ", std::abs(z),
+                        ", and this distribution's tail allows it ", "only within |z| = ", radius,
+                        ". Give a z nearer to 0."));
 }
 
 Int draw_geometric(double decay, Random& random) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -39,6 +40,8 @@ class DistributionModel {
   virtual double var() const = 0;
   virtual Int draw(Random& random) const = 0;
 
+  /// For a finite z other than 1. A value that is not finite stands for a pole or an overflow.
+  virtual std::complex<double> pgf(std::complex<double> z) const;
   virtual std::optional<Tail> tail() const { return std::nullopt; }
   /// Tail probabilities below this are not resolved.
   virtual double floor() const { return 0; }
@@ -58,6 +61,15 @@ Int least_with_excess(const Distribution& law, Int low, Int high, double toleran
 
 /// E[(offset + scale G)^order] for G geometric on 0, 1, ... with the given mean.
 double geometric_moment(int order, double offset, double scale, double mean);
+
+/// z^n, for an n of either sign.
+std::complex<double> whole_power(std::complex<double> z, Int n);
+
+/// Throws ModelError for a z at which E[z^X] diverges, or depends on a tail that is not known.
+[[noreturn]] void refuse_pgf(std::complex<double> z, double radius);
+
+/// A point on the unit circle may come out this far from 0.
+constexpr double unit_radius = 1 + 4 * epsilon;
 
 /// A geometric variable on 0, 1, ... with P(G >= n) = e^(-decay n), held at largest_count.
 Int draw_geometric(double decay, Random& random);

@@ -60,6 +60,21 @@ class PowerTailed final : public DistributionModel {
            mass_ * std::pow(real(last_), order) * index_ / (index_ - order);
   }
 
+  std::complex<double> pgf(std::complex<double> z) const override {
+    if (std::abs(z) > unit_radius) refuse_pgf(z, 1);
+    // Past the list, P(X > last + j) = mass E[e^(-j T / edge)] with T a gamma variable of shape `index`: a
+    // mixture of geometric laws, summed by the trapezoid rule in log T.
+    const double width = 1 / std::sqrt(std::max(index_, 1.0));
+    std::complex<double> beyond = 0;
+    for (int node = -400; node <= 50; ++node) {
+      const double t = index_ * std::exp(0.2 * width * node);
+      const double stop = -std::expm1(-t / edge(last_));
+      const double density = std::exp(index_ * std::log(t) - t - std::lgamma(index_));
+      beyond += 0.2 * width * density * stop / (1.0 - z + z * stop);
+    }
+    return (1 - mass_) * head_.pgf(z) + mass_ * whole_power(z, last_ + 1) * beyond;
+  }
+
   Int draw(Random& random) const override {
     const double level = random.uniform();
     if (level >= mass_) return head_.draw(random);

@@ -105,6 +105,22 @@ class TableModel final : public DistributionModel {
     return first_where(value(size_ - 1) + 1, largest_count, [&](Int n) { return sf(n) * total_ < level; });
   }
 
+  std::complex<double> pgf(std::complex<double> z) const override {
+    check_converges(z);
+    // Horner's rule, from the greatest value that has a weight down to the least.
+    std::complex<double> sum = 0;
+    const std::complex<double> going_on =
+        period() > 0 ? 1.0 / (1.0 - whole_power(z * std::exp(-table_.decay), period())) : 1;
+    std::optional<Int> above;
+    for (Int i = size_ - 1; i >= 0; --i) {
+      if (weight(i) == 0) continue;
+      if (above) sum *= *above == value(i) + 1 ? z : whole_power(z, *above - value(i));
+      sum += i < size_ - period() ? weight(i) : weight(i) * going_on;
+      above = value(i);
+    }
+    return sum * whole_power(z, above.value_or(0)) / total_;
+  }
+
   std::optional<Tail> tail() const override { return table_.tail; }
   double floor() const override { return table_.floor; }
   const Table& table() const override { return table_; }
@@ -124,6 +140,18 @@ class TableModel final : public DistributionModel {
   Int period() const { return table_.period; }
   double weight(Int i) const { return table_.weights[i]; }
   Int value(Int i) const { return table_.values.empty() ? table_.first + i : table_.values[i]; }
+
+  /// Outside the unit circle, the part of the tail that is not resolved must still count for nothing.
+  void check_converges(std::complex<double> z) const {
+    if (std::abs(z) <= unit_radius) return;
+    double log_radius = period() > 0 ? table_.decay : infinity;
+    if (table_.floor > 0) {
+      const Int last = first_where(0, size_ - 1, [&](Int i) { return above_[i] <= table_.floor * total_; });
+      const double reach = std::max(real(value(std::min(last, size_ - 1))), 1.0);
+      log_radius = std::min(log_radius, std::max(std::log(1e-10 / table_.floor), 0.0) / reach);
+    }
+    if (std::log(std::abs(z)) >= log_radius) refuse_pgf(z, std::exp(log_radius));
+  }
 
   /// The weight of all the later copies of an entry in the last period, over the entry's own.
   double repeats() const { return 1 / std::expm1(table_.decay * real(period())); }

@@ -73,6 +73,11 @@ class TwoSidedGeometric final : public DistributionModel {
     return std::clamp(start_ + up - down_.draw(random), -largest_count, largest_count);
   }
 
+  std::complex<double> pgf(std::complex<double> z) const override {
+    const std::complex<double> rising = whole_power(z, start_) / (1.0 + up_.mean * (1.0 - z));
+    return down_.mean > 0 ? rising / (1.0 + down_.mean * (z - 1.0) / z) : rising;
+  }
+
   std::optional<Tail> tail() const override {
     if (up_.mean == 0) return std::nullopt;
     return Tail{up_share_ * std::exp(up_.decay * real(start_ - 1)), std::exp(-up_.decay)};

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
+from burstq import _core
 from burstq._errors import ModelError, UnsupportedModelError
 from burstq._value import brief
 
+# How a solver's reason begins when the queue is of its kind, and the numbers defeat it.
+_DEGENERATE = "This is a degenerate case"
+
+
+class _Diagnosed(Protocol):
+    @property
+    def diagnostics(self) -> _core.Diagnostics: ...
+
+
 Queue = TypeVar("Queue")
-Answer = TypeVar("Answer")
+Answer = TypeVar("Answer", bound=_Diagnosed)
 
 
 @dataclass(frozen=True)
@@ -18,7 +28,7 @@ class Method(Generic[Queue, Answer]):
     """One row of a method table.
 
     `solve` raises UnsupportedModelError, with the reason, for a queue that it does not fit or finds degenerate.
-    "auto" passes over a method that is not `exact`.
+    "auto" passes over a method that is not `exact`, and notes a degenerate case in the diagnostics of the answer.
     """
 
     name: str
@@ -31,11 +41,11 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue, la
     names = ["auto", *(method.name for method in table)]
     if not isinstance(name, str) or name not in names:
         raise ModelError(f"method is {brief(name)}. Choose from {', '.join(map(repr, names))}.")
-    reasons = []
+    reasons: list[str] = []
     for method in table:
         if method.name == name or (name == "auto" and method.exact):
             try:
-                return method.solve(queue)
+                return _with_notes(method.solve(queue), reasons)
             except UnsupportedModelError as refusal:
                 reasons.append(str(refusal))
     remedy = (
@@ -44,3 +54,12 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue, la
         else f'Try method="auto", or {last_resort}'
     )
     raise UnsupportedModelError(" ".join([*reasons, remedy]))
+
+
+def _with_notes(answer: Answer, reasons: list[str]) -> Answer:
+    for reason in reasons:
+        if reason.startswith(_DEGENERATE):
+            answer.diagnostics.notes += [
+                f"{reason} It was passed on to the {answer.diagnostics.method} method."
+            ]
+    return answer

@@ -20,7 +20,7 @@ class Diagnostics:
     iterations: int
     residual: float
     truncated_mass: float
-    notes: tuple[str, ...] = ()
+    notes: str = ""
 
 
 def report(diagnostics: _core.Diagnostics) -> Diagnostics:
@@ -32,5 +32,5 @@ def report(diagnostics: _core.Diagnostics) -> Diagnostics:
         diagnostics.iterations,
         diagnostics.residual,
         diagnostics.truncated_mass,
-        tuple(diagnostics.notes),
+        " ".join(diagnostics.notes),
     )

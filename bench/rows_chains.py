@@ -1,4 +1,4 @@
-"""Block chains beside LINE. Our time is that of building and solving the whole chain, even where only G is asked."""
+"""Block chains beside LINE. Our time is for building and solving the whole chain, even where G is the job."""
 
 import numpy as np
 from line_solver.lib.thirdparty import smc

@@ -133,7 +133,8 @@ Factors eliminate(const FiniteChain& chain, const Band& band) {
     const View below = w.row_range(panel, w.rows - panel);
     add_product(below.col_range(panel, beyond.cols), below.col_range(0, panel), beyond);
     set_zero(below.col_range(0, panel));
-    if ((work += w.rows * w.cols) > 0xFFFF) {
+    work += w.rows * w.cols;
+    if (work > 0xFFFF) {
       check_interrupt();
       work = 0;
     }

@@ -111,7 +111,7 @@ class Run {
     const double ratio = above(n) / above(n - period);
     const double rounding = epsilon * (32 + std::sqrt(real(depth_ * m_)));
     const double tolerance = std::max(1e-11 * (1 - ratio), rounding);
-    if (!(ratio > 0 && ratio < 1)) return false;
+    if (ratio <= 0 || ratio >= 1) return false;
     for (Int k = n; k > n - depth_; --k) {
       for (Int i = 0; i < m_; ++i) {
         const double found = at(k)[i];

@@ -48,7 +48,7 @@ Lu<T>::Lu(BasicMatrix<T> a) : factors_(std::move(a)), pivots_(factors_.rows()) {
     pivots_ = swaps_for({destination, destination + order});
   }
   for (Int i = 0; i < order; ++i) {
-    if (const double size = std::abs(factors_(i, i)); !(size > 0 && size < infinity)) {
+    if (const double size = std::abs(factors_(i, i)); size == 0 || !std::isfinite(size)) {
       throw ConvergenceError(
           text("A linear system of order ", order, " has the pivot ", size,
                " and cannot be solved. Check the model for extreme values, or simulate it."));

@@ -18,6 +18,8 @@ namespace {
 constexpr double least_relative_drift = 1e-6;
 // Dividing out the root pays while the tail has fallen by less than e^-this over the table.
 constexpr double divided_root_depth = 12;
+// What is then left past the table is a relative error in the whole geometric tail.
+constexpr double divided_root_tolerance = 1e-11;
 
 [[noreturn]] void refuse_size(const Steps& steps) {
   throw LimitError(text("With beta = ", steps.up.beta,
@@ -47,7 +49,7 @@ Factorisation factorise_at_some_size(const Steps& steps, const FactorProblem& pr
     if (levels + wrapped > real(max_walk_points)) refuse_size(steps);
     ++tries;
     const Int size = fast_fft_length(static_cast<Int>(levels + wrapped));
-    if (divide_root) return factorise(problem, size, size / 2, true, 1e-14);
+    if (divide_root) return factorise(problem, size, size / 2, true, divided_root_tolerance);
     return factorise(problem, size, static_cast<Int>(levels), false, 100 * tolerance);
   };
   const double longest = std::max(depth, real(length(problem.up_tails)));

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,6 +34,15 @@ Passage first_passage(const std::vector<Matrix>& A);
 /// Fast where the phases mix well, and the only way for many large blocks. Empty if `most_steps` do not
 /// suffice.
 std::optional<Passage> iterate_passage(const std::vector<Matrix>& A, Int most_steps);
+
+struct Stepped {
+  Matrix G;
+  bool exact = true;
+};
+
+/// The loop of that iteration, for any step that keeps G stochastic. step(G, slack) may be off by `slack`.
+std::optional<Passage> iterate_to_rest(Matrix G, const std::function<Stepped(const Matrix&, double)>& step,
+                                       Int most_steps);
 
 /// Converges quadratically on any chain, at the cost of products of order (blocks - 2) * phases.
 Passage reduce_passage(const std::vector<Matrix>& A);

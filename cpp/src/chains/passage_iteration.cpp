@@ -113,22 +113,29 @@ Matrix extrapolate(Anderson& anderson, const Matrix& G, Matrix next) {
 
 std::optional<Passage> iterate_passage(const std::vector<Matrix>& A, Int most_steps) {
   Step step(A);
-  Matrix G = step.first();
-  std::optional<Anderson> anderson;
   const Int full_degree = length(A) - 1;
+  const auto within = [&](const Matrix& G, double slack) {
+    const Int degree = degree_needed(G, slack, full_degree);
+    return Stepped{step(G, degree), degree == full_degree};
+  };
+  return iterate_to_rest(step.first(), within, most_steps);
+}
+
+std::optional<Passage> iterate_to_rest(Matrix G, const std::function<Stepped(const Matrix&, double)>& step,
+                                       Int most_steps) {
+  std::optional<Anderson> anderson;
   double last_change = 1, least_change = infinity, rate = 1;
   for (Int steps = 1, stalled = 0; steps <= most_steps; ++steps) {
     check_interrupt();
     // A step need be no more exact than the G that it will give.
-    const Int degree = anderson ? full_degree : degree_needed(G, last_change * rate * rate / 4, full_degree);
-    Matrix next = step(G, degree);
+    auto [next, exact] = step(G, anderson ? 0 : last_change * rate * rate / 4);
     const double change = largest_change(G, next);
     rate = change / last_change;
     stalled = change < least_change ? 0 : stalled + 1;
     const bool fast = !anderson && rate < slow_rate;
     const double next_change = fast ? change * rate : change;
     const bool settled = next_change <= 4 * epsilon || stalled > (anderson ? 4 : 0);
-    if (degree == full_degree && change < rounding_level && settled) {
+    if (exact && change < rounding_level && settled) {
       const char* const method = anderson ? "accelerated iteration" : "iteration";
       return Passage{std::move(next), {}, method, steps, next_change};
     }

@@ -104,12 +104,24 @@ Passage grouped_passage(const ReflectedChain& chain) {
   return passage;
 }
 
-Passage find_passage(const ReflectedChain& chain, const Sweep& sweep) {
-  if (chain.down * chain.phases() > max_grouped_order || sweep.multiplications() > max_multiplications) {
+/// Sweeps while that is cheaper than grouping, whose solver converges on any chain.
+Passage find_passage(const ReflectedChain& chain, Sweep& sweep) {
+  if (chain.down == 1) return grouped_passage(chain);
+  const Int order = chain.down * chain.phases();
+  const bool can_group = order <= max_grouped_order;
+  const double grouping = 30 * (real(chain.up() / chain.down) + 3) * std::pow(real(order), 3);
+  const double steps =
+      std::min((can_group ? grouping : max_multiplications) / sweep.multiplications(), 20'000.0);
+  if (!can_group && steps < 50) {
     throw LimitError(text("A chain of ", chain.phases(), " phases that falls up to ", chain.down,
-                          " levels is too large. ", remedy));
+                          " levels and climbs up to ", chain.up(), " is too large. ", remedy));
   }
-  return grouped_passage(chain);
+  const Matrix start = sweep(Matrix(chain.phases(), order));
+  const auto step = [&](const Matrix& G, double /*slack*/) { return Stepped{sweep(G)}; };
+  if (auto passage = iterate_to_rest(start, step, static_cast<Int>(steps))) return *std::move(passage);
+  if (can_group) return grouped_passage(chain);
+  throw ConvergenceError(
+      text("The iteration for G did not converge in ", std::floor(steps), " steps. ", remedy));
 }
 
 /// Drops the zero blocks at either end.

@@ -71,5 +71,6 @@ void bind_chains(py::module_ module);
 void bind_laws(py::module_ module);
 void bind_arrivals(py::module_ module);
 void bind_slotted(py::module_ module);
+void bind_continuous(py::module_ module);
 
 }  // namespace burstq::bindings

@@ -11,4 +11,5 @@ PYBIND11_MODULE(_core, module) {
   bind_laws(module.def_submodule("laws"));
   bind_arrivals(module.def_submodule("arrivals"));
   bind_slotted(module.def_submodule("slotted"));
+  bind_continuous(module.def_submodule("continuous"));
 }

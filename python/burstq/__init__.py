@@ -1,7 +1,7 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
 from burstq import chains
-from burstq._arrivals import DAR, DBMAP, superpose
+from burstq._arrivals import BMAP, DAR, DBMAP, superpose
 from burstq._distribution import Distribution
 from burstq._errors import (
     AccuracyWarning,
@@ -14,21 +14,24 @@ from burstq._errors import (
     UnsupportedModelError,
 )
 from burstq._goodness import goodness_of_fit
-from burstq._laws import Geometric, MittagLeffler, SkewLaplace, Tabulated
-from burstq._queues import SlottedQueue, replay
+from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
+from burstq._queues import ContinuousQueue, SlottedQueue, replay
 from burstq._traces import read_trace
 
 __all__ = [
+    "BMAP",
     "DAR",
     "DBMAP",
     "AccuracyWarning",
     "BurstqError",
+    "ContinuousQueue",
     "ConvergenceError",
     "Distribution",
     "Geometric",
     "LimitError",
     "MittagLeffler",
     "ModelError",
+    "PhaseType",
     "SkewLaplace",
     "SlottedQueue",
     "Tabulated",

@@ -42,7 +42,8 @@ double quantile(const DistributionModel& model, double q, double below, double a
   }
   const auto low = static_cast<Int>(std::max(lowest, -real(largest_count)));
   const auto high = static_cast<Int>(std::min(highest, real(largest_count)));
-  const Int found = first_where(low, high, reached);
+  // From below, for a law that is tabulated only as far as it is asked.
+  const Int found = first_where_near(low, high, reached);
   if (found > high) {
     throw LimitError(
         text("The quantile at ", q, " is larger than ", largest_count, ". Ask for a less extreme one."));

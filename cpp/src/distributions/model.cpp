@@ -69,6 +69,13 @@ Int least_with_excess(const Distribution& law, Int low, Int high, double toleran
   return n;
 }
 
+Int first_where_near(Int low, Int high, const std::function<bool(Int)>& holds) {
+  for (Int stride = 1; stride <= high - low; low += stride, stride *= 2) {
+    if (holds(low + stride - 1)) return first_where(low, low + stride - 2, holds);
+  }
+  return first_where(low, high, holds);
+}
+
 double geometric_moment(int order, double offset, double scale, double mean) {
   // G is 0, or one more than a copy of itself: E[G^j] = mean * sum over i < j of C(j, i) E[G^i].
   std::vector<double> raw{1};

@@ -59,6 +59,9 @@ Atoms held_within(const Distribution& law, Int low, Int high);
 /// About the least n in [low, high] with E[max(X - n, 0)] <= tolerance; more than `high` if there is none.
 Int least_with_excess(const Distribution& law, Int low, Int high, double tolerance);
 
+/// The same, asking of no n that is much further from `low` than the answer.
+Int first_where_near(Int low, Int high, const std::function<bool(Int)>& holds);
+
 /// E[(offset + scale G)^order] for G geometric on 0, 1, ... with the given mean.
 double geometric_moment(int order, double offset, double scale, double mean);
 

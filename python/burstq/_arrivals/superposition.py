@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import overload
 
 from burstq import _core
+from burstq._arrivals.bmap import BMAP
 from burstq._arrivals.coerce import as_arrivals
 from burstq._arrivals.slotted import SlottedArrivals
 from burstq._errors import ModelError
@@ -37,7 +39,11 @@ class Superposition(SlottedArrivals):
         return (self._parts,), {}
 
 
-def superpose(*sources: SlottedArrivals | LawLike) -> SlottedArrivals:
+@overload
+def superpose(*sources: BMAP) -> BMAP: ...
+@overload
+def superpose(*sources: SlottedArrivals | LawLike) -> SlottedArrivals: ...
+def superpose(*sources: BMAP | SlottedArrivals | LawLike) -> BMAP | SlottedArrivals:
     """Independent sources together. A plain law stands for independent counts, and equal sources are lumped."""
     if (
         len(sources) == 1
@@ -45,6 +51,14 @@ def superpose(*sources: SlottedArrivals | LawLike) -> SlottedArrivals:
         and any(hasattr(s, "rate") for s in sources[0])
     ):
         raise ModelError("superpose takes each source as an argument of its own: write superpose(*sources).")
+    if continuous := [source for source in sources if isinstance(source, BMAP)]:
+        if len(continuous) < len(sources):
+            other = next(source for source in sources if not isinstance(source, BMAP))
+            raise ModelError(
+                f"A BMAP runs in continuous time, and cannot be added to {brief(other)}, which stands for counts "
+                "by slot. Give only BMAPs, or only slotted sources."
+            )
+        return BMAP._superpose(continuous)
     return together((as_arrivals(source, f"source {place}"), 1) for place, source in enumerate(sources, 1))
 
 

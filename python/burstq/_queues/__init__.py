@@ -1,6 +1,7 @@
 """Queues, their methods and their results."""
 
+from burstq._queues.continuous import ContinuousQueue
 from burstq._queues.replay import replay
 from burstq._queues.slotted import SlottedQueue
 
-__all__ = ["SlottedQueue", "replay"]
+__all__ = ["ContinuousQueue", "SlottedQueue", "replay"]

@@ -52,7 +52,7 @@ class Result(Immutable):
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain numbers: `mean`, `std`, `p50` and `p99` of each distribution, and the rest."""
-        summaries = {name: _summary(distribution) for name, distribution in self._distributions.items()}
+        summaries = {name: self._summary(distribution) for name, distribution in self._distributions.items()}
         return {**summaries, **self._ratios, "diagnostics": asdict(self._diagnostics)}
 
     def __repr__(self) -> str:
@@ -70,6 +70,14 @@ class Result(Immutable):
         rows += [f"<th>{name}</th>" + "".join(f"<td>{cell}</td>" for cell in cells) for name, *cells in body]
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
+    def _summary(self, distribution: Distribution) -> dict[str, float | None]:
+        quantiles = [self._quantile(distribution, 0.5), self._quantile(distribution, 0.99)]
+        return dict(zip(_COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))
+
+    def _quantile(self, distribution: Distribution, q: float) -> float | None:
+        quantile: float = distribution.ppf(q)
+        return quantile
+
     def _rows(self) -> list[list[str]]:
         figures = self.to_dict()
         rows = [[self._diagnostics.method, *_COLUMNS]]
@@ -79,11 +87,8 @@ class Result(Immutable):
         ]
 
 
-def figure(number: float) -> str:
-    """A number for a table: whole, or to five digits."""
+def figure(number: float | None) -> str:
+    """A number for a table: whole, or to five digits. None is one that is out of reach."""
+    if number is None:
+        return "?"
     return f"{number:.0f}" if isinstance(number, int) or 1e5 <= number < 1e15 else f"{number:.5g}"
-
-
-def _summary(distribution: Distribution) -> dict[str, float]:
-    quantiles = [distribution.ppf(0.5), distribution.ppf(0.99)]
-    return dict(zip(_COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))

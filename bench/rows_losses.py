@@ -1,0 +1,104 @@
+"""BMAP/G/1/N: the loss ratio beside LINE, its growth with the buffer, and transient losses beside NumPy."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+from line_solver.api.qsys.mapg1k import qsys_mapg1k
+from scipy.special import comb
+from scipy.stats import poisson
+
+import burstq as bq
+from measure import Row, faster, figure, peak_megabytes, timed, within
+
+PAPER = Path(__file__).parents[1] / "docs" / "examples" / "bmap_losses.py"
+BMAP3 = runpy.run_path(str(PAPER))["SOURCES"]["BMAP3"]
+
+
+def loss_ratio(blocks, service, capacity):
+    return bq.ContinuousQueue(bq.BMAP(blocks), service=service, capacity=capacity).solve().loss_ratio
+
+
+def single_arrivals():
+    blocks = BMAP3.blocks
+    D0, D1 = blocks.pop(0), sum(blocks.values())
+    service = 1 / BMAP3.batch_rate
+    ours_took, ours = timed(lambda: loss_ratio([D0, D1], service, 500))
+    peer_took, theirs = timed(
+        lambda: qsys_mapg1k(D0, D1, {"type": "det", "d": service}, 500)["lossProbability"]
+    )
+    np.testing.assert_allclose(theirs, ours, rtol=1e-6)
+    return faster("MAP/D/1/500: loss ratio, 3 phases, load 1", ours_took, "LINE", peer_took, target=500)
+
+
+def added_megabytes(capacity):
+    """What a solve adds to the peak of an interpreter that has already solved a small queue."""
+    setup = f"import runpy; paper = runpy.run_path({str(PAPER)!r}); source = paper['SOURCES']['BMAP3']"
+    small, large = (peak_megabytes(f"{setup}; paper['loss_ratio'](source, 1, {n})") for n in (10, capacity))
+    return large - small
+
+
+def long_buffers():
+    service = 1 / BMAP3.rate
+    (short_took, short), (long_took, long) = (
+        timed(lambda n=n: loss_ratio(BMAP3.blocks, service, n)) for n in (10**4, 10**5)
+    )
+    # At load 1 the loss ratio is close to idc / (2 N).
+    np.testing.assert_allclose([short * 10**4, long * 10**5], BMAP3.idc(np.inf) / 2, rtol=0.01)
+    yield within("BMAP3/D/1/100,000: loss ratio", long_took, "capacity 10,000", short_took, target=12)
+    short, long = added_megabytes(10**4), added_megabytes(10**5)
+    result = f"{figure(long / short)} times as much"
+    beside = f"capacity 10,000: {short:.1f} MB"
+    yield Row("BMAP3/D/1/100,000: memory", f"{long:.1f} MB", beside, result, "at most 12", long <= 12 * short)
+
+
+def dense_system(service, capacity):
+    """A function of s that gives the matrix and the right side of the paper's (3.6)."""
+    m, size = BMAP3.phases, (capacity + 1) * BMAP3.phases
+    Q, moves = np.zeros((2, capacity + 1, m, capacity + 1, m))
+    loss = np.zeros((capacity + 1, m))
+    counts = BMAP3.counting_probabilities(service, 4 * capacity)
+    for n in range(capacity + 1):
+        for batch, block in BMAP3.blocks.items():
+            Q[n, :, min(n + batch, capacity)] += block
+            loss[n] += max(n + batch - capacity, 0) * block.sum(axis=1)
+        for k, block in enumerate(counts if n > 0 else []):
+            moves[n, :, min(n + k, capacity) - 1] += block
+    Q, moves, loss = Q.reshape(size, size), moves.reshape(size, size), loss.ravel()
+    # The rate of loss within one service, at the points of a Gauss rule.
+    points, weights = np.polynomial.legendre.leggauss(80)
+    points, weights, rate = (1 + points) * service / 2, weights * service / 2, -Q.diagonal().min()
+    ticks = [np.linalg.matrix_power(np.eye(size) + Q / rate, j) @ loss for j in range(25)]
+    rates = poisson.pmf(np.arange(25), rate * points[:, None]) @ np.array(ticks)
+
+    def at(s):
+        matrix, right = np.eye(size) - np.exp(-s * service) * moves, (weights * np.exp(-s * points)) @ rates
+        matrix[:m], right[:m] = s * np.eye(m, size) - Q[:m], loss[:m]
+        return matrix, right / s
+
+    return at
+
+
+def transient():
+    times, terms, averaged, damping = np.linspace(2, 200, 100), 15, 11, 18.4
+    ours_took, ours = timed(lambda: bq.ContinuousQueue(BMAP3, service=0.9, capacity=50).transient_loss(times))
+    # Abate and Whitt's Euler summation, which the paper recommends. Only the solves are on the peer's bill.
+    k = np.arange(terms + averaged + 1)
+    shares = np.cumsum(comb(averaged, k - terms)[::-1])[::-1] / 2**averaged * (-1.0) ** k / np.where(k, 1, 2)
+    at, peer_took, theirs = dense_system(0.9, 50), 0, []
+    for t in times:
+        systems = [at(s) for s in (damping + 2j * np.pi * k) / (2 * t)]
+        took, deltas = timed(
+            lambda systems=systems: [np.linalg.solve(*system) for system in systems], seconds=0
+        )
+        peer_took += took
+        theirs.append(np.exp(damping / 2) / t * shares @ np.real(deltas))
+    # The jumps leave Euler summation this far out.
+    np.testing.assert_allclose(np.reshape(theirs, ours.expected.shape), ours.expected, rtol=1e-2, atol=1e-5)
+    return faster("Transient losses: Example 3 at 100 times", ours_took, "dense NumPy", peer_took, target=10)
+
+
+def rows():
+    yield single_arrivals()
+    yield from long_buffers()
+    yield transient()

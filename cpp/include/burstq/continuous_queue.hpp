@@ -1,0 +1,59 @@
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "burstq/bmap.hpp"
+#include "burstq/continuous_distribution.hpp"
+#include "burstq/diagnostics.hpp"
+#include "burstq/distribution.hpp"
+#include "burstq/matrix.hpp"
+#include "burstq/service_time.hpp"
+
+namespace burstq {
+
+struct ContinuousResult {
+  Distribution content;            ///< the time average, with the packet in service
+  ContinuousDistribution waiting;  ///< of an accepted packet
+  ContinuousDistribution delay;    ///< waiting plus service
+  double loss_ratio = 0;
+  double utilization = 0;
+  Diagnostics diagnostics;
+};
+
+/// Each table has a row for each time, and the column content * phases + phase for each initial state.
+struct TransientLoss {
+  Matrix expected;   ///< the packets lost in (0, t]
+  Matrix intensity;  ///< their rate just after t
+  Matrix expected_error;
+  Matrix intensity_error;
+  Diagnostics diagnostics;
+};
+
+/// BMAP/G/1/N: one server, first come first served. The capacity counts the packet in service, and the part
+/// of a batch that fits is accepted.
+class ContinuousQueue {
+ public:
+  ContinuousQueue(Bmap arrivals, ServiceTime service, std::optional<std::int64_t> capacity = std::nullopt);
+
+  const Bmap& arrivals() const { return arrivals_; }
+  const ServiceTime& service() const { return service_; }
+  std::optional<std::int64_t> capacity() const { return capacity_; }
+  double load() const { return arrivals_.rate() * service_.mean(); }
+
+  /// The steady state. Without a capacity, throws UnstableQueueError unless the load is below 1.
+  ContinuousResult solve() const;
+  /// The losses from every initial content and phase, with a service that starts at time 0.
+  TransientLoss transient_loss(const std::vector<double>& times) const;
+  /// The Laplace transform of the expected losses, contents by phases, for Re s > 0.
+  BasicMatrix<std::complex<double>> loss_transform(std::complex<double> s) const;
+
+ private:
+  Bmap arrivals_;
+  ServiceTime service_;
+  std::optional<std::int64_t> capacity_;
+};
+
+}  // namespace burstq

@@ -1,0 +1,117 @@
+#include "burstq/continuous_distribution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "distributions/continuous_model.hpp"
+#include "distributions/model.hpp"
+#include "numerics/root.hpp"
+#include "support/text.hpp"
+
+namespace burstq {
+
+using namespace detail;
+
+namespace {
+
+constexpr int max_moment_order = 20;
+
+Estimate bounded_sf(const ContinuousModel& model, double x) {
+  if (std::isnan(x)) throw ModelError("A probability is asked for at nan. Give a time.");
+  const auto [lowest, highest] = model.support();
+  if (x < lowest * (1 - same_time)) return {1, 0};
+  if (x >= highest * (1 - same_time)) return {0, 0};
+  const Estimate found = model.sf(x);
+  return {std::clamp(found.value, 0.0, 1.0), found.error};
+}
+
+double time_exceeded(const ContinuousModel& model, double q) {
+  constexpr double tolerance = 1e-11;
+  const auto [lowest, highest] = model.support();
+  if (q == 0) return highest;
+  // Negative below the answer. The slack keeps a quantile on an atom that reaches it but for rounding.
+  const auto surplus = [&](double x) { return q * (1 + 1e-14) - bounded_sf(model, x).value; };
+  if (surplus(lowest) >= 0) return lowest;
+  // An odd multiple of the mean keeps the bracket off the kinks, where probabilities are dear.
+  double high = std::max(model.moment(1) < infinity ? 1.0137 * model.moment(1) : 1, smallest_normal);
+  while (surplus(high) < 0) high *= 2;
+  double low = high / 2;
+  for (; surplus(low) >= 0; low /= 4) {
+    if (low < 1e-300) return lowest;
+    high = low;
+  }
+  const double below = root_from_below(surplus, low, high, tolerance);
+  const auto [place, probability] = model.atom(below, below * (1 + 4 * tolerance));
+  return probability > 0 ? place : below * (1 + tolerance);
+}
+
+void check_probability(double q) {
+  if (!(q >= 0 && q <= 1)) {
+    throw ModelError(text("A quantile is asked for at ", q, ". Give a probability from 0 to 1."));
+  }
+}
+
+}  // namespace
+
+double ContinuousModel::draw(Random& random) const {
+  return time_exceeded(*this, std::max(random.uniform(), floor()));
+}
+
+double ContinuousDistribution::pmf(double x) const {
+  return x >= 0 && x < infinity ? model_->atom(x * (1 - same_time), x * (1 + same_time)).second : 0;
+}
+
+Estimate ContinuousDistribution::estimate_sf(double x) const { return bounded_sf(*model_, x); }
+
+double ContinuousDistribution::sf(double x) const {
+  const auto [value, error] = estimate_sf(x);
+  if (value + error > 1e-6 && error > 1e-4 * value) {
+    throw ConvergenceError(text("P(X > ", x, ") is ", brief(value), " only to within ", brief(error),
+                                ". Call estimate_sf to accept that."));
+  }
+  return value;
+}
+
+double ContinuousDistribution::ppf(double q) const {
+  check_probability(q);
+  return isf(1 - q);
+}
+
+double ContinuousDistribution::isf(double q) const {
+  check_probability(q);
+  if (q > 0 && q < model_->floor() * (1 - 1e-6)) {
+    throw LimitError(text("A quantile is asked for at a tail probability of ", brief(q),
+                          ", and this law of a time is resolved down to ", model_->floor(),
+                          ". Ask for a less extreme one."));
+  }
+  return time_exceeded(*model_, q);
+}
+
+double ContinuousDistribution::mean() const { return model_->moment(1); }
+double ContinuousDistribution::var() const { return model_->var(); }
+
+double ContinuousDistribution::moment(int order) const {
+  if (order < 0 || order > max_moment_order) {
+    throw ModelError(text("A moment of order ", order, " is asked of a time. Give 0 to ", max_moment_order, "."));
+  }
+  const double value = order == 0 ? 1 : model_->moment(order);
+  if (!(value >= 0)) {
+    throw LimitError(text("A double cannot hold the moment of order ", order, ". Use another unit of time."));
+  }
+  return value;
+}
+
+std::pair<double, double> ContinuousDistribution::support() const { return model_->support(); }
+
+std::vector<double> ContinuousDistribution::sample(Int size, Random& random) const {
+  check_sample_size(size);
+  std::vector<double> draws(size);
+  for (Int i = 0; i < size; ++i) {
+    if (i % 16 == 0) check_interrupt();
+    draws[i] = model_->draw(random);
+  }
+  return draws;
+}
+
+}  // namespace burstq

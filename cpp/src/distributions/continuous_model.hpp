@@ -1,0 +1,32 @@
+#pragma once
+
+#include <utility>
+
+#include "burstq/continuous_distribution.hpp"
+
+namespace burstq::detail {
+
+/// Times this close, in proportion, are one: three services of 0.1 end at 0.3.
+constexpr double same_time = 1e-13;
+
+/// What stands behind a ContinuousDistribution.
+class ContinuousModel {
+ public:
+  ContinuousModel() = default;
+  ContinuousModel(const ContinuousModel&) = delete;
+  ContinuousModel& operator=(const ContinuousModel&) = delete;
+  virtual ~ContinuousModel() = default;
+
+  /// For an x within the support.
+  virtual Estimate sf(double x) const = 0;
+  /// The first atom from `low` to `high`, as its place and its probability; the probability is 0 for none.
+  virtual std::pair<double, double> atom(double low, double high) const = 0;
+  virtual std::pair<double, double> support() const = 0;
+  virtual double moment(int order) const = 0;
+  virtual double var() const = 0;
+  /// Quantiles are not resolved at tail probabilities below this.
+  virtual double floor() const = 0;
+  virtual double draw(Random& random) const;
+};
+
+}  // namespace burstq::detail

@@ -1,0 +1,206 @@
+#include "distributions/service_law.hpp"
+
+#include <cmath>
+
+#include "burstq/errors.hpp"
+#include "numerics/gauss.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+constexpr Int max_nodes = Int{1} << 24;
+
+double power(double base, int exponent) {
+  double result = 1;
+  for (int i = 0; i < exponent; ++i) result *= base;
+  return result;
+}
+
+/// Collects a rule from its far end backwards, so that 1 - F is a sum of positive terms.
+class RuleBuilder {
+ public:
+  RuleBuilder(const std::function<double(double)>& width, double above) : width_(width), above_(above) {}
+
+  void add_atom(double time, double mass, double lasting = 0) {
+    nodes_.push_back({time, mass, lasting});
+    above_ += mass;
+  }
+
+  /// Without a density, a gap between pieces.
+  void add_interval(double from, double to, const LogDensity* log_density) {
+    while (to > from) {
+      double start = std::max(from, to - width_(to));
+      start = std::max(start, to - width_(start));
+      add_panel(start, to - start, log_density);
+      to = start;
+    }
+  }
+
+  std::vector<Node> finish() { return {nodes_.rbegin(), nodes_.rend()}; }
+
+ private:
+  void add_panel(double start, double span, const LogDensity* log_density) {
+    check_interrupt(length(nodes_) / GaussRule::order + 1);
+    if (length(nodes_) > max_nodes) {
+      throw LimitError(text("An integral over the service time needs more than ", max_nodes,
+                            " points. Use a shorter tail, or for a transform a smaller Im s / Re s."));
+    }
+    const GaussRule& gauss = gauss_rule();
+    GaussRule::Values masses{};
+    for (int i = 0; log_density != nullptr && i < GaussRule::order; ++i) {
+      masses[i] = span * std::exp((*log_density)(start + span * gauss.points[i]));
+    }
+    for (int i = GaussRule::order - 1; i >= 0; --i) {
+      const double within = std::max(0.0, dot(gauss.remaining[i].data(), masses.data(), GaussRule::order));
+      const double weight = gauss.weights[i];
+      nodes_.push_back({start + span * gauss.points[i], weight * masses[i], weight * span * (above_ + within)});
+    }
+    above_ += dot(gauss.weights.data(), masses.data(), GaussRule::order);
+  }
+
+  const std::function<double(double)>& width_;
+  double above_;
+  std::vector<Node> nodes_;
+};
+
+}  // namespace
+
+double LogDensity::operator()(double t) const {
+  const double x = ((t - from) - (to - t)) / (to - from);
+  double next = 0, after_next = 0;
+  for (int k = terms - 1; k > 0; --k) {
+    const double current = coefficients[k] + 2 * x * next - after_next;
+    after_next = next;
+    next = current;
+  }
+  return coefficients[0] + x * next - after_next;
+}
+
+double integrate(const Piece& piece, double from, int order, double unit, double centre) {
+  if (piece.is_atom()) return piece.mass * power((piece.to - centre) / unit, order);
+  const GaussRule& gauss = gauss_rule();
+  double total = 0;
+  for (int i = 0; i < GaussRule::order; ++i) {
+    const double t = from + (piece.to - from) * gauss.points[i];
+    // The factors go in one at a time: far out, the power alone may overflow.
+    double term = gauss.weights[i] * (piece.to - from) * std::exp(piece.log_density(t));
+    for (int p = 0; p < order; ++p) term *= (t - centre) / unit;
+    total += term;
+  }
+  return total;
+}
+
+ServiceLaw::ServiceLaw(std::vector<Piece> pieces, PowerTail tail, double lowest, double highest)
+    : pieces_(std::move(pieces)), tail_(tail), lowest_(lowest), highest_(highest) {
+  Sum total;
+  for (const Piece& piece : pieces_) total += piece.mass;
+  total += tail_.mass;
+  Sum above;
+  above += tail_.mass /= total.value();
+  for (auto piece = pieces_.rbegin(); piece != pieces_.rend(); ++piece) {
+    piece->log_density.coefficients[0] -= std::log(total.value());
+    piece->above = above.value();
+    above += piece->mass /= total.value();
+    atomic_ &= piece->is_atom();
+  }
+  mean_ = moment(1, 1);
+  if (!(mean_ > 0 && mean_ < infinity)) {
+    throw ModelError(text("The mean service time is ", mean_, ". Give a law with a positive, finite mean."));
+  }
+  double spread = has_moment(2) ? moment(2, mean_, end()) : infinity;
+  for (const Piece& piece : pieces_) spread += integrate(piece, piece.from, 2, mean_, mean_);
+  var_ = spread * mean_ * mean_;
+}
+
+std::vector<Piece>::const_iterator ServiceLaw::piece_after(double t) const {
+  return std::partition_point(pieces_.begin(), pieces_.end(), [&](const Piece& p) { return p.to <= t; });
+}
+
+// The index is measured, and rounding must not turn an infinite moment into a large one.
+bool ServiceLaw::has_moment(int order) const { return order < tail_.index - 1e-7; }
+
+double ServiceLaw::moment(int order, double unit, double beyond) const {
+  if (!has_moment(order)) return infinity;
+  Sum total;
+  for (auto piece = piece_after(beyond); piece != pieces_.end(); ++piece) {
+    total += integrate(*piece, std::max(piece->from, beyond), order, unit);
+  }
+  if (tail_.mass > 0 && beyond < infinity) {
+    const double from = std::max(beyond, end());
+    total += std::exp(std::log(sf(from)) + order * std::log(from / unit)) / (1 - order / tail_.index);
+  }
+  return total.value();
+}
+
+double ServiceLaw::sf(double t) const {
+  const auto piece = piece_after(t);
+  if (piece == pieces_.end()) return tail_.mass > 0 ? tail_.mass * std::pow(t / end(), -tail_.index) : 0;
+  return piece->above + (t <= piece->from ? piece->mass : integrate(*piece, t));
+}
+
+double ServiceLaw::pdf(double t) const {
+  const auto piece = piece_after(t);
+  if (piece == pieces_.end()) return tail_.mass > 0 ? sf(t) * tail_.index / t : 0;
+  return t < piece->from ? 0 : std::exp(piece->log_density(t));
+}
+
+double ServiceLaw::draw(Random& random) const {
+  if (is_constant()) return lowest_;
+  const double level = random.uniform();
+  const auto piece =
+      std::partition_point(pieces_.begin(), pieces_.end(), [&](const Piece& p) { return p.above > level; });
+  if (piece == pieces_.end()) return end() * std::pow(level / tail_.mass, -1 / tail_.index);
+  if (piece->is_atom()) return piece->to;
+  // Newton's method on the mass to the right, kept inside a shrinking bracket.
+  const double wanted = level - piece->above;
+  double low = piece->from, high = piece->to;
+  double t = high - (high - low) * std::min(wanted / piece->mass, 1.0);
+  for (int pass = 0; pass < 60; ++pass) {
+    const double step = (integrate(*piece, t) - wanted) / std::exp(piece->log_density(t));
+    if (std::abs(step) <= 1e-7 * (piece->to - piece->from)) return std::clamp(t + step, low, high);
+    (step > 0 ? low : high) = t;
+    t = t + step > low && t + step < high ? t + step : (low + high) / 2;
+  }
+  return t;
+}
+
+double ServiceLaw::reach(double floor, int order) const {
+  if (!has_moment(order)) return infinity;
+  // The mean to this power is no more than the moment, so the share is overstated if anything.
+  double share = moment(order, mean_, end());
+  if (share > floor) return infinity;
+  for (auto piece = pieces_.rbegin(); piece != pieces_.rend(); ++piece) {
+    share += piece->mass * power(piece->to / mean_, order);
+    if (share > floor) return piece->to;
+  }
+  return end();
+}
+
+double ServiceLaw::ripple_terms(double T) const {
+  // Each service shrinks the ripple by about e^(-2 pi^2 var / mean^2). Atoms may keep one for ever.
+  const double services = T / mean_;
+  const bool lasts = atomic_ || pi * pi * var_ / mean_ / mean_ * services < 20;
+  return lasts ? 8 * services : 0;
+}
+
+std::vector<Node> ServiceLaw::rule(double from, double to, const std::function<double(double)>& width) const {
+  const bool takes_tail = to >= end();
+  RuleBuilder builder(width, takes_tail ? 0 : sf(to));
+  if (takes_tail && tail_.mass > 0 && from < end()) {
+    builder.add_atom(end(), tail_.mass, tail_.mass * end() / (tail_.index - 1));
+  }
+  double done = std::min(to, end());
+  for (auto piece = pieces_.rbegin(); piece != pieces_.rend() && piece->to > from; ++piece) {
+    if (piece->from > to) continue;
+    builder.add_interval(piece->to, done, nullptr);
+    done = std::max(piece->from, from);
+    piece->is_atom() ? builder.add_atom(piece->to, piece->mass)
+                     : builder.add_interval(done, std::min(piece->to, to), &piece->log_density);
+  }
+  builder.add_interval(std::max(from, 0.0), done, nullptr);
+  return builder.finish();
+}
+
+}  // namespace burstq::detail

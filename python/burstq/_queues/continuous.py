@@ -1,0 +1,96 @@
+"""The queue in continuous time."""
+
+from __future__ import annotations
+
+import numbers
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from burstq import _core
+from burstq._arrivals import BMAP, SlottedArrivals
+from burstq._convert import as_floats, as_int
+from burstq._diagnostics import report
+from burstq._errors import ModelError
+from burstq._laws.service_time import ServiceLike, ServiceTime, as_service_time
+from burstq._queues.continuous_result import ContinuousResult, TransientLoss
+from burstq._queues.methods import Method, solve_by
+from burstq._value import Arguments, Value, brief
+
+
+class ContinuousQueue(Value):
+    """BMAP/G/1/N: one server that takes packets first come, first served.
+
+    `service` is a time, a dict {time: probability}, a PhaseType, or a frozen continuous distribution of SciPy.
+    `capacity` counts the packet in service, and the part of a batch that fits is accepted.
+
+    >>> round(ContinuousQueue(BMAP.poisson(1.0), service=1.0, capacity=10).solve().loss_ratio, 6)
+    0.050847
+    """
+
+    def __init__(self, arrivals: BMAP, *, service: ServiceLike, capacity: int | None = None) -> None:
+        if isinstance(arrivals, SlottedArrivals):
+            raise ModelError(
+                f"arrivals is a {type(arrivals).__name__}, which runs in slots. "
+                "Give it to a SlottedQueue, or give this queue a BMAP."
+            )
+        if not isinstance(arrivals, BMAP):
+            raise ModelError(
+                f"arrivals is {brief(arrivals)}. Give a BMAP, such as BMAP.poisson(rate); "
+                "counts by slot go to a SlottedQueue."
+            )
+        self._arrivals, self._service = arrivals, as_service_time(service)
+        self._capacity = None if capacity is None else as_int(capacity, "capacity")
+        self._core = _core.continuous.Queue(arrivals._core, self._service._service, self._capacity)
+
+    @property
+    def arrivals(self) -> BMAP:
+        """The arrival process."""
+        return self._arrivals
+
+    @property
+    def service(self) -> ServiceTime:
+        """The law of a packet's service time."""
+        return self._service
+
+    @property
+    def capacity(self) -> int | None:
+        """The most packets that the queue holds, the one in service included."""
+        return self._capacity
+
+    @property
+    def load(self) -> float:
+        """The rate of packets times the mean service. Without a capacity, a steady state needs it below 1."""
+        return self._core.load
+
+    def solve(self, *, method: str = "auto") -> ContinuousResult:
+        """The exact steady state."""
+        return ContinuousResult(solve_by(_METHODS, method, self, "simulate it."), self)
+
+    def transient_loss(self, times: ArrayLike) -> TransientLoss:
+        """The expected losses in (0, t] and their intensity, indexed [time, initial content, initial phase].
+
+        A queue that is not empty starts a service at time 0 (Chydzinski and Adamczyk, 2012). A single time that
+        is not in a list has no axis.
+        """
+        instants = as_floats(times, "times")
+        *tables, diagnostics = self._core.transient_loss(instants)
+        shape = (*instants.shape, (self._capacity or 0) + 1, self._arrivals.phases)
+        return TransientLoss(instants, [np.reshape(table, shape) for table in tables], report(diagnostics))
+
+    def loss_transform(self, s: complex) -> NDArray[np.complex128]:
+        """The Laplace transform of the expected losses at Re s > 0, indexed [initial content, initial phase]."""
+        if isinstance(s, bool) or not isinstance(s, numbers.Complex):
+            raise ModelError(f"s is {brief(s)}. Give one real or complex number.")
+        return self._core.loss_transform(complex(s))
+
+    def _arguments(self) -> Arguments:
+        capacity = {} if self._capacity is None else {"capacity": self._capacity}
+        return (self._arrivals,), {"service": self._service._as_given(), **capacity}
+
+
+def _matrix_analytic(queue: ContinuousQueue) -> _core.continuous.Result:
+    return queue._core.solve()
+
+
+_METHODS = (Method("matrix-analytic", _matrix_analytic),)

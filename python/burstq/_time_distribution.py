@@ -1,0 +1,44 @@
+"""The distribution of a time."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burstq import _core
+from burstq._convert import as_floats, shaped_like
+from burstq._distribution import Distribution
+from burstq._errors import warn
+
+
+class TimeDistribution(Distribution):
+    """A distribution on the times from 0 up. `pmf` gives its atoms, such as the probability of no wait."""
+
+    def __init__(self, core: _core.continuous.Distribution) -> None:
+        # It answers to the same names as a law on the integers, but for those overridden here.
+        super().__init__(cast("_core.Distribution", core))
+        self._estimate_sf = core.estimate_sf
+
+    def cdf(self, n: ArrayLike) -> Any:
+        """P(X <= n), for any times n."""
+        return 1 - self.sf(n)
+
+    def sf(self, n: ArrayLike) -> Any:
+        """P(X > n), for any times n."""
+        times = as_floats(n, "The time")
+        values, errors = self._estimate_sf(times)
+        doubtful = (values + errors > 1e-6) & (errors > 1e-4 * values)
+        if doubtful.any():
+            worst = np.argmax(np.where(doubtful, errors / (values + errors + 1e-300), 0))
+            warn(f"P(X > {times.flat[worst]:.6g}) is {values[worst]:.6g} only to within {errors[worst]:.2g}.")
+        return shaped_like(values, times)
+
+    @property
+    def tail(self) -> None:
+        """None: a geometric tail belongs to a law on the integers."""
+        return None
+
+    def _point(self, x: Any) -> Any:
+        return x

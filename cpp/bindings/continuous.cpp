@@ -55,10 +55,11 @@ void bind_times(py::module_& module) {
   py::class_<ServiceTime>(module, "ServiceTime")
       .def_static("tabulated", &ServiceTime::tabulated, WithoutGil())
       .def_static("phase_type", &ServiceTime::phase_type, WithoutGil())
-      .def_static("general",
-                  [](const py::function& pdf, const py::function& sf, double mean, double lowest, double highest) {
-                    return ServiceTime::general({curve(pdf), curve(sf), mean, lowest, highest});
-                  })
+      .def_static(
+          "general",
+          [](const py::function& pdf, const py::function& sf, double mean, double lowest, double highest) {
+            return ServiceTime::general({curve(pdf), curve(sf), mean, lowest, highest});
+          })
       .def("pdf",
            [](const ServiceTime& service, const Array<double>& times) {
              return map_array(times, [&](double t) { return service.pdf(t); });

@@ -40,7 +40,7 @@ def test_phase_type_service_matches_the_plain_chain(arrivals, service, capacity)
 @pytest.mark.parametrize("stages", [1, 4])
 def test_inversion_agrees_with_uniformisation_down_to_rare_losses(arrivals, capacity, stages):
     times = [1e-7, 0.02, 0.9, 1.7, 12, 150, 1e7]
-    inverted = losses(arrivals, stats.gamma(stages, scale=0.8 / stages), capacity, times)
+    inverted = losses(arrivals, stats.chi2(2 * stages, scale=0.4 / stages), capacity, times)
     exact = losses(arrivals, bq.PhaseType.erlang(stages, 0.8), capacity, times)
     assert (inverted.diagnostics.method, exact.diagnostics.method) == ("inversion", "uniformisation")
     assert_within_errors(inverted, exact.expected, exact.intensity, slack=1e-9)

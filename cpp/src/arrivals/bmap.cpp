@@ -85,7 +85,8 @@ Bmap Bmap::mmpp(Matrix generator, const Vector& rates) {
   repair_generator({{&generator, "generator"}}, 0, "generator");
   const Int m = generator.rows();
   if (length(rates) != m) {
-    throw ModelError(text("rates has ", rates.size(), " entries and generator has ", m, " rows. Give one for each."));
+    throw ModelError(
+        text("rates has ", rates.size(), " entries and generator has ", m, " rows. Give one for each."));
   }
   Matrix arrivals(m, m);
   for (Int i = 0; i < m; ++i) {

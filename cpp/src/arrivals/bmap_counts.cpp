@@ -69,7 +69,8 @@ Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands
       integrands.write(node, View(factors).col_range(i, 1));
       const double mean = ticks.rate * node.time;
       const double floor = cut.floor(poisson_reach(mean, cut.floor(infinity)) * real(ticks.largest()));
-      poisson[i] = poisson_weights(mean, cut.low_floor(), std::min(1e-18, floor / integrands.largest_weight(node)));
+      poisson[i] =
+          poisson_weights(mean, cut.low_floor(), std::min(1e-18, floor / integrands.largest_weight(node)));
       first = std::min(first, poisson[i].first);
       end = std::min(std::max(end, poisson[i].end()), weights.cols());
     }

@@ -101,8 +101,8 @@ Vector Bmap::idc(const Vector& windows) const {
   Vector values;
   for (const double t : windows) {
     if (!(t >= 0)) throw ModelError(text("A window is ", t, " long. Give a time of 0 or more, or infinity."));
-    const Vector later =
-        t == infinity ? Deviation(generator_, stationary_).column(surplus) : window_average(*this, surplus, t);
+    const Vector later = t == infinity ? Deviation(generator_, stationary_).column(surplus)
+                                       : window_average(*this, surplus, t);
     values.push_back((own + 2 * dot(after_packet, later)) / rate_);
   }
   return values;

@@ -21,9 +21,10 @@ Bmap::Blocks empty_blocks(const std::vector<Bmap>& sources, double phases) {
     for (const auto& block : source.blocks()) blocks.try_emplace(block.first);
   }
   // The generator and the search for its stationary vector take as much as three more blocks.
-  check_entries((real(static_cast<Int>(blocks.size())) + 3) * phases * phases,
-                text("A superposition with ", phases, " phases"),
-                "Use fewer sources or phases; copies(n) of one source needs far fewer than n different ones.");
+  check_entries(
+      (real(static_cast<Int>(blocks.size())) + 3) * phases * phases,
+      text("A superposition with ", phases, " phases"),
+      "Use fewer sources or phases; copies(n) of one source needs far fewer than n different ones.");
   for (auto& block : blocks) block.second = Matrix(std::llround(phases), std::llround(phases));
   return blocks;
 }

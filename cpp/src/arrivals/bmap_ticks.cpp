@@ -62,7 +62,8 @@ class Power {
     origin_ = low_;
     high_ = end;
     while (low_ < high_ && largest_entry(block(low_)) < cut_.low_floor()) ++low_;
-    while (low_ < high_ && largest_entry(block(high_ - 1)) < 1e-8 * cut_.floor(real(high_ - 1 - low_))) --high_;
+    while (low_ < high_ && largest_entry(block(high_ - 1)) < 1e-8 * cut_.floor(real(high_ - 1 - low_)))
+      --high_;
   }
 
  private:
@@ -125,9 +126,10 @@ Horizon find_horizon(const Ticks& ticks, const Cut& cut, double end) {
   // Twice the time to fill, so that what remains of a longer service is not a small difference.
   const double near = 2 * poisson_reach(to_fill, cut.low_floor()) / ticks.rate;
   if (std::min(near, end) * ticks.rate > max_ticks) {
-    throw LimitError(text("The arrivals change phase at rates up to ", ticks.rate,
-                          ", and would have to be followed through more than ", max_ticks,
-                          " changes in one service. Use slower phases, a shorter tail or a smaller capacity."));
+    throw LimitError(
+        text("The arrivals change phase at rates up to ", ticks.rate,
+             ", and would have to be followed through more than ", max_ticks,
+             " changes in one service. Use slower phases, a shorter tail or a smaller capacity."));
   }
   return {std::min(near, end), near < end, static_cast<Int>(std::min(to_fill, within_service))};
 }
@@ -137,7 +139,8 @@ std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const C
   std::vector<Counts> mixes(weights.rows(), Counts{Matrix(m, m)});
   std::vector<Matrix> capped(weights.rows(), Matrix(m, m));
   const auto resize = [&](Int count) {
-    check_entries(real(count) * real(m * m * weights.rows()), text("A table of ", count, " counts of arrivals"),
+    check_entries(real(count) * real(m * m * weights.rows()),
+                  text("A table of ", count, " counts of arrivals"),
                   "Use a smaller capacity or fewer phases.");
     for (Counts& mix : mixes) resize_columns(mix.blocks, count * m);
   };
@@ -160,7 +163,8 @@ std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const C
 
   const auto matters = [&](Int k) {
     for (Int row = 0; row < weights.rows(); ++row) {
-      if (largest_entry(k == cut.cap ? ConstView(capped[row]) : mixes[row][k]) >= cut.floor(real(k))) return true;
+      if (largest_entry(k == cut.cap ? ConstView(capped[row]) : mixes[row][k]) >= cut.floor(real(k)))
+        return true;
     }
     return false;
   };

@@ -93,7 +93,8 @@ double ContinuousDistribution::var() const { return model_->var(); }
 
 double ContinuousDistribution::moment(int order) const {
   if (order < 0 || order > max_moment_order) {
-    throw ModelError(text("A moment of order ", order, " is asked of a time. Give 0 to ", max_moment_order, "."));
+    throw ModelError(
+        text("A moment of order ", order, " is asked of a time. Give 0 to ", max_moment_order, "."));
   }
   const double value = order == 0 ? 1 : model_->moment(order);
   if (!(value >= 0)) {

@@ -69,7 +69,8 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
   check_shapes({{&T, "T"}});
   const Int order = T.rows();
   if (length(alpha) != order) {
-    throw ModelError(text("alpha has ", alpha.size(), " entries and T has ", order, " rows. Give one for each."));
+    throw ModelError(
+        text("alpha has ", alpha.size(), " entries and T has ", order, " rows. Give one for each."));
   }
   try {
     const Distribution start = burstq::tabulated(indices(order), alpha);
@@ -97,7 +98,8 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
       const Stretch passed = poisson_weights(steps, 1e-305, 1e-305);
       for (Int i = 0; i + passed.first < order; ++i) {
         const Int count = std::min(length(passed.values), order - i - passed.first);
-        if (form.alpha[i] > 0) add_scaled(&row(0, i + passed.first), form.alpha[i], passed.values.data(), count);
+        if (form.alpha[i] > 0)
+          add_scaled(&row(0, i + passed.first), form.alpha[i], passed.values.data(), count);
       }
     }
     return row;

@@ -55,7 +55,8 @@ class RuleBuilder {
     for (int i = GaussRule::order - 1; i >= 0; --i) {
       const double within = std::max(0.0, dot(gauss.remaining[i].data(), masses.data(), GaussRule::order));
       const double weight = gauss.weights[i];
-      nodes_.push_back({start + span * gauss.points[i], weight * masses[i], weight * span * (above_ + within)});
+      nodes_.push_back(
+          {start + span * gauss.points[i], weight * masses[i], weight * span * (above_ + within)});
     }
     above_ += dot(gauss.weights.data(), masses.data(), GaussRule::order);
   }
@@ -178,11 +179,19 @@ double ServiceLaw::reach(double floor, int order) const {
   return end();
 }
 
-double ServiceLaw::ripple_terms(double T) const {
-  // Each service shrinks the ripple by about e^(-2 pi^2 var / mean^2). Atoms may keep one for ever.
-  const double services = T / mean_;
-  const bool lasts = atomic_ || pi * pi * var_ / mean_ / mean_ * services < 20;
-  return lasts ? 8 * services : 0;
+double ServiceLaw::rhythm(double t) const {
+  // A ripple shrinks by about e^(-2 pi^2 v) in each service, where v is the variance of its miss in periods.
+  const auto lasts = [&](double variance) { return 2 * pi * pi * variance * t / mean_ < 20; };
+  if (!atomic_) return lasts(var_ / mean_ / mean_) ? mean_ : infinity;
+  const double shortest = piece_after(0)->to;
+  for (double parts = std::ceil(shortest / mean_ - 1e-9); parts <= 200; ++parts) {
+    double periods = 0, variance = 0;
+    for (const Piece& atom : pieces_) periods += atom.mass * std::round(atom.to / shortest * parts);
+    const double period = mean_ / periods;
+    for (const Piece& atom : pieces_) variance += atom.mass * power(std::remainder(atom.to / period, 1), 2);
+    if (variance < 1e-3 && lasts(variance)) return period;
+  }
+  return mean_;
 }
 
 std::vector<Node> ServiceLaw::rule(double from, double to, const std::function<double(double)>& width) const {

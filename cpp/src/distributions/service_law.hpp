@@ -79,9 +79,9 @@ class ServiceLaw {
   /// `width(t)` around t. Start from below 0 to take in an atom at 0.
   std::vector<Node> rule(double from, double to, const std::function<double(double)>& width) const;
 
-  /// The terms of a Fourier series over 2T that reach the rhythm of back-to-back services, if they still have
-  /// one at T / 2; otherwise 0.
-  double ripple_terms(double T) const;
+  /// The period with which back-to-back services still tend to end after the time t, or infinity if they have
+  /// lost their rhythm by then.
+  double rhythm(double t) const;
 
   /// Of a phase-type law.
   std::optional<PhaseForm> phases;

@@ -21,6 +21,9 @@ struct BromwichLine {
 
   Complex point(Int k) const { return Complex(damping, pi * real(k)) / T; }
 
+  /// The terms that take in a ripple of this period.
+  double terms_for(double period) const { return 8 * T / period; }
+
   /// Row 0, times the real and imaginary parts of F_k / T in turn, gives f(t). Each of the `checks` other
   /// rows gives a number that the error of ending the series should not exceed.
   Matrix weights(double t, Int terms) const;

@@ -30,14 +30,14 @@ Int count_states(const ContinuousQueue& queue, double copies) {
 
 }  // namespace
 
-void detail::set_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,
+void detail::add_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,
                                  TransientLoss& losses) {
   const double share = epsilon * (1000 + 8 * steps);
   const Ticks ticks(queue.arrivals(), largest_count);
   const double left_out = negligible_path * (1000 + steps) * ticks.rate * real(ticks.largest());
   for (Int state = 0; state < losses.expected.cols(); ++state) {
-    losses.expected_error(row, state) = share * losses.expected(row, state) + left_out * time;
-    losses.intensity_error(row, state) = share * losses.intensity(row, state) + left_out;
+    losses.expected_error(row, state) += share * losses.expected(row, state) + left_out * time;
+    losses.intensity_error(row, state) += share * losses.intensity(row, state) + left_out;
   }
 }
 
@@ -52,12 +52,15 @@ ContinuousQueue::ContinuousQueue(Bmap arrivals, ServiceTime service, std::option
   }
 }
 
-ContinuousResult ContinuousQueue::solve() const { return capacity_ ? solve_bounded(*this) : solve_unbounded(*this); }
+ContinuousResult ContinuousQueue::solve() const {
+  return capacity_ ? solve_bounded(*this) : solve_unbounded(*this);
+}
 
 ComplexMatrix ContinuousQueue::loss_transform(Complex s) const {
   const double size = std::hypot(s.real(), s.imag());
   if (!(s.real() > 0 && size < infinity)) {
-    throw ModelError(text("s is ", s.real(), " + ", s.imag(), "i. Give a finite s with a positive real part."));
+    throw ModelError(
+        text("s is ", s.real(), " + ", s.imag(), "i. Give a finite s with a positive real part."));
   }
   if (s.real() * service_.mean() < 1 / longest || size * service_.mean() > longest) {
     throw LimitError(text("s has the size ", size, ", too extreme for double precision. Give a milder one."));
@@ -72,7 +75,8 @@ ComplexMatrix ContinuousQueue::loss_transform(Complex s) const {
 TransientLoss ContinuousQueue::transient_loss(const Vector& times) const {
   for (const double t : times) {
     if (!(t >= 0 && t < infinity)) {
-      throw ModelError(text("A time is ", t, ". Give finite times of 0 or more; solve() gives the long run."));
+      throw ModelError(
+          text("A time is ", t, ". Give finite times of 0 or more; solve() gives the long run."));
     }
   }
   const Int states = count_states(*this, 4 * real(length(times)));
@@ -89,7 +93,7 @@ TransientLoss ContinuousQueue::transient_loss(const Vector& times) const {
     }
     std::copy_n(at_once.data(), states, &losses.intensity(row, 0));
     add_scaled(&losses.expected(row, 0), times[row], at_once.data(), states);
-    if (times[row] > 0) set_rounding_errors(*this, times[row], 0, row, losses);
+    if (times[row] > 0) add_rounding_errors(*this, times[row], 0, row, losses);
   }
   std::stable_sort(pending.begin(), pending.end(), [&](Int a, Int b) { return times[a] < times[b]; });
   step_on_lattice(*this, within, pending, losses);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "chains/blocks.hpp"
+#include "numerics/exponential.hpp"
 #include "numerics/inversion.hpp"
 #include "queues/losses.hpp"
 #include "support/interrupt.hpp"
@@ -27,14 +28,16 @@ double largest_in_row(const Matrix& table, Int row) {
 /// The times in (T/2, T].
 class Octave {
  public:
-  Octave(const ContinuousQueue& queue, const Vector& times, std::vector<Int> rows, double T, TransientLoss& losses)
+  Octave(const ContinuousQueue& queue, const Vector& times, std::vector<Int> rows, double T,
+         TransientLoss& losses)
       : queue_(queue),
         service_(queue.service().law()),
         times_(times),
         rows_(std::move(rows)),
         T_(T),
         losses_(losses),
-        states_(losses.expected.cols()) {}
+        states_(losses.expected.cols()),
+        fastest_(fastest_rate(queue.arrivals().blocks().at(0))) {}
 
   void invert() {
     for (const Int row : rows_) {
@@ -42,9 +45,12 @@ class Octave {
       std::fill_n(&losses_.intensity_error(row, 0), states_, infinity);
     }
     // A ripple in the losses, from the rhythm of services or of arrivals, shows only among the higher terms.
-    const double rhythm = std::max(service_.ripple_terms(T_), 6 * real(queue_.arrivals().phases()));
+    const double period = service_.rhythm(T_ / 2);
+    const double for_services = BromwichLine{T_, 0}.terms_for(period);
+    const double for_arrivals = std::min(6 * real(queue_.arrivals().phases()), 4 * T_ * fastest_);
+    const double wanted = std::max(for_services <= real(max_terms) ? for_services : 0, for_arrivals);
     Int terms = BromwichLine::usual_terms;
-    while (real(terms) < rhythm && can_double(terms) && service_.ripple_terms(T_) <= real(max_terms)) terms *= 2;
+    while (real(terms) < wanted && can_double(terms)) terms *= 2;
     for (const double damping : dampings) {
       const BromwichLine line{T_, damping};
       while (probe_ <= 0.8 * damping) add_probe();
@@ -56,7 +62,8 @@ class Octave {
       }
       if (!needs.damping) break;
     }
-    if (real(terms) < service_.ripple_terms(T_)) add_ripple();
+    if (real(terms) < for_services) add_ripple(period);
+    for (const Int row : rows_) finish(row);
   }
 
  private:
@@ -105,7 +112,8 @@ class Octave {
         series_[(2 * k + 1) * states_ + state] = value.imag();
         const double size = std::abs(value.real()) + std::abs(value.imag());
         sizes_[state] += size / (line.damping + real(k));
-        sizes_[states_ + state] += size;
+        // The rounding of the many like terms in the intensity's series partly cancels.
+        sizes_[states_ + state] += size / (1 + real(k));
       }
     }
   }
@@ -137,14 +145,17 @@ class Octave {
       const double t = times_[row];
       const std::array found = sums(line, terms, t);
       Vector factors;
-      for (const auto& probe : probes_) factors.push_back(2 * std::exp(probe.first * (2 + t / T_) - 2 * line.damping));
+      for (const auto& probe : probes_)
+        factors.push_back(2 * std::exp(probe.first * (2 + t / T_) - 2 * line.damping));
       for (const int which : {0, 1}) {
         const double unit = which == 0 ? 1 : 1 / T_;
         const double least = least_share * unit * largest_in_row(found[which], 0);
         for (Int state = 0; state < states_; ++state) {
           double spread = 0;
-          for (Int i = 1; i <= BromwichLine::checks; ++i) spread = std::max(spread, std::abs(found[which](i, state)));
-          const double fixed = aliasing(factors, state)[which] + line.noise(t) * sizes_[which * states_ + state];
+          for (Int i = 1; i <= BromwichLine::checks; ++i)
+            spread = std::max(spread, std::abs(found[which](i, state)));
+          const double fixed =
+              aliasing(factors, state)[which] + line.noise(t) * sizes_[which * states_ + state];
           double& value = (*values[which])(row, state);
           double& error = (*errors[which])(row, state);
           const double here = std::max(found[which](0, state), 0.0);
@@ -168,25 +179,32 @@ class Octave {
     return losses_.expected(row, state) < 1e-3 * probes_[0].second(0, state).real();
   }
 
-  /// Adds the size of a ripple that is too fast for the series. It shows in the transform at its own frequency,
-  /// as a pole whose residue two points measure.
-  void add_ripple() {
-    const double step = lattice_step(service_);
-    std::vector<double> periods{service_.mean()};
-    if (step > 0 && !service_.is_constant()) periods.push_back(step);
-    for (const double period : periods) {
-      const double sigma = std::max(1 / T_, 1e-12 / period);
-      const ComplexMatrix kappa = intensity_transforms(queue_, {{sigma, 2 * pi / period}, {2 * sigma, 2 * pi / period}},
-                                                       negligible_path, service_.reach(1e-12, 0));
-      // A sawtooth is pi times its first harmonic; a sharp dip after each departure is more.
-      const double shape = 4 * (pi + Ticks(queue_.arrivals(), 1).rate * period);
-      for (Int state = 0; state < states_; ++state) {
-        const double size = shape * 2 * sigma * std::abs(kappa(0, state) - kappa(1, state));
-        for (const Int row : rows_) {
-          losses_.intensity_error(row, state) += size;
-          losses_.expected_error(row, state) += size * period;
-        }
+  /// Adds the size of a ripple that is too fast for the series. It shows in the transform at its own
+  /// frequency, as a pole whose residue two points measure.
+  void add_ripple(double period) {
+    const double sigma = std::max(1 / T_, 1e-12 / period), omega = 2 * pi / period;
+    const ComplexMatrix kappa = intensity_transforms(queue_, {{sigma, omega}, {2 * sigma, omega}},
+                                                     negligible_path, service_.reach(1e-12, 0));
+    // A sawtooth is pi times its first harmonic; a sharp dip after each departure is more.
+    const double shape = 4 * (pi + fastest_ * period);
+    for (Int state = 0; state < states_; ++state) {
+      const double size = shape * 2 * sigma * std::abs(kappa(0, state) - kappa(1, state));
+      for (const Int row : rows_) {
+        losses_.intensity_error(row, state) += size;
+        losses_.expected_error(row, state) += size * period;
       }
+    }
+  }
+
+  /// A value that its error swamps is noise, and is given as 0.
+  void finish(Int row) {
+    const auto clear = [](double& value, double& error) {
+      if (value < error) error += std::exchange(value, 0);
+    };
+    add_rounding_errors(queue_, times_[row], 0, row, losses_);
+    for (Int state = 0; state < states_; ++state) {
+      clear(losses_.expected(row, state), losses_.expected_error(row, state));
+      if (!service_.is_atomic()) clear(losses_.intensity(row, state), losses_.intensity_error(row, state));
     }
   }
 
@@ -197,6 +215,7 @@ class Octave {
   double T_;
   TransientLoss& losses_;
   Int states_;
+  double fastest_;  // the rate of the arrivals' moves
   double probe_ = 0.5;
   std::vector<std::pair<double, ComplexMatrix>> probes_;  // sigma T, and kappa at that real point
   Vector series_;                                         // a row of real parts and one of imaginary, in turn
@@ -214,8 +233,8 @@ void check_promise(const char* name, const Matrix& values, const Matrix& errors,
       const double value = values(row, state), error = errors(row, state);
       if (value + error <= least || error <= worst * value) continue;
       worst = error / value;
-      message = text("At time ", times[row], ", from content ", state / phases, " and phase ", state % phases, ", ",
-                     name, " is ", brief(value), " only to within ", brief(error), ". See ", name,
+      message = text("At time ", times[row], ", from content ", state / phases, " and phase ", state % phases,
+                     ", ", name, " is ", brief(value), " only to within ", brief(error), ". See ", name,
                      "_error for each entry.");
     }
   }
@@ -240,7 +259,8 @@ void invert_losses(const ContinuousQueue& queue, const Vector& times, const std:
   const double promise = service.is_atomic() ? 1e-4 : 1e-6;
   check_promise("expected", losses.expected, losses.expected_error, promise, times, pending, m, diagnostics);
   if (service.is_atomic()) return;
-  check_promise("intensity", losses.intensity, losses.intensity_error, promise, times, pending, m, diagnostics);
+  check_promise("intensity", losses.intensity, losses.intensity_error, promise, times, pending, m,
+                diagnostics);
 }
 
 }  // namespace burstq::detail

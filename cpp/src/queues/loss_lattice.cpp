@@ -29,7 +29,9 @@ constexpr double smooth_after = 2e4;
 struct Leap {
   Leap(const ContinuousQueue& queue, double time, double probability, Int steps)
       : lag(steps),
-        counts(service_counts(queue.arrivals(), ServiceTime(time).law(), {top_content(queue), negligible_path}).ending) {
+        counts(
+            service_counts(queue.arrivals(), ServiceTime(time).law(), {top_content(queue), negligible_path})
+                .ending) {
     for (double& entry : counts.blocks) entry *= probability;
     tails = counts.tails();
   }
@@ -143,8 +145,7 @@ class Lattice {
   Int index_ = 0;
 };
 
-}  // namespace
-
+/// The longest step of which every service time is a multiple, or 0.
 double lattice_step(const ServiceLaw& service) {
   if (!service.is_atomic() || service.lowest() == 0) return 0;
   const auto fits = [&](double step) {
@@ -158,6 +159,8 @@ double lattice_step(const ServiceLaw& service) {
   return 0;
 }
 
+}  // namespace
+
 void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vector<Int>& pending,
                      TransientLoss& losses) {
   const ServiceLaw& service = queue.service().law();
@@ -170,8 +173,10 @@ void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vec
   if (ticks.rate * service.highest() > 1e6) return;
   const Int terms = poisson_weights(ticks.rate * step, negligible_path, negligible_path).end() + 1;
   if ((lags + 4) * states * real(terms) > real(max_entries) / 2) return;
-  const double counts = poisson_reach(ticks.rate * service.highest(), negligible_path) * real(ticks.largest());
-  const double work = states * (real(terms) * std::min(counts, real(top) / 2 + 1) * real(ticks.phases()) + 200) *
+  const double counts =
+      poisson_reach(ticks.rate * service.highest(), negligible_path) * real(ticks.largest());
+  const double work = states *
+                      (real(terms) * std::min(counts, real(top) / 2 + 1) * real(ticks.phases()) + 200) *
                       real(length(service.pieces()));
   const double affordable =
       std::clamp(smooth_after * service.mean() / step, usual_work / work, max_work / work) * step;
@@ -186,7 +191,7 @@ void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vec
     const double whole = std::floor(t / step * (1 + 4 * epsilon));
     while (real(lattice.index()) < whole) lattice.advance();
     lattice.write(std::max(t - whole * step, 0.0), &losses.expected(*row, 0), &losses.intensity(*row, 0));
-    set_rounding_errors(queue, t, whole + ticks.rate * t, *row, losses);
+    add_rounding_errors(queue, t, whole + ticks.rate * t, *row, losses);
   }
   losses.diagnostics.method = "lattice";
   losses.diagnostics.iterations += lattice.index();

@@ -93,7 +93,8 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   const Int states = losses.expected.cols();
   const double size = real(states) * real(service->T.rows());
   const auto sizes = static_cast<double>(queue.arrivals().blocks().size());
-  const double affordable = max_work / (size * (real(service->T.rows()) + sizes * real(queue.arrivals().phases())) + 2000);
+  const double affordable =
+      max_work / (size * (real(service->T.rows()) + sizes * real(queue.arrivals().phases())) + 2000);
   if (affordable < 200) return;
 
   const FlushDenormals flush;
@@ -107,12 +108,12 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   bool settled = false;
   for (; !open.empty() || (next != pending.end() && !settled && real(j) < affordable); ++j) {
     for (; next != pending.end() && first_tick(*next) <= real(j) && real(j) < affordable; ++next) {
-      open.emplace_back(*next, poisson_weights(ticks_of(*next), negligible_path, 1e-100));
+      open.emplace_back(*next, poisson_weights(ticks_of(*next), negligible_path, 1e-200));
     }
     for (const auto& [row, poisson] : open) {
       add_scaled(&losses.intensity(row, 0), poisson.at(j), chain.started().data(), states);
       add_scaled(&losses.expected(row, 0), poisson.at(j), lost.data(), states);
-      if (j + 1 == poisson.end()) set_rounding_errors(queue, times[row], real(j), row, losses);
+      if (j + 1 == poisson.end()) add_rounding_errors(queue, times[row], real(j), row, losses);
     }
     open.remove_if([&](const auto& time) { return j + 1 >= time.second.end(); });
     add_scaled(lost.data(), 1 / chain.rate(), chain.started().data(), states);
@@ -125,8 +126,9 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   for (; settled && next != pending.end(); ++next) {
     std::copy_n(chain.started().data(), states, &losses.intensity(*next, 0));
     std::copy_n(lost.data(), states, &losses.expected(*next, 0));
-    add_scaled(&losses.expected(*next, 0), times[*next] - real(j) / chain.rate(), chain.started().data(), states);
-    set_rounding_errors(queue, times[*next], real(j) + settled_spread / epsilon, *next, losses);
+    add_scaled(&losses.expected(*next, 0), times[*next] - real(j) / chain.rate(), chain.started().data(),
+               states);
+    add_rounding_errors(queue, times[*next], real(j) + settled_spread / epsilon, *next, losses);
   }
   if (next != pending.begin()) losses.diagnostics.method = "uniformisation";
   losses.diagnostics.iterations += j;

@@ -146,7 +146,8 @@ ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vect
   const FlushDenormals flush;
   ComplexMatrix kappa(length(points), rates.size());
   for (Int first = 0; first < length(points); first += share) {
-    const std::vector<Complex> some(points.begin() + first, points.begin() + std::min(first + share, length(points)));
+    const std::vector<Complex> some(points.begin() + first,
+                                    points.begin() + std::min(first + share, length(points)));
     const auto counts = service_counts(process, service, cut, some, end);
     for (Int i = 0; i < length(some); ++i) solve_at(process, loss, some[i], counts[i], &kappa(first + i, 0));
   }

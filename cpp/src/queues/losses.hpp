@@ -22,11 +22,21 @@ void add_after_arrivals(BasicMatrix<T>& to, const BasicCounts<T>& counts, const 
   const Int m = counts.phases();
   const Int top = to.rows() / m - 1;
   const BasicView<const T> source(from);
+  const BasicView<T> target(to);
+  // Several contents at a time, with the blocks repeated along a diagonal, make a product that is worth a
+  // BLAS.
+  const Int group = from.cols() == 1 ? 1 : std::max<Int>(1, 24 / m);
+  const Int last = counts.last();
+  BasicMatrix<T> band(group * m, (group - 1 + last) * m);
+  for (Int i = 0; i < group * m; ++i) std::copy_n(&counts.blocks(i % m, 0), last * m, &band(i, i / m * m));
+  for (Int n = 1; n < top; n += group) {
+    const Int rows = std::min(group, top - n) * m, cols = std::min(group - 1 + last, top - n) * m;
+    add_product(target.row_range(n * m, rows), BasicView<const T>(band).block(0, 0, rows, cols),
+                source.row_range((n - departures) * m, cols));
+  }
   for (Int n = 1; n <= top; ++n) {
-    const BasicView<T> target = BasicView<T>(to).row_range(n * m, m);
-    const Int count = std::min(counts.last(), top - n);
-    add_product(target, counts.range(0, count), source.row_range((n - departures) * m, count * m));
-    add_product(target, tails[count], source.row_range((n + count - departures) * m, m));
+    const Int count = std::min(last, top - n);
+    add_product(target.row_range(n * m, m), tails[count], source.row_range((n + count - departures) * m, m));
   }
 }
 
@@ -50,10 +60,8 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
 void invert_losses(const ContinuousQueue& queue, const Vector& times, const std::vector<Int>& pending,
                    TransientLoss& losses);
 
-/// Sets the errors of a row that is right but for rounding in so many steps.
-void set_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row, TransientLoss& losses);
-
-/// The longest step of which every service time is a multiple, or 0.
-double lattice_step(const ServiceLaw& service);
+/// Adds to the errors of a row what rounding in so many steps, and the paths left out, may cause.
+void add_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,
+                         TransientLoss& losses);
 
 }  // namespace burstq::detail

@@ -21,7 +21,7 @@ std::vector<Matrix> split(const Counts& counts) {
 }
 
 /// The work grows with the square of cap times phases; this much takes some seconds.
-Int largest_cap(const Bmap& process) { return std::max<Int>(512, (Int{1} << 18) / process.phases()); }
+Int largest_cap(const Bmap& process) { return std::max<Int>(512, (Int{1} << 16) / process.phases()); }
 
 /// How far the rows of G^steps are from being equal, for a power of 2.
 double memory_after(Matrix G, Int steps) {
@@ -61,8 +61,9 @@ class LongTailedContent final : public DistributionModel {
     while (n >= length(pmf_) && (pmf_.empty() || sf_.back() > 0)) {
       const Int cap = std::max<Int>(512, 4 * length(pmf_));
       if (cap > largest_cap(queue_.arrivals())) {
-        throw LimitError(text("The content is asked for at ", n, ". With so long a tail of service it is known up to ",
-                              length(pmf_) - 1, ", and exceeds that with probability ", brief(sf_.back()),
+        throw LimitError(text("The content is asked for at ", n,
+                              ". With so long a tail of service it is known up to ", length(pmf_) - 1,
+                              ", and exceeds that with probability ", brief(sf_.back()),
                               ". Ask of the waiting time instead, or give the queue a capacity."));
       }
       tabulate(cap);
@@ -84,7 +85,8 @@ class LongTailedContent final : public DistributionModel {
       add_product(View(left).row_range(n, 1), {&left(n, 0) - before, 1, before, before},
                   ConstView(recursion.rates).row_range(recursion.rates.rows() - before, before));
     }
-    Vector pmf = row_sums(time_spent(cycle_of(queue_.arrivals(), std::move(left), false), chain.counts.lasting, false));
+    Vector pmf = row_sums(
+        time_spent(cycle_of(queue_.arrivals(), std::move(left), false), chain.counts.lasting, false));
     pmf.resize(size);
     scale(pmf.data(), (1 - queue_.load()) / pmf[0], size);
     Vector sf(size);
@@ -109,7 +111,8 @@ class LongTailedContent final : public DistributionModel {
 
 UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const Cut& cut)
     : counts(service_counts(queue.arrivals(), queue.service().law(), cut)),
-      steady(solve_mg1(split(counts.ending), {split(after_idle(queue.arrivals(), counts.ending, cut.cap)), {}})) {}
+      steady(solve_mg1(split(counts.ending),
+                       {split(after_idle(queue.arrivals(), counts.ending, cut.cap)), {}})) {}
 
 Vector UnboundedChain::empty(const ContinuousQueue& queue) const {
   Vector idle = steady.levels->boundary();
@@ -123,13 +126,14 @@ UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least) {
     UnboundedChain chain(queue, {cap, 1e-30});
     const Counts& ending = chain.counts.ending;
     const Vector lumped = ending.last() == cap ? row_sums(ending[cap]) : Vector{0};
-    const double error = *std::max_element(lumped.begin(), lumped.end()) * memory_after(chain.steady.G, cap / 2);
+    const double error =
+        *std::max_element(lumped.begin(), lumped.end()) * memory_after(chain.steady.G, cap / 2);
     if (error > 1e-14 && 8 * cap <= largest_cap(queue.arrivals())) continue;
     chain.steady.diagnostics.truncated_mass = error;
     if (error > 1e-12) {
-      chain.steady.diagnostics.warnings.push_back(
-          text("The phases change so seldom, and the service has so long a tail, that ", brief(error),
-               " of the probability may be in the wrong phase. The result may have fewer digits than promised."));
+      chain.steady.diagnostics.warnings.push_back(text(
+          "The phases change so seldom, and the service has so long a tail, that ", brief(error),
+          " of the probability may be in the wrong phase. The result may have fewer digits than promised."));
     }
     return chain;
   }

@@ -90,8 +90,9 @@ std::vector<Matrix> count_series(const ContinuousQueue& queue, int order) {
 double waiting_moment(const ContinuousQueue& queue, const Vector& empty, int order) {
   const ServiceLaw& service = queue.service().law();
   if (!service.has_moment(order + 1)) return infinity;
-  // With x = -s and phi(x) = E[e^(x S)], the work in the queue has V(x) (D(phi) - x I) = -x empty, and a packet
-  // waits for that work and for those ahead in its batch: W = V sum of D_b 1 (phi^b - 1) / (phi - 1) / rate.
+  // With x = -s and phi(x) = E[e^(x S)], the work in the queue has V(x) (D(phi) - x I) = -x empty, and a
+  // packet waits for that work and for those ahead in its batch: W = V sum of D_b 1 (phi^b - 1) / (phi - 1) /
+  // rate.
   const Int m = length(empty);
   const std::vector<Matrix> D = batch_series(queue, order + 1);
   Vector growth = scaled_moments(service, order + 1);  // the derivatives of phi - 1

@@ -1,5 +1,5 @@
-// The wait of an accepted packet. One that finds the server idle waits for the packets ahead in its own batch;
-// any other waits for the rest of a service too.
+// The wait of an accepted packet. One that finds the server idle waits for the packets ahead in its own
+// batch; any other waits for the rest of a service too.
 
 #pragma once
 
@@ -25,8 +25,8 @@ struct BusyWait {
   double mass = 0;
   double far_from = infinity;
   double work = 0;  ///< the multiplications in one transform
-  /// E[e^(-s W); busy].
-  std::function<Complex(const ServiceTransform&)> transform;
+  /// E[e^(-s W); busy] at each point.
+  std::function<std::vector<Complex>(const std::vector<ServiceTransform>&)> transforms;
   /// P(W > x; busy), where it is known without inversion.
   std::function<double(double)> sf;
 };

@@ -58,7 +58,9 @@ struct IdleWait {
     for (Int i = length(atoms) - 1; i >= 0; --i) from_atom[i] = from_atom[i + 1] + atoms[i].second;
   }
 
-  Int first_from(double x) const { return std::lower_bound(atoms.begin(), atoms.end(), Atom{x, 0}) - atoms.begin(); }
+  Int first_from(double x) const {
+    return std::lower_bound(atoms.begin(), atoms.end(), Atom{x, 0}) - atoms.begin();
+  }
 
   std::vector<Atom> atoms;
   Vector from_atom;        // the probability of each atom and of those after it
@@ -67,8 +69,8 @@ struct IdleWait {
 };
 
 /// The service's transform at the points `from` to `to` of a line.
-std::vector<ServiceTransform> service_transforms(const ServiceLaw& service, const BromwichLine& line, Int from,
-                                                 Int to, double far_from) {
+std::vector<ServiceTransform> service_transforms(const ServiceLaw& service, const BromwichLine& line,
+                                                 Int from, Int to, double far_from) {
   const double end = std::min(45 * line.T / line.damping, service.reach(1e-20, 1));
   const auto width = [&](double) { return service.is_atomic() ? infinity : 12 / std::abs(line.point(to)); };
   std::vector<Node> nodes = service.rule(-1, std::min(far_from, end), width);
@@ -155,12 +157,16 @@ class TimeInQueue final : public ContinuousModel {
     while (length(known) < 2 * terms) {
       const Int from = length(known) / 2;
       Vector added;
-      for (const auto& at : service_transforms(service(), line, from, std::max(2 * from, BromwichLine::usual_terms),
-                                               busy.far_from)) {
+      const Int to = std::max(2 * from, BromwichLine::usual_terms);
+      const auto points = service_transforms(service(), line, from, to, busy.far_from);
+      const std::vector<Complex> waits = busy.transforms(points);
+      for (Int k = 0; k < length(points); ++k) {
+        const ServiceTransform& at = points[k];
         check_interrupt();
         Complex whole_services;
-        for (Int q = length(idle().rest) - 1; q >= 0; --q) whole_services += idle().rest[q] - whole_services * at.lack;
-        const Complex waited = busy.transform(at) * (own_ > 0 ? 1.0 - at.lack : 1.0);
+        for (Int q = length(idle().rest) - 1; q >= 0; --q)
+          whole_services += idle().rest[q] - whole_services * at.lack;
+        const Complex waited = waits[k] * (own_ > 0 ? 1.0 - at.lack : 1.0);
         const Complex value = (mass - whole_services - waited) / (at.s * line.T);
         added.insert(added.end(), {value.real(), value.imag()});
       }
@@ -178,7 +184,8 @@ class TimeInQueue final : public ContinuousModel {
       return terms <= max_terms && real(terms) * (fixed + 60 * span * real(terms)) <= max_work;
     };
     Int terms = BromwichLine::usual_terms;
-    while (real(terms) < std::min(service().ripple_terms(line.T), 3000.0) && affordable(2 * terms)) terms *= 2;
+    const double wanted = std::min(line.terms_for(service().rhythm(line.T / 2)), 3000.0);
+    while (real(terms) < wanted && affordable(2 * terms)) terms *= 2;
     for (;; terms *= 2) {
       const ConstView series = as_column(transforms(line, terms, mass, busy)).row_range(0, 2 * terms);
       const Matrix found = product(line.weights(x, terms), series);

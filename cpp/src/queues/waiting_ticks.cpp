@@ -1,6 +1,4 @@
-// A packet that arrives after j ticks of a service, with q whole services ahead of it, waits for
-// R_j + S_1 + ... + S_q. The rate w(j, q) of such packets comes from the arrivals alone, and the rest R_j of the
-// service from its law alone: it has the measure  r_j = integral of dF(t), and over u < t of Poisson(j; theta u).
+// The rates w(j, q) of wait_table.hpp, by following the content through a service tick by tick.
 
 #include <cmath>
 #include <mutex>
@@ -8,7 +6,7 @@
 #include "arrivals/bmap_rates.hpp"
 #include "chains/blocks.hpp"
 #include "numerics/denormals.hpp"
-#include "numerics/poisson.hpp"
+#include "queues/wait_table.hpp"
 #include "queues/waiting.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
@@ -18,113 +16,6 @@ namespace {
 
 /// Rates of arrival that add less than this probability are left out of the distribution.
 constexpr double negligible_wait = 1e-20;
-
-/// The service time, in ticks.
-class Remainder {
- public:
-  Remainder(const ServiceLaw& service, const Ticks& ticks, const Cut& cut, int order)
-      : service_(service), rate_(ticks.rate), horizon_(find_horizon(ticks, cut, service.reach(cut.least, order))) {
-    for (const Node& node : tick_rule(service, horizon_.near, rate_, 0)) {
-      if (node.ending == 0) continue;
-      check_interrupt();
-      const Stretch poisson = poisson_weights(rate_ * node.time, cut.least, cut.least);
-      ended_.resize(std::max(length(ended_), poisson.end()));
-      add_scaled(&ended_[poisson.first], node.ending, poisson.values.data(), length(poisson.values));
-    }
-    if (horizon_.fills) ended_.resize(std::max(length(ended_), horizon_.ticks + 1));
-  }
-
-  double rate() const { return rate_; }
-  Int ticks() const { return std::min(horizon_.ticks + 1, length(ended_)); }
-  double far_from() const { return horizon_.fills ? horizon_.near : infinity; }
-  Int work() const { return 8 * length(ended_); }
-
-  /// (p, j): the moment p of r_j in mean services, times theta.
-  Matrix moments(int order) const {
-    const double tick = 1 / (rate_ * service_.mean());
-    Matrix table(order + 1, ticks());
-    Stretch sums{0, ended_};
-    Vector far;
-    for (int p = 0; p <= order; ++p) {
-      sums.values = tail_sums(sums, length(ended_));
-      if (p > 0) scale(sums.values.data(), p * tick, length(ended_));
-      std::copy_n(sums.values.data(), ticks(), &table(p, 0));
-      far.push_back(service_.moment(p, service_.mean(), far_from()));
-    }
-    // A far service outlasts every tick here, and the time of tick j + 1 has an Erlang law.
-    Vector elapsed(order + 1, 1);
-    for (Int j = 0; horizon_.fills && j < ticks(); ++j) {
-      for (int p = 1; p <= order; ++p) elapsed[p] = -elapsed[p - 1] * real(j + p) * tick;
-      add(View(table).col_range(j, 1), as_column(moments_of_sum(far, elapsed)));
-    }
-    return table;
-  }
-
-  /// The transform of each r_j, times theta, from (1 - s / theta) r_j = r_(j-1) - P(service of j ticks).
-  std::vector<Complex> transforms(const ServiceTransform& at) const {
-    const Complex ratio = 1.0 - at.s / rate_;
-    const Complex inverse = 1.0 / ratio;
-    std::vector<Complex> r(ended_.size());
-    // Each direction is taken where it damps its rounding.
-    if (std::abs(ratio) >= 1) {
-      Complex before = 1.0 - at.lack;
-      for (Int j = 0; j < ticks(); ++j) before = r[j] = (before - ended_[j]) * inverse;
-      return r;
-    }
-    for (Int j = length(ended_) - 1; j > 0; --j) r[j - 1] = ended_[j] + ratio * r[j];
-    if (at.s.real() * far_from() < 80) {
-      Complex far = at.far;
-      for (Int j = 0; j < ticks(); ++j) r[j] += far *= inverse;
-    }
-    return r;
-  }
-
- private:
-  const ServiceLaw& service_;
-  double rate_;
-  Horizon horizon_;
-  Vector ended_;  // the probability that a service within the horizon has so many ticks
-};
-
-/// w(j, q) / theta for all j, with the laws that it is weighed by.
-struct WaitTable {
-  Remainder remainder;
-  std::vector<Stretch> rows{};
-  Stretch above{};  // P(busy, and more than q whole services ahead)
-
-  Complex transform(const ServiceTransform& at) const {
-    Vector real_parts, imaginary_parts;  // of the service's transform to the power q
-    const Complex one = 1.0 - at.lack;
-    Complex power = above.first == 0 ? 1 : std::pow(one, real(above.first));
-    for (; length(real_parts) < length(above.values) && std::norm(power) > 1e-40; power -= power * at.lack) {
-      real_parts.push_back(power.real());
-      imaginary_parts.push_back(power.imag());
-    }
-    const std::vector<Complex> rests = remainder.transforms(at);
-    Complex total;
-    for (Int j = 0; j < length(rows); ++j) {
-      const Int from = rows[j].first - above.first;
-      const Int count = std::min(length(rows[j].values), length(real_parts) - from);
-      if (count <= 0) continue;
-      const double* const w = rows[j].values.data();
-      total += rests[j] * Complex(dot(w, &real_parts[from], count), dot(w, &imaginary_parts[from], count));
-    }
-    return total;
-  }
-
-  /// With a constant service time, a wait is over x if the packet came early enough in its service.
-  double sf(double x, double service, double mass) const {
-    const double whole = std::floor(x / service);
-    if (whole < real(above.first)) return mass;
-    if (whole >= real(above.end())) return 0;
-    const auto q = static_cast<Int>(whole);
-    const double early = std::min(std::max((whole + 1) * service - x, 0.0), remainder.far_from());
-    const Vector passed = tail_sums(poisson_weights(remainder.rate() * early, 1e-30, 1e-30), length(rows));
-    double total = above.at(q);
-    for (Int j = 0; j < length(rows); ++j) total += rows[j].at(q) * passed[j];
-    return total;
-  }
-};
 
 class TickWaiting final : public Waiting {
  public:
@@ -170,7 +61,7 @@ class TickWaiting final : public Waiting {
   BusyWait busy() const override {
     const std::scoped_lock lock(mutex_);
     if (busy_) return *busy_;
-    const auto table = std::make_shared<WaitTable>(WaitTable{{service(), ticks_, {capacity_, 1e-18}, 1}});
+    const auto table = std::make_shared<WaitTable>(Remainder(service(), ticks_, {capacity_, 1e-18}, 1));
     const Matrix lasts = table->remainder.moments(0);
     Vector masses;
     Int entries = 0, first = largest_count;
@@ -180,7 +71,8 @@ class TickWaiting final : public Waiting {
       const auto to = std::max(from, std::find_if(row.values.rbegin(), row.values.rend(), matters).base());
       check_entries(real(entries += to - from), "The distribution of the waiting time",
                     "Its moments are available. For probabilities use a smaller capacity or a shorter tail.");
-      const Stretch& kept = table->rows.emplace_back(Stretch{row.first + (from - row.values.begin()), {from, to}});
+      const Stretch& kept =
+          table->rows.emplace_back(Stretch{row.first + (from - row.values.begin()), {from, to}});
       if (from == to) return;
       first = std::min(first, kept.first);
       masses.resize(std::max(length(masses), kept.end()));
@@ -190,10 +82,12 @@ class TickWaiting final : public Waiting {
     const Stretch by_services{0, {masses.begin() + first, masses.end()}};
     table->above = {first, tail_sums(by_services, by_services.end())};
 
-    BusyWait wait{sum(masses), table->remainder.far_from(), real(2 * entries + table->remainder.work()),
-                  [table](const ServiceTransform& at) { return table->transform(at); }, nullptr};
+    BusyWait wait{sum(masses), table->remainder.far_from(), real(entries / 2 + table->remainder.work()),
+                  [table](const auto& points) { return table->transforms(points); }, nullptr};
     if (service().is_constant()) {
-      wait.sf = [table, time = service().mean(), mass = wait.mass](double x) { return table->sf(x, time, mass); };
+      wait.sf = [table, time = service().mean(), mass = wait.mass](double x) {
+        return table->sf(x, time, mass);
+      };
     }
     return *(busy_ = std::move(wait));
   }

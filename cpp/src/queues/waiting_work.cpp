@@ -7,6 +7,7 @@
 #include "numerics/lu.hpp"
 #include "queues/unbounded_series.hpp"
 #include "queues/waiting.hpp"
+#include "support/interrupt.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -24,7 +25,9 @@ class WorkWaiting final : public Waiting {
   WorkWaiting(const ContinuousQueue& queue, Vector empty) : Waiting(queue), empty_(std::move(empty)) {}
 
   double moment(int order) const override { return waiting_moment(queue(), empty_, order); }
-  double var() const override { return service().has_moment(3) ? moment(2) - std::pow(moment(1), 2) : infinity; }
+  double var() const override {
+    return service().has_moment(3) ? moment(2) - std::pow(moment(1), 2) : infinity;
+  }
 
   Vector ahead_when_idle() const override {
     Vector ahead = ahead_in_batch(empty_);
@@ -35,12 +38,19 @@ class WorkWaiting final : public Waiting {
   BusyWait busy() const override {
     const double m = real(length(empty_));
     const auto sizes = static_cast<double>(queue().arrivals().blocks().size());
-    return {1 - sum(ahead_when_idle()), infinity, 2 * m * m * (m + sizes) + 100 * sizes + 1000,
-            [this](const ServiceTransform& at) { return busy_transform(at); }, nullptr};
+    const auto transforms = [this](const std::vector<ServiceTransform>& points) {
+      std::vector<Complex> values;
+      values.reserve(points.size());
+      for (const ServiceTransform& at : points) values.push_back(busy_transform(at));
+      return values;
+    };
+    return {1 - sum(ahead_when_idle()), infinity, 2 * m * m * (m + sizes) + 100 * sizes + 1000, transforms,
+            nullptr};
   }
 
  private:
   Complex busy_transform(const ServiceTransform& at) const {
+    check_interrupt();
     const Bmap& process = queue().arrivals();
     const Int m = process.phases();
     const double unit = 1 / process.rate();

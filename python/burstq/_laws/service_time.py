@@ -153,12 +153,20 @@ class SciPyTime(ServiceTime):
             raise ModelError(
                 f"service is {self}, which SciPy rejects. Give one valid number for each parameter."
             )
+        if lowest == 0 and (stages := self._erlang_stages()):
+            return PhaseType.erlang(stages, float(frozen.mean()))._service
         # SciPy gives NaN for some means that are infinite.
         mean = math.inf if math.isnan(mean := float(frozen.mean())) else mean
         try:
             return _core.continuous.ServiceTime.general(self._pdf, frozen.sf, mean, lowest, highest)
         except ModelError as error:
             raise ModelError(f"service is {self}. {error}") from None
+
+    def _erlang_stages(self) -> int:
+        """The stages of a law that is Erlang's by another name, or 0. Phase-type transients are exact."""
+        stages = {"expon": 1, "erlang": self._parameters.get("a"), "gamma": self._parameters.get("a")}
+        found = stages.get(self._name) if type(self._frozen.dist).__module__.startswith("scipy.") else None
+        return int(found) if found in range(1, 33) else 0
 
     def _pdf(self, times: Floats) -> Floats:
         try:

@@ -1,6 +1,6 @@
 """Figures from plain finite chains, extended precision and published manuals, kept in reference/*.json.
 
-A case builds `r`, and lists [expression, value, relative tolerance].
+A case builds `r`, and lists [expression, value, relative tolerance] or names the error that it raises.
 """
 
 import json
@@ -23,6 +23,10 @@ CASES = [
 @pytest.mark.parametrize("case", CASES)
 def test_figures(case):
     names = {"bq": bq, "np": np, "stats": stats}
+    if "raises" in case:
+        with pytest.raises(getattr(bq, case["raises"])):
+            eval(case["r"], names)
+        return
     names["r"] = eval(case["r"], names)
     for expression, value, tolerance in case["expect"]:
         assert_allclose(eval(expression, names), value, rtol=tolerance, atol=0, err_msg=expression)

@@ -6,7 +6,7 @@ from line_solver.lib.thirdparty.butools.mam.mg1gm1 import MG1StationaryDistr
 
 
 def mg1_g(blocks):
-    return smc.mg1_fi(np.hstack(blocks), mode="ShiftU-Based")
+    return np.asarray(smc.mg1_fi(np.hstack(blocks), mode="ShiftU-Based"))
 
 
 def mg1_levels(blocks, boundary=None):

@@ -17,7 +17,7 @@ class Row(NamedTuple):
 
 
 def timed(work, *, runs=3, seconds=0.5):
-    """The median time of `work` over at least so many runs and seconds, after one to warm up, and its answer."""
+    """The median time of `work` over at least so many runs and seconds, after a warm-up, and its answer."""
     answer = work()
     times = []
     while len(times) < runs or sum(times) < seconds:

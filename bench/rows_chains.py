@@ -1,12 +1,11 @@
 """Block chains beside LINE. Our time is for building and solving the whole chain, even where G is the job."""
 
 import numpy as np
-from line_solver.lib.thirdparty import smc
-from line_solver.lib.thirdparty.butools.mam.mg1gm1 import MG1StationaryDistr
 from line_solver.lib.thirdparty.butools.mam.qbd import QBDFundamentalMatrices
 from scipy.optimize import brentq
 
 import burstq as bq
+from line_peer import mg1_g, mg1_levels
 from measure import faster, timed
 
 
@@ -29,21 +28,10 @@ def dense_blocks(phases, count, load, *, stay=0.0):
     return blocks(brentq(excess, 0.01, 2, xtol=1e-14))
 
 
-def line_g(A):
-    return np.asarray(smc.mg1_fi(np.hstack(A), mode="ShiftU-Based"))
-
-
-def line_levels(A):
-    G = line_g(A).clip(0)  # its next step refuses its own rounding
-    G /= G.sum(axis=1, keepdims=True)
-    levels = MG1StationaryDistr([np.matrix(block) for block in A], None, np.matrix(G), 100_000)
-    return np.asarray(levels).reshape(-1, len(G))
-
-
 def levels_row(phases, target):
     A = dense_blocks(phases, 20, 0.999)
     ours, pi = timed(lambda: bq.chains.MG1Chain(A).solve().pi)
-    theirs, expected = timed(lambda: line_levels(A))
+    theirs, expected = timed(lambda: mg1_levels(A))
     np.testing.assert_allclose(pi[: len(expected)], expected, rtol=1e-6)
     job = f"M/G/1 type, {phases} phases, 20 blocks, load 0.999: G and levels"
     return faster(job, ours, "LINE", theirs, target=target)
@@ -51,7 +39,7 @@ def levels_row(phases, target):
 
 def g_row(job, A, target):
     ours, G = timed(lambda: bq.chains.MG1Chain(A).solve().G)
-    theirs, expected = timed(lambda: line_g(A))
+    theirs, expected = timed(lambda: mg1_g(A))
     np.testing.assert_allclose(G, expected, atol=1e-11, rtol=0)
     return faster(job, ours, "LINE", theirs, target=target)
 

@@ -49,7 +49,7 @@ def papers_blocks(mean, beta, s):
 def rows():
     inner, boundary = papers_blocks(2.7, 0.5, 3)
     ours_took, result = timed(lambda: ours(bq.Geometric(2.7), 0.5, 3))
-    # The peer is timed on its two calls alone: building the blocks and the waiting time are left off its bill.
+    # The peer is timed on its two calls alone: building the blocks and the waiting time are not counted.
     peer_took, levels = timed(lambda: mg1_levels(inner, boundary))
     run_starts = levels.reshape(-1, 4)[:, 3]
     np.testing.assert_allclose(

@@ -17,7 +17,7 @@ def tables(draw, least=0, most=7, *, min_size=2, max_size=5):
 
 @st.composite
 def dbmap_blocks(draw, *, most_phases=3, most_count=4, rate=None):
-    """The blocks of a sparse, perhaps sticky, irreducible D-BMAP. With `rate`, no phase sends more on average."""
+    """A sparse, perhaps sticky, irreducible D-BMAP. With `rate`, no phase sends more on average."""
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     phases, counts = draw(st.integers(1, most_phases)), draw(st.integers(1, most_count)) + 1
     blocks = random.random((counts, phases, phases)) ** 3 * (random.random((counts, phases, phases)) < 0.6)

@@ -26,9 +26,9 @@ class GoodnessOfFit(NamedTuple):
 def goodness_of_fit(model: LawLike, counts: ArrayLike, *, seed: Seed = None) -> GoodnessOfFit:
     """Test whether the counts have the marginal law of `model`, an arrival process or a law.
 
-    Correlated counts stray further from their law than the usual tables allow, so the p-value comes from series of
-    the same length drawn from the model itself. A marginal that was fitted to these very counts lies closer to them
-    than the true one would, and its p-value errs on the high side.
+    Correlated counts stray further from their law than the usual tables allow, so the p-value comes from
+    series of the same length drawn from the model itself. A marginal that was fitted to these very counts
+    lies closer to them than the true one would, and its p-value errs on the high side.
     """
     process, series = as_arrivals(model, "model"), as_counts(counts)
     law, first_seed = process.marginal._core, as_seed(seed)

@@ -108,7 +108,8 @@ def test_a_sample_has_the_law_and_the_correlation(process):
 def test_they_are_values():
     mixed = bq.superpose(SOURCE.copies(4), bq.DBMAP({0: [[0.5]], 2: [[0.5]]}))
     assert repr(mixed) == (
-        "superpose(DBMAP.on_off(rate=0.5, mean_on=6.0, mean_off=18.0).copies(4), DBMAP([[[0.5]], [[0.0]], [[0.5]]]))"
+        "superpose(DBMAP.on_off(rate=0.5, mean_on=6.0, mean_off=18.0).copies(4), "
+        "DBMAP([[[0.5]], [[0.0]], [[0.5]]]))"
     )
     assert pickle.loads(pickle.dumps(mixed)) == mixed == eval(repr(mixed), vars(bq))
     with pytest.raises(ValueError, match="read-only"):

@@ -69,7 +69,7 @@ class Answer:
 
 
 def solve_one_server(blocks, service, capacity):
-    """The chain of (backlog, slots left of the service under way or 0, phase), for a service law given as a dict."""
+    """The chain of (backlog, slots left of the service under way or 0, phase). `service` is a dict."""
     moves, one = moves_of(blocks), pmf_of(service)
 
     def successors(state):

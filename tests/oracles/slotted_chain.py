@@ -21,7 +21,7 @@ def stationary(moves):
 
 
 def steady_state(start, successors):
-    """{state: probability} for the chain that `successors(state)`, pairs of state and probability, leads to."""
+    """{state: probability} from `start`, where `successors(state)` gives pairs of state and probability."""
 
     def reach(state):
         order, seen = [state], {state}

@@ -32,8 +32,8 @@ DarBacklog unbounded(DarModel& model, const DarMethod& method) {
   return method.unbounded(model);
 }
 
-bool never_fills(DarModel& model, Int top) {
-  const Int capacity = *model.queue.capacity;
+bool never_fills(DarModel& model, Int capacity) {
+  const Int top = capacity - model.queue.servers;
   const Distribution& marginal = model.marginal;
   const bool listable =
       marginal.support().second < infinity || marginal.sf(model.queue.servers + max_atoms / 2) == 0;
@@ -42,9 +42,8 @@ bool never_fills(DarModel& model, Int top) {
   return model.steps().stays_below(top, underflow_depth);
 }
 
-DarBacklog bounded(DarModel& model, const DarMethod& method) {
+DarBacklog bounded(DarModel& model, Int capacity, const DarMethod& method) {
   const Int servers = model.queue.servers;
-  const Int capacity = *model.queue.capacity;
   const Int top = capacity - servers;
   if (top <= 0 || model.marginal.sf(servers) == 0) {
     model.list_counts(std::min(servers, capacity));
@@ -52,7 +51,7 @@ DarBacklog bounded(DarModel& model, const DarMethod& method) {
     backlog.lost = model.marginal.model().excess(capacity);
     return backlog;
   }
-  if (never_fills(model, top)) return unbounded(model, method);
+  if (never_fills(model, capacity)) return unbounded(model, method);
 
   // From this count up, one slot fills the buffer, and each further packet is lost.
   const Int filling = servers + std::min(top, max_walk_levels);
@@ -65,7 +64,8 @@ DarBacklog bounded(DarModel& model, const DarMethod& method) {
 }  // namespace
 
 SlottedResult solve_dar(DarModel model, const DarMethod& method) {
-  DarBacklog backlog = model.queue.capacity ? bounded(model, method) : unbounded(model, method);
+  const std::optional<Int> capacity = model.queue.capacity;
+  DarBacklog backlog = capacity ? bounded(model, *capacity, method) : unbounded(model, method);
   backlog.diagnostics.method = method.name;
   return complete_result(std::move(model), std::move(backlog));
 }

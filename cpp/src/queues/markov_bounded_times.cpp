@@ -35,10 +35,9 @@ Matrix after_arrivals(const Matrix& rows, const std::vector<Matrix>& slot, Int c
 }
 
 struct Times {
-  Times(const MarkovQueue& queue, Matrix rows) {
+  Times(const MarkovQueue& queue, Int capacity, Matrix rows) {
     const FlushDenormals flush;
     const std::vector<Matrix>& slot = queue.arrivals.blocks();
-    const Int capacity = *queue.capacity;
     const Int longest = queue.service.end() - 1;
     const Matrix places = place_kernel(slot);
     // Levels that are never reached would only cost time.
@@ -142,9 +141,9 @@ Distribution table_of(const Mixture& mixture, const Weights& service, Int more) 
 
 }  // namespace
 
-void add_bounded_times(const MarkovQueue& queue, Matrix left, SlottedResult& result) {
-  const auto times =
-      std::make_shared<const Lazy<Times>>([queue, left = std::move(left)] { return Times(queue, left); });
+void add_bounded_times(const MarkovQueue& queue, Int capacity, Matrix left, SlottedResult& result) {
+  const auto times = std::make_shared<const Lazy<Times>>(
+      [queue, capacity, left = std::move(left)] { return Times(queue, capacity, left); });
   const auto later = [&](Mixture Times::* which, Int more) {
     return deferred([times, which, more, service = queue.service] {
       return deferred([=] { return table_of(times->get().*which, service, more); },

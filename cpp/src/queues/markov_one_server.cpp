@@ -118,8 +118,7 @@ double overflow(ConstView levels, const Blocks& counts, const Vector& excess, In
   return lost;
 }
 
-MarkovAnswer bounded(const MarkovQueue& queue, const Cycle& cycle) {
-  const Int capacity = *queue.capacity;
+MarkovAnswer bounded(const MarkovQueue& queue, Int capacity, const Cycle& cycle) {
   Matrix levels = departures(cycle, capacity);
   const View first_row = View(levels).row_range(0, 1);
   const Vector left(first_row.data, first_row.data + levels.cols());
@@ -141,7 +140,7 @@ MarkovAnswer bounded(const MarkovQueue& queue, const Cycle& cycle) {
   result.diagnostics.iterations = capacity;
   result.diagnostics.residual = std::abs((answer.accepted + answer.lost) / queue.arrivals.rate() - 1);
   add_product(first_row, as_row(left), cycle.empty_slots);
-  add_bounded_times(queue, std::move(levels), result);
+  add_bounded_times(queue, capacity, std::move(levels), result);
   return answer;
 }
 
@@ -158,7 +157,7 @@ MarkovAnswer solve_one_server(const MarkovQueue& queue) {
   }
   if (queue.capacity) check_finite_size({*queue.capacity - 1, queue.arrivals.phases(), 1, 1, 0, {}});
   const Cycle cycle(queue);
-  return queue.capacity ? bounded(queue, cycle) : unbounded(queue, cycle);
+  return queue.capacity ? bounded(queue, *queue.capacity, cycle) : unbounded(queue, cycle);
 }
 
 }  // namespace burstq::detail

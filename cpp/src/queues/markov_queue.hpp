@@ -43,6 +43,6 @@ void add_unbounded_times(const MarkovQueue& queue, SlottedResult& result);
 
 /// The same with a capacity. `left` is what a departure leaves, but with row 0 counting every slot that
 /// begins empty.
-void add_bounded_times(const MarkovQueue& queue, Matrix left, SlottedResult& result);
+void add_bounded_times(const MarkovQueue& queue, Int capacity, Matrix left, SlottedResult& result);
 
 }  // namespace burstq::detail

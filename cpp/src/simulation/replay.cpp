@@ -33,7 +33,8 @@ SlottedResult run(const std::vector<Int>& counts, const SlottedQueue& queue, Ser
     const Int backlog = backlogs[slot] = servers.content();
     if (const Int count = counts[slot]; count > 0) {
       const Int fitting = std::min(count, capacity - backlog);
-      if ((accepted += fitting) > largest_count) {
+      accepted += fitting;
+      if (accepted > largest_count) {
         throw LimitError(
             text("The queue takes in more than ", largest_count, " packets. Count in larger units."));
       }

@@ -20,8 +20,8 @@ _HIGHEST_FITTED_ORDER = 1000
 class DAR(SlottedArrivals):
     """Counts that repeat an earlier count with probability `beta`, and are otherwise drawn from `marginal`.
 
-    DAR(1) repeats the last count, and has autocorrelation beta**k. In DAR(p), `lags` gives the probabilities that
-    the repeated count is that of 1, 2, ..., p slots before (Jacobs and Lewis, 1978).
+    DAR(1) repeats the last count, and has autocorrelation beta**k. In DAR(p), `lags` gives the probabilities
+    that the repeated count is that of 1, 2, ..., p slots before (Jacobs and Lewis, 1978).
 
     >>> DAR({0: 0.5, 4: 0.5}, beta=0.5).acf([1, 2]).tolist()
     [0.5, 0.25]
@@ -54,13 +54,14 @@ class DAR(SlottedArrivals):
     def fit(cls, counts: ArrayLike, *, marginal: Any = Tabulated, order: int = 1) -> Self:
         """Fit the marginal by maximum likelihood, and the repeats to the first `order` autocorrelations.
 
-        `marginal` is a class of law, such as Geometric. A DAR has no negative correlation, so the weights solve the
-        Yule-Walker equations as closely as weights of 0 or more can.
+        `marginal` is a class of law, such as Geometric. A DAR has no negative correlation, so the weights
+        solve the Yule-Walker equations as closely as weights of 0 or more can.
         """
         series, order = as_counts(counts), as_int(order, "order")
         if not (isinstance(marginal, type) and issubclass(marginal, Law) and hasattr(marginal, "fit")):
             raise ModelError(
-                f"marginal is {brief(marginal)}. Give a class: Tabulated, Geometric, SkewLaplace or MittagLeffler."
+                f"marginal is {brief(marginal)}. Give a class: Tabulated, Geometric, SkewLaplace or "
+                "MittagLeffler."
             )
         if not 1 <= order < series.size:
             raise ModelError(

@@ -14,8 +14,8 @@ from burstq._value import Arguments
 class DBMAP(SlottedArrivals):
     """Counts driven by a Markov chain of phases.
 
-    `blocks[k][i][j]` is the probability that, in one slot, the phase goes from i to j and k packets arrive. Give a
-    sequence, or a dict by k. Rounded rows are repaired. The phases must have one closed class.
+    `blocks[k][i][j]` is the probability that, in one slot, the phase goes from i to j and k packets arrive.
+    Give a sequence, or a dict by k. Rounded rows are repaired. The phases must have one closed class.
     """
 
     def __init__(self, blocks: Any) -> None:

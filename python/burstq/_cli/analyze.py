@@ -55,7 +55,8 @@ def analyze(
 ) -> None:
     """Fit a model to a log, and solve its queue.
 
-    Prints the answer of a fitted DAR(1) beside a replay of the log itself and beside Poisson arrivals. For example:
+    Prints the answer of a fitted DAR(1) beside a replay of the log itself and beside Poisson arrivals. For
+    example:
 
     \b
         burstq analyze requests.csv --slot 1s --servers 8
@@ -101,7 +102,7 @@ def _compare(counts: Ints, servers: int, capacity: int | None, as_json: bool) ->
         f"Trace  {trace['arrivals']:,} arrivals in {counts.size:,} slots; "
         f"per slot: mean {trace['mean']:.4g}, variance {trace['var']:.4g}, most {trace['max']:,}\n"
         f"Model  DAR(1) with the trace's own counts, and correlation {model.beta:.3g} from slot to slot\n"
-        f"Queue  servers {servers:,}, capacity {f'{capacity:,}' if capacity else 'unlimited'}, load {queue.load:.3g}\n"
+        f"Queue  servers {servers}, capacity {capacity or 'unlimited'}, load {queue.load:.3g}\n"
     )
     rows = [
         [name, *(figure(measure(result)) for result in results.values())] for name, measure in _ROWS.items()

@@ -31,6 +31,6 @@ def as_law(law: LawLike, name: str) -> Law:
     if is_scipy_distribution(law):
         return SciPyLaw(law, name)
     raise ModelError(
-        f"{name} is {brief(law)}. Give a whole number, {{value: probability}}, a list of probabilities from 0, "
-        "a frozen discrete distribution of scipy.stats, or a law such as Geometric(2.7)."
+        f"{name} is {brief(law)}. Give a whole number, {{value: probability}}, a list of probabilities "
+        "from 0, a frozen discrete distribution of scipy.stats, or a law such as Geometric(2.7)."
     )

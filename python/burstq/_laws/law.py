@@ -19,6 +19,7 @@ def sample_from(start: int, sample: ArrayLike, family: str) -> Ints:
     values = as_counts(sample, "sample")
     if (least := values.min()) < start:
         raise ModelError(
-            f"The sample holds {least}, and a {family} law starts at {start}. Fit SkewLaplace or Tabulated instead."
+            f"The sample holds {least}, and a {family} law starts at {start}. "
+            "Fit SkewLaplace or Tabulated instead."
         )
     return values

@@ -96,7 +96,8 @@ def _freeze(law: Any, name: str) -> Any:
         return law
     if family.numargs:
         raise ModelError(
-            f"{name} is scipy.stats.{family.name} itself. Give its parameters: {family.name}({family.shapes})."
+            f"{name} is scipy.stats.{family.name} itself. Give its parameters: "
+            f"{family.name}({family.shapes})."
         )
     return family()
 

@@ -18,7 +18,8 @@ from burstq._value import Arguments, brief
 class Tabulated(Law):
     """The law given by a dict {value: probability}, or by a sequence: the probabilities of 0, 1, 2, ...
 
-    A pandas Series counts as a dict. A sum that misses 1 by up to 1e-4 of the largest entry is taken as rounded.
+    A pandas Series counts as a dict. A sum that misses 1 by up to 1e-4 of the largest entry is taken as
+    rounded.
     """
 
     def __init__(self, probabilities: Mapping[int, float] | ArrayLike) -> None:

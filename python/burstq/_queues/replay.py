@@ -22,8 +22,8 @@ def replay(
 ) -> SlottedResult:
     """Feed the counts, a slot each, to a queue that starts empty. The options are those of SlottedQueue.
 
-    Backlog, content and work are over the given slots. Waiting and delay are over every accepted packet, also those
-    still there at the end. `seed` matters only where the service time is random.
+    Backlog, content and work are over the given slots. Waiting and delay are over every accepted packet, also
+    those still there at the end. `seed` matters only where the service time is random.
 
     >>> replay([3, 0, 1], servers=1).waiting.mean()
     1.0

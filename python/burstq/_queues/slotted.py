@@ -19,8 +19,8 @@ class SlottedQueue(Value):
         content = clip(backlog + max(X, -max_removed), 0, capacity)      # the excess is lost
         next backlog = content - departures
 
-    `arrivals` is a process, or a law for independent counts. `service` is a law of whole slots. `capacity` counts
-    those in service. A negative count removes packets, at most `max_removed` of them.
+    `arrivals` is a process, or a law for independent counts. `service` is a law of whole slots. `capacity`
+    counts those in service. A negative count removes packets, at most `max_removed` of them.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class SlottedQueue(Value):
 
     @property
     def load(self) -> float:
-        """E[max(X, -max_removed)] E[service] / servers. Without a capacity, a steady state needs it below 1."""
+        """E[max(X, -max_removed)] E[service] / servers. Without a capacity, it must be below 1."""
         if self._max_removed is None:
             return self._core.load(self._arrivals.rate)
         return self._core.load(self._arrivals.marginal._core)

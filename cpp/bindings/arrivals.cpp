@@ -1,7 +1,9 @@
 #include "bindings.hpp"
 #include "burstq/dar.hpp"
 #include "burstq/dbmap.hpp"
+#include "burstq/on_off.hpp"
 #include "burstq/superposition.hpp"
+#include "burstq/trains.hpp"
 #include "matrix.hpp"
 
 namespace burstq::bindings {
@@ -47,6 +49,9 @@ void bind_arrivals(py::module_ module) {
       .def("stationary", &Dbmap::stationary);
   Process<Superposition>(module, "Superposition").def(py::init(&superposition));
 
+  module.def("trains", trains, WithoutGil());
+  module.def("on_off", on_off, WithoutGil());
+  module.def("on_off_from_bursts", on_off_from_bursts, WithoutGil());
   module.def("sample_acf", [](const Array<Int>& counts, Int last_lag) {
     return to_array(without_gil([&] { return sample_acf(to_vector(counts), last_lag); }));
   });

@@ -72,5 +72,6 @@ void bind_laws(py::module_ module);
 void bind_arrivals(py::module_ module);
 void bind_slotted(py::module_ module);
 void bind_continuous(py::module_ module);
+void bind_moments(py::module_ module);
 
 }  // namespace burstq::bindings

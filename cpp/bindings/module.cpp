@@ -12,4 +12,5 @@ PYBIND11_MODULE(_core, module) {
   bind_arrivals(module.def_submodule("arrivals"));
   bind_slotted(module.def_submodule("slotted"));
   bind_continuous(module.def_submodule("continuous"));
+  bind_moments(module.def_submodule("moments"));
 }

@@ -1,7 +1,7 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
 from burstq import chains
-from burstq._arrivals import BMAP, DAR, DBMAP, superpose
+from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, superpose
 from burstq._distribution import Distribution
 from burstq._errors import (
     AccuracyWarning,
@@ -31,11 +31,13 @@ __all__ = [
     "LimitError",
     "MittagLeffler",
     "ModelError",
+    "OnOff",
     "PhaseType",
     "SkewLaplace",
     "SlottedQueue",
     "Tabulated",
     "TraceError",
+    "Trains",
     "UnstableQueueError",
     "UnsupportedModelError",
     "chains",

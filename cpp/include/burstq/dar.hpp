@@ -28,6 +28,8 @@ class Dar final : public SlottedArrivals {
   bool has_finite_memory() const override;
   /// Has a phase for each list of the last p counts.
   Dbmap as_dbmap(std::int64_t most) const override;
+  DbmapSize dbmap_size() const override;
+  Regeneration regeneration() const override;
 
  private:
   Distribution marginal_;

@@ -32,6 +32,8 @@ class Dbmap final : public SlottedArrivals {
   bool is_independent() const override { return phases() == 1; }
   /// Leaves out the transient phases too.
   Dbmap as_dbmap(std::int64_t most) const override;
+  DbmapSize dbmap_size() const override;
+  Regeneration regeneration() const override;
 
  private:
   std::shared_ptr<const std::vector<Matrix>> blocks_;

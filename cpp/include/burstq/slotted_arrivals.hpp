@@ -6,6 +6,7 @@
 
 #include "burstq/distribution.hpp"
 #include "burstq/random.hpp"
+#include "burstq/regeneration.hpp"
 
 namespace burstq {
 
@@ -16,6 +17,12 @@ class CountGenerator {
  public:
   virtual ~CountGenerator() = default;
   virtual std::int64_t next(Random& random) = 0;
+};
+
+/// Roughly how large a D-BMAP is. Either number may be infinite.
+struct DbmapSize {
+  double phases = 1;
+  double blocks = 1;
 };
 
 /// A stationary series of counts, one for each slot. Immutable, and safe to share between threads.
@@ -43,6 +50,12 @@ class SlottedArrivals {
   /// The same counts as a D-BMAP, but with those above `most` held at `most`. Throws UnsupportedModelError if
   /// there is none, and LimitError if it is too large.
   virtual Dbmap as_dbmap(std::int64_t most) const = 0;
+  /// A quick guess at what as_dbmap gives the block solver. Throws UnsupportedModelError if there is none.
+  virtual DbmapSize dbmap_size() const { return {}; }
+
+  /// The description for solve_moments. Throws UnsupportedModelError, with the reason, unless the process is
+  /// zero-regenerative.
+  virtual Regeneration regeneration() const;
 };
 
 }  // namespace burstq

@@ -27,6 +27,8 @@ class Superposition final : public SlottedArrivals {
   bool has_finite_memory() const override;
   /// Copies are lumped by the number in each phase, so n copies of two phases have n + 1.
   Dbmap as_dbmap(std::int64_t most) const override;
+  DbmapSize dbmap_size() const override;
+  Regeneration regeneration() const override;
 
  private:
   std::vector<Part> parts_;

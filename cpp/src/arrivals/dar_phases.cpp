@@ -15,6 +15,14 @@ using namespace detail;
 
 bool Dar::has_finite_memory() const { return beta_ == 0 || marginal_.support().second < infinity; }
 
+DbmapSize Dar::dbmap_size() const {
+  const double most = usual_most(marginal_);
+  if (beta_ == 0) return {1, most + 1};
+  const double kinds =
+      most > 1e5 ? most : real(length(held_within(marginal_, 0, static_cast<Int>(most)).values));
+  return {std::pow(kinds, real(order())), most + 1};
+}
+
 Dbmap Dar::as_dbmap(Int most) const {
   if (const double negative = marginal_.cdf(-1); negative > 0) {
     throw UnsupportedModelError(

@@ -109,6 +109,8 @@ Dbmap Dbmap::as_dbmap(Int most) const {
   return Dbmap(std::move(held));
 }
 
+DbmapSize Dbmap::dbmap_size() const { return {real(phases()), real(length(blocks()))}; }
+
 std::vector<double> Dbmap::acf(const std::vector<Int>& lags) const {
   const auto lag = [&](Int i) { return std::abs(real(lags[i])); };
   std::vector<Int> order = indices(length(lags));

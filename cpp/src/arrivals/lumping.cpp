@@ -4,6 +4,7 @@
 #include <map>
 
 #include "burstq/errors.hpp"
+#include "distributions/model.hpp"
 #include "numerics/denormals.hpp"
 #include "numerics/dense.hpp"
 #include "support/interrupt.hpp"
@@ -47,6 +48,12 @@ void check_dbmap_size(double phases, double blocks) {
   throw LimitError(text("These arrivals need ", brief(phases), " phases and ", brief(blocks),
                         " blocks. The limits are ", max_phases, " phases and ", max_block_entries,
                         " entries. Use fewer kinds of source or fewer values, or simulate."));
+}
+
+double usual_most(const Distribution& counts) {
+  Int beyond = 1;
+  while (beyond < largest_count && counts.sf(beyond) > 1e-24) beyond *= 2;
+  return real(first_where(beyond / 2, beyond - 1, [&](Int n) { return counts.sf(n) <= 1e-24; }));
 }
 
 double lumped_phases(Int phases, Int copies) {

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "burstq/distribution.hpp"
 #include "burstq/matrix.hpp"
 #include "support/numbers.hpp"
 
@@ -13,6 +14,9 @@ using Blocks = std::vector<Matrix>;
 
 /// Throws LimitError if a D-BMAP of so many phases and blocks is too large to solve.
 void check_dbmap_size(double phases, double blocks);
+
+/// About the largest count that the block solver keeps of this law.
+double usual_most(const Distribution& counts);
 
 /// The ways to put `copies` sources into `phases` phases.
 double lumped_phases(Int phases, Int copies);

@@ -21,6 +21,10 @@ std::unique_ptr<CountGenerator> SlottedArrivals::generator_of_copies(Int copies,
   return std::make_unique<SumGenerator>(std::move(parts));
 }
 
+Regeneration SlottedArrivals::regeneration() const {
+  throw UnsupportedModelError("These arrivals do not describe themselves as zero-regenerative.");
+}
+
 std::vector<Int> SlottedArrivals::sample(Int slots, Random& random) const {
   const auto source = generator(random);
   return draw_many(slots, [&] { return source->next(random); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "arrivals/describing.hpp"
 #include "arrivals/lumping.hpp"
 #include "arrivals/sum_generator.hpp"
 #include "burstq/dbmap.hpp"
@@ -120,6 +121,28 @@ bool Superposition::is_independent() const {
 bool Superposition::has_finite_memory() const {
   return std::all_of(parts_.begin(), parts_.end(),
                      [](const Part& part) { return part.source->has_finite_memory(); });
+}
+
+Regeneration Superposition::regeneration() const {
+  Regeneration all;
+  for (const auto& [source, copies] : parts_) all = together(all, repeated(source->regeneration(), copies));
+  return all;
+}
+
+DbmapSize Superposition::dbmap_size() const {
+  constexpr double hopeless = 1e6;
+  DbmapSize all;
+  double widest = 0;
+  for (const auto& [source, copies] : parts_) {
+    const auto [phases, blocks] = source->dbmap_size();
+    all.phases *= phases < hopeless ? lumped_phases(static_cast<Int>(phases), copies) : infinity;
+    if (all.phases >= hopeless) return {infinity, infinity};
+    all.blocks += real(copies) * (blocks - 1);
+    widest = std::max(widest, blocks);
+  }
+  // Many sources never peak together.
+  all.blocks = std::min(all.blocks, marginal_.mean() + 10 * std::sqrt(marginal_.var()) + 12 * widest);
+  return all;
 }
 
 Dbmap Superposition::as_dbmap(Int most) const {

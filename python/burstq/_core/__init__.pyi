@@ -7,6 +7,7 @@ from burstq._core import arrivals as arrivals
 from burstq._core import chains as chains
 from burstq._core import continuous as continuous
 from burstq._core import laws as laws
+from burstq._core import moments as moments
 from burstq._core import slotted as slotted
 
 largest_count: int

@@ -7,6 +7,7 @@ from typing import Any
 
 from burstq._diagnostics import Diagnostics
 from burstq._distribution import Distribution
+from burstq._errors import UnsupportedModelError
 from burstq._value import Immutable
 
 _COLUMNS = ("mean", "std", "p50", "p99")
@@ -51,7 +52,10 @@ class Result(Immutable):
         return self._diagnostics
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures as plain numbers: `mean`, `std`, `p50` and `p99` of each distribution, and the rest."""
+        """The figures as plain numbers: `mean`, `std`, `p50` and `p99` of each distribution, and the rest.
+
+        A figure that the method does not give is None.
+        """
         summaries = {name: self._summary(distribution) for name, distribution in self._distributions.items()}
         return {**summaries, **self._ratios, "diagnostics": asdict(self._diagnostics)}
 
@@ -75,7 +79,10 @@ class Result(Immutable):
         return dict(zip(_COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))
 
     def _quantile(self, distribution: Distribution, q: float) -> float | None:
-        quantile: float = distribution.ppf(q)
+        try:
+            quantile: float = distribution.ppf(q)
+        except UnsupportedModelError:
+            return None
         return quantile
 
     def _rows(self) -> list[list[str]]:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 from burstq import _core
 from burstq._arrivals import SlottedArrivals, as_arrivals
 from burstq._convert import as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
+from burstq._queues.moments import solve_moments, where_modest
 from burstq._queues.slotted_result import SlottedResult
 from burstq._value import Arguments, Value
 
@@ -75,7 +79,8 @@ class SlottedQueue(Value):
 
     def solve(self, *, method: str = "auto") -> SlottedResult:
         """The exact steady state, by the first method that fits or by the one named."""
-        return SlottedResult(solve_by(_METHODS, method, self, _LAST_RESORT), self)
+        table = _AUTO if isinstance(method, str) and method == "auto" else _METHODS
+        return SlottedResult(solve_by(table, method, self, _LAST_RESORT), self)
 
     def _arguments(self) -> Arguments:
         options = {
@@ -93,5 +98,10 @@ _METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
         "matrix-analytic",
         lambda queue: _core.slotted.solve_matrix_analytic(queue.arrivals._core, queue._core),
     ),
+    Method("moments", solve_moments),
+)
+_AUTO = tuple(
+    replace(row, solve=partial(where_modest, row.solve)) if row.name == "matrix-analytic" else row
+    for row in _METHODS
 )
 _LAST_RESORT = "simulate it: replay(queue.arrivals.sample(10**6), servers=..., service=..., capacity=...)."

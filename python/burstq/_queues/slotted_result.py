@@ -12,6 +12,7 @@ from burstq._convert import as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError, UnsupportedModelError
+from burstq._queues.moments import MomentsOnly
 from burstq._queues.result import Result
 
 if TYPE_CHECKING:
@@ -23,8 +24,9 @@ class SlottedResult(Result):
 
     def __init__(self, core: _core.slotted.Result, queue: SlottedQueue | None = None) -> None:
         distributions = ("backlog", "content", "work", "waiting", "delay")
+        kind = MomentsOnly if core.diagnostics.method == "moments" else Distribution
         super().__init__(
-            {name: Distribution(getattr(core, name)) for name in distributions},
+            {name: kind(getattr(core, name)) for name in distributions},
             {name: getattr(core, name) for name in ("loss_ratio", "removal_ratio", "utilization")},
             report(core.diagnostics),
         )
@@ -57,7 +59,8 @@ class SlottedResult(Result):
             levels, counts = np.broadcast_arrays(levels, counts)
         except ValueError:
             raise ModelError(
-                f"n has shape {levels.shape} and j {counts.shape}. For a table, give n as a column: n[:, None]."
+                f"n has shape {levels.shape} and j {counts.shape}. "
+                "For a table, give n as a column: n[:, None]."
             ) from None
         values = _core.slotted.joint(queue.arrivals._core, queue._core, self.backlog._core, levels, counts)
         return shaped_like(values, levels)

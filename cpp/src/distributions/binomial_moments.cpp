@@ -1,0 +1,61 @@
+#include "distributions/binomial_moments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "distributions/model.hpp"
+
+namespace burstq::detail {
+namespace {
+
+// A law from SciPy is listed this far, and goes on as a fitted power.
+constexpr Int listed = Int{1} << 22;
+
+BinomialMoments summed(const Distribution& law, Int least, Int top) {
+  const auto [values, probabilities] = law.model().atoms(least + 1, top);
+  Sum first;
+  Sum second;
+  Sum third;
+  for (Int i = 0; i < length(values); ++i) {
+    const double y = real(values[i] - least);
+    first += probabilities[i] * y;
+    second += probabilities[i] * y * (y - 1) / 2;
+    third += probabilities[i] * y * (y - 1) * (y - 2) / 6;
+  }
+  return {first.value(), second.value(), third.value()};
+}
+
+/// The fit misses by about scale / listed, in the index and so in the share of E[X^3] that it covers.
+double doubt_of_cube(const Distribution& law, double cube) {
+  if (law.sf(2 * listed) == 0 || law.tail()) return 0;
+  const double index = std::log2(law.sf(listed) / law.sf(2 * listed));
+  if (index <= 3) return 1;
+  const double share = law.sf(listed) * std::pow(real(listed), 3) * index / (index - 3) / cube;
+  return 2 * share * (1 + 1 / (index - 3)) * std::max(law.mean(), 1.0) / real(listed);
+}
+
+}  // namespace
+
+BinomialMoments binomial_moments(const Distribution& law, Int least) {
+  if (const double highest = law.support().second; highest < infinity)
+    return summed(law, least, largest_count);
+  const double shift = real(least);
+  const double mean = law.model().excess(least);
+  const double square = law.var() + mean * mean;
+  if (square == infinity) return {mean, infinity, infinity};
+  const double raw_cube = law.moment(3);
+  if (raw_cube == infinity) return {mean, (square - mean) / 2, infinity};
+  const double cube = raw_cube - shift * (3 * square + shift * (3 * mean + shift));
+  const double third = (cube - 3 * square + 2 * mean) / 6;
+
+  // Where Y is seldom above 2 these differences cancel, but then the sums are short.
+  if (third < 1e-4 * raw_cube) {
+    const double negligible = 1e-40 * law.sf(least + 2);
+    const Int top = first_where(least + 2, listed, [&](Int n) { return law.sf(n) <= negligible; });
+    if (top <= listed) return summed(law, least, top);
+  }
+  const double doubt = (doubt_of_cube(law, raw_cube) + epsilon) * raw_cube / (6 * std::abs(third));
+  return {mean, (square - mean) / 2, third, doubt};
+}
+
+}  // namespace burstq::detail

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "burstq/distribution.hpp"
+
+namespace burstq::detail {
+
+/// Is 0 with weight `off`, and otherwise, with weight `on`, follows a law on 1, 2, ...
+Distribution intermittent(const Distribution& law, double on, double off);
+
+}  // namespace burstq::detail

@@ -1,0 +1,85 @@
+"""Bursts of any shape, between geometric silences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from burstq import _core
+from burstq._arrivals.slotted import SlottedArrivals
+from burstq._convert import as_float, as_ints
+from burstq._errors import ModelError
+from burstq._laws import Law, LawLike, Tabulated, as_law
+from burstq._value import Arguments, brief
+
+
+class OnOff(SlottedArrivals):
+    """Geometric silences of 1 slot or more, with mean `mean_off`, between bursts of `length` slots.
+
+    Each slot of a burst brings `size` packets, drawn afresh for that slot. Both laws are on 1, 2, ...
+
+    >>> OnOff(mean_off=12, length=4, size={1: 0.5, 3: 0.5}).rate
+    0.5
+    """
+
+    def __init__(self, mean_off: float, length: LawLike, size: LawLike) -> None:
+        self._mean_off = as_float(mean_off, "mean_off")
+        self._length, self._size = as_law(length, "length"), as_law(size, "size")
+        self._core = _core.arrivals.on_off(self._mean_off, self._length._core, self._size._core)
+
+    @staticmethod
+    def from_bursts(bursts: Iterable[ArrayLike], mean_off: float) -> OnOff:
+        """Each burst is one of `bursts`, with equal chances. Each is a sequence of counts of 1 or more.
+
+        >>> OnOff.from_bursts([[4, 2, 1], [1]], mean_off=8).rate
+        0.4
+        """
+        return _ListedBursts(bursts, mean_off)
+
+    @property
+    def mean_off(self) -> float:
+        """The mean number of slots in a silence."""
+        return self._mean_off
+
+    @property
+    def length(self) -> Law:
+        """The law of the number of slots in a burst."""
+        return self._length
+
+    @property
+    def size(self) -> Law:
+        """The law of the count in a slot of a burst."""
+        return self._size
+
+    def _arguments(self) -> Arguments:
+        return (), {"mean_off": self._mean_off, "length": self._length, "size": self._size}
+
+
+class _ListedBursts(OnOff):
+    def __init__(self, bursts: Iterable[ArrayLike], mean_off: float) -> None:
+        if isinstance(bursts, str | Mapping) or not isinstance(bursts, Iterable):
+            raise ModelError(f"bursts is {brief(bursts)}. Give sequences of counts, such as [[2, 1], [3]].")
+        self._bursts = [_as_burst(burst, f"bursts[{place}]") for place, burst in enumerate(bursts)]
+        self._mean_off = as_float(mean_off, "mean_off")
+        self._core = _core.arrivals.on_off_from_bursts(self._bursts, self._mean_off)
+        self._length = Tabulated.fit([len(burst) for burst in self._bursts])
+        self._size = Tabulated.fit([count for burst in self._bursts for count in burst])
+
+    def __repr__(self) -> str:
+        return f"OnOff.from_bursts({brief(self._bursts)}, mean_off={self._mean_off!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OnOff.from_bursts, (self._bursts, self._mean_off)
+
+    def _arguments(self) -> Arguments:
+        return (self._bursts,), {"mean_off": self._mean_off}
+
+
+def _as_burst(burst: ArrayLike, name: str) -> list[int]:
+    counts = as_ints(burst, name)
+    if counts.ndim != 1:
+        raise ModelError(f"{name} is {brief(burst)}. Give each burst as a flat sequence: [[2, 1], [3]].")
+    listed: list[int] = counts.tolist()
+    return listed

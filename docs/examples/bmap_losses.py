@@ -1,5 +1,5 @@
-"""The examples of Chydzinski and Adamczyk, "Transient and Stationary Losses in a Finite-Buffer Queue with Batch
-Arrivals" (2012). Prints the paper's tables beside ours, and the numbers behind its figures."""
+"""The examples of Chydzinski and Adamczyk, "Transient and Stationary Losses in a Finite-Buffer Queue with
+Batch Arrivals" (2012). Prints the paper's tables beside ours, and the numbers behind its figures."""
 
 import numpy as np
 

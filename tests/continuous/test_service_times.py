@@ -15,6 +15,7 @@ LAWS = [
     stats.gamma(0.05, scale=20),
     stats.gamma(0.5, loc=0.3),
     stats.gamma(1e4, scale=1e-4),
+    stats.gamma(1e6, scale=1e-6),
     stats.lognorm(2),
     stats.uniform(0.5, 1),
     stats.weibull_min(0.4),

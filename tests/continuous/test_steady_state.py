@@ -42,10 +42,10 @@ def test_phase_type_service_matches_the_plain_chain(arrivals, service, capacity)
         (BURSTY, bq.PhaseType.exponential(1e-3), 60),
         (BURSTY, bq.PhaseType.erlang(2, 3000), 12),
         (BURSTY, bq.PhaseType([0.9999, 0.0001], [[-2, 0], [0, -1e-4]]), 25),
-        (bq.BMAP.mmpp([[-3000, 3000], [1000, -1000]], [2, 0.1]), COXIAN, 10),
+        (bq.BMAP.mmpp([[-3000, 3000], [1000, -1000]], [2, 0.1]), bq.PhaseType.erlang(4, 0.5), 10),
         (bq.BMAP.mmpp([[-1e-7, 1e-7], [1e-6, -1e-6]], [0.2, 6]), COXIAN, 30),
         (bq.BMAP.poisson(0.1, batch={1: 0.999, 10**9: 0.001}), COXIAN, 8),
-        (bq.BMAP.poisson(0.01, batch=bq.Geometric(1.2, start=1)), COXIAN, 100),
+        (bq.BMAP.poisson(0.01, batch=bq.Geometric(1.2, start=1)), COXIAN, 40),
     ],
     ids=["light", "slow", "long tail", "fast phases", "sticky phases", "huge batch", "geometric batch"],
 )
@@ -133,6 +133,13 @@ def test_no_capacity_is_the_limit_of_a_large_one(service, capacity):
             (second.mean(), second.var(), second.moment(3))
         )
         assert first.sf([0, 2, 30]) == close(second.sf([0, 2, 30]), 1e-4)
+
+
+@pytest.mark.parametrize("rates", [[1e-4, 1e-3], [0.1, 0.8]])
+def test_sticky_phases_cost_a_long_tail_no_digits(rates):
+    arrivals, service = bq.BMAP.mmpp([[-1e-6, 1e-6], [1e-6, -1e-6]], rates), stats.pareto(12, scale=0.8)
+    free, bounded = solve(arrivals, service), solve(arrivals, service, 300)
+    assert (free.waiting.var(), free.content.var()) == close((bounded.waiting.var(), bounded.content.var()))
 
 
 def test_infinite_moments_are_infinite():

@@ -69,8 +69,7 @@ Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands
       integrands.write(node, View(factors).col_range(i, 1));
       const double mean = ticks.rate * node.time;
       const double floor = cut.floor(poisson_reach(mean, cut.floor(infinity)) * real(ticks.largest()));
-      poisson[i] =
-          poisson_weights(mean, cut.low_floor(), std::min(1e-18, floor / integrands.largest_weight(node)));
+      poisson[i] = poisson_weights(mean, cut.low, std::min(1e-18, floor / integrands.largest_weight(node)));
       first = std::min(first, poisson[i].first);
       end = std::min(std::max(end, poisson[i].end()), weights.cols());
     }
@@ -91,9 +90,10 @@ std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& serv
   const Ticks ticks(process, cut.cap);
   end = std::min(end, service.reach(cut.floor(infinity), 1));
   const Horizon horizon = find_horizon(ticks, cut, end);
+  const double near = horizon.fills ? horizon.near / 2 : horizon.near;
   const double frequency = integrands.frequency();
   const Matrix weights =
-      tick_weights(tick_rule(service, horizon.near, ticks.rate, frequency), integrands, ticks, cut);
+      tick_weights(tick_rule(service, near, ticks.rate, frequency), integrands, ticks, cut);
   std::vector<Counts> counts = mix_ticks(ticks, weights, cut, horizon.fills);
   if (!horizon.fills) return counts;
 
@@ -102,7 +102,7 @@ std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& serv
   Vector factors(integrands.size());
   Matrix capped(integrands.size(), m * m);
   const auto width = [&](double t) { return std::min(t / 4, radians_per_panel / frequency); };
-  for (const Node& node : service.rule(horizon.near, end, width)) {
+  for (const Node& node : service.rule(near, end, width)) {
     check_interrupt();
     integrands.write(node, as_column(factors));
     const Matrix moved = phases.after(identity(m), node.time);

@@ -18,9 +18,9 @@ struct Cut {
   double least;      ///< what is negligible at count 0
   double depth = 0;  ///< at the cap, only e^-depth of that is: a rare long jump may cause a rare loss
 
+  double low = 1e-30;  ///< what is negligible of the chance of few arrivals, on which no loss rests
+
   double floor(double count) const;
-  /// For the chance of few arrivals, on which no loss rests.
-  double low_floor() const { return std::min(least, 1e-30); }
 };
 
 /// A BMAP seen at the ticks of a Poisson clock.
@@ -64,7 +64,7 @@ using Counts = BasicCounts<double>;
 /// Services up to `near` are followed tick by tick. Those beyond are sure to reach the cap if `fills`, and
 /// are otherwise negligible.
 struct Horizon {
-  double near;
+  double near;  ///< where it `fills`, twice the time that that takes
   bool fills;
   Int ticks;  ///< after so many the cap is reached, or the service is over
 };

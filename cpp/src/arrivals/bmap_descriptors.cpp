@@ -7,7 +7,6 @@
 #include "burstq/errors.hpp"
 #include "chains/blocks.hpp"
 #include "chains/passage.hpp"
-#include "numerics/deviation.hpp"
 #include "numerics/exponential.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
@@ -28,6 +27,21 @@ Vector scaled_gaps(const Bmap& process) {
 void centre(Vector& x, const Vector& weights) {
   const double mean = dot(weights, x);
   for (double& entry : x) entry -= mean;
+}
+
+/// The integral of e^(D u) r over all u, for pi r = 0: up to a constant, what r adds up to until the chain
+/// is in its most common phase.
+Vector whole_integral(const Bmap& process, Vector r) {
+  const Vector& shares = process.stationary();
+  const Int anchor = std::max_element(shares.begin(), shares.end()) - shares.begin();
+  std::vector<Int> others = indices(process.phases());
+  others.erase(others.begin() + anchor);
+  r.erase(r.begin() + anchor);
+  const Matrix& D = process.generator();
+  Visits(submatrix(D, others, others), row_sums(submatrix(D, others, {anchor}))).solve(as_column(r));
+  r.insert(r.begin() + anchor, 0);
+  centre(r, shares);
+  return r;
 }
 
 /// The integral over u < t of (1 - u/t) e^(D u) r, for pi r = 0: a short series, then t is doubled.
@@ -101,8 +115,7 @@ Vector Bmap::idc(const Vector& windows) const {
   Vector values;
   for (const double t : windows) {
     if (!(t >= 0)) throw ModelError(text("A window is ", t, " long. Give a time of 0 or more, or infinity."));
-    const Vector later = t == infinity ? Deviation(generator_, stationary_).column(surplus)
-                                       : window_average(*this, surplus, t);
+    const Vector later = t == infinity ? whole_integral(*this, surplus) : window_average(*this, surplus, t);
     values.push_back((own + 2 * dot(after_packet, later)) / rate_);
   }
   return values;
@@ -119,7 +132,7 @@ std::vector<Matrix> Bmap::counting_probabilities(double t, Int n) const {
     return blocks;
   }
   // (2.9)
-  const Counts counts = service_counts(*this, ServiceTime(t).law(), {n + 1, 1e-305}).ending;
+  const Counts counts = service_counts(*this, ServiceTime(t).law(), {n + 1, 1e-305, 0, 1e-305}).ending;
   for (Int k = 0; k <= std::min(n, counts.last()); ++k) assign(blocks[k], counts[k]);
   return blocks;
 }

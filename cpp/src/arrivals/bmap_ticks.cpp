@@ -61,7 +61,7 @@ class Power {
     now_ = std::move(next);
     origin_ = low_;
     high_ = end;
-    while (low_ < high_ && largest_entry(block(low_)) < cut_.low_floor()) ++low_;
+    while (low_ < high_ && largest_entry(block(low_)) < cut_.low) ++low_;
     while (low_ < high_ && largest_entry(block(high_ - 1)) < 1e-8 * cut_.floor(real(high_ - 1 - low_)))
       --high_;
   }
@@ -122,9 +122,9 @@ double Ticks::needed_to_fill(Int cap, double floor, double most) const {
 
 Horizon find_horizon(const Ticks& ticks, const Cut& cut, double end) {
   const double within_service = poisson_reach(ticks.rate * end, cut.floor(infinity));
-  const double to_fill = ticks.needed_to_fill(cut.cap, cut.low_floor(), std::min(within_service, max_ticks));
+  const double to_fill = ticks.needed_to_fill(cut.cap, cut.low, std::min(within_service, max_ticks));
   // Twice the time to fill, so that what remains of a longer service is not a small difference.
-  const double near = 2 * poisson_reach(to_fill, cut.low_floor()) / ticks.rate;
+  const double near = 2 * poisson_reach(to_fill, cut.low) / ticks.rate;
   if (std::min(near, end) * ticks.rate > max_ticks) {
     throw LimitError(
         text("The arrivals change phase at rates up to ", ticks.rate,
@@ -155,7 +155,8 @@ std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const C
       add(View(mixes[row].blocks).col_range(power.low() * m, window.cols), window, weights(row, j));
       add(capped[row], power.capped(), weights(row, j));
     }
-    if ((work += (window.cols + m) * m * (weights.rows() + length(ticks.steps))) > 0xFFFFF) {
+    work += (window.cols + m) * m * (weights.rows() + length(ticks.steps));
+    if (work > 0xFFFFF) {
       check_interrupt();
       work = 0;
     }

@@ -184,7 +184,7 @@ double ServiceLaw::rhythm(double t) const {
   const auto lasts = [&](double variance) { return 2 * pi * pi * variance * t / mean_ < 20; };
   if (!atomic_) return lasts(var_ / mean_ / mean_) ? mean_ : infinity;
   const double shortest = piece_after(0)->to;
-  for (double parts = std::ceil(shortest / mean_ - 1e-9); parts <= 200; ++parts) {
+  for (int parts = 1; parts <= 200; ++parts) {
     double periods = 0, variance = 0;
     for (const Piece& atom : pieces_) periods += atom.mass * std::round(atom.to / shortest * parts);
     const double period = mean_ / periods;

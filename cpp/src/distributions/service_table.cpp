@@ -16,7 +16,14 @@ constexpr int degree = points - 1;
 constexpr int octaves = 100;
 constexpr Int max_panels = 400'000;
 
-using Panel = std::pair<double, double>;
+/// After so many panels a density is taken to be noise in its far tail.
+constexpr Int patience = 3000;
+
+struct Panel {
+  double from;
+  double to;
+  double misfit = infinity;  // of the last series that was tried on it, or on the panel that it is half of
+};
 
 /// cos(pi k / degree).
 double cosine(int k) {
@@ -47,12 +54,12 @@ class Tabulation {
     double from = law.lowest;
     for (int k = 0; k <= octaves && from < law.highest; ++k) {
       const double to = std::min(std::ldexp(law.mean, k), law.highest);
-      if (to > from) pending.emplace_back(std::exchange(from, to), to);
+      if (to > from) pending.push_back({std::exchange(from, to), to});
     }
     while (!pending.empty()) pending = refine(pending);
     const Vector masses = drops(specks_);
     for (Int i = 0; i < length(specks_); ++i) {
-      const double middle = (specks_[i].first + specks_[i].second) / 2;
+      const double middle = (specks_[i].from + specks_[i].to) / 2;
       if (masses[i] > 0) pieces_.push_back({middle, middle, masses[i]});
     }
     std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) { return a.to < b.to; });
@@ -71,7 +78,7 @@ class Tabulation {
   /// The probability of each panel, by sf.
   Vector drops(const std::vector<Panel>& panels) const {
     Vector ends;
-    for (const auto& [from, to] : panels) ends.insert(ends.end(), {from, to});
+    for (const Panel& panel : panels) ends.insert(ends.end(), {panel.from, panel.to});
     const Vector above = evaluate(law_.sf, ends, "sf");
     Vector masses;
     for (Int i = 0; i < length(ends); i += 2) {
@@ -81,14 +88,15 @@ class Tabulation {
   }
 
   /// Settles what it can, and returns the halves of the other panels.
-  std::vector<Panel> refine(const std::vector<Panel>& panels) {
+  std::vector<Panel> refine(std::vector<Panel>& panels) {
     check_interrupt();
-    if ((seen_ += length(panels)) > max_panels) {
+    seen_ += length(panels);
+    if (seen_ > max_panels) {
       throw LimitError(text("The density of the service time is still rough after ", max_panels,
                             " panels. Give a smoother law, or a table {time: probability}."));
     }
     Vector times;
-    for (const auto& [from, to] : panels) {
+    for (const auto& [from, to, misfit] : panels) {
       // The ends are taken from just inside, since the density may jump there.
       const double first = std::max(from * (1 + 4 * epsilon), to * 1e-200), last = to * (1 - 4 * epsilon);
       for (int i = 0; i < points; ++i) {
@@ -100,15 +108,15 @@ class Tabulation {
     std::vector<Panel> halves;
     for (Int p = 0; p < length(panels); ++p) {
       if (settle(panels[p], &densities[p * points], masses[p])) continue;
-      const auto [from, to] = panels[p];
-      halves.insert(halves.end(), {{from, (from + to) / 2}, {(from + to) / 2, to}});
+      const auto [from, to, misfit] = panels[p];
+      halves.insert(halves.end(), {{from, (from + to) / 2, misfit}, {(from + to) / 2, to, misfit}});
     }
     return halves;
   }
 
   /// `mass` is NaN where it is not known.
-  bool settle(const Panel& panel, const double* densities, double mass) {
-    const auto [from, to] = panel;
+  bool settle(Panel& panel, const double* densities, double mass) {
+    const double from = panel.from, to = panel.to;
     const auto [least, most] = std::minmax_element(densities, densities + points);
     const double bound = *most * (to - from);
     const auto matches = [&](double found) { return !(std::abs(found - mass) > 1e-10); };
@@ -119,12 +127,16 @@ class Tabulation {
       const auto& c = series.coefficients;
       const double misfit = std::abs(c[degree]) + std::abs(c[degree - 1]) + std::abs(c[degree - 2]);
       const double rounding = 8 * epsilon * (std::abs(c[0]) + std::abs(c[1]) * to / (to - from));
-      if (misfit < 1e-12 + rounding || (misfit < 1e-8 && misfit * bound < 1e-15)) {
+      // A small misfit that halving does not cure is the rounding in the density's own formula.
+      const bool stalled = 4 * misfit > std::exchange(panel.misfit, misfit);
+      const bool noise = stalled && (misfit < 1e-7 ? misfit * bound < 1e-9 : misfit < 1e-2 && bound < 1e-14);
+      if (misfit < 1e-12 + rounding || noise) {
         const Int before = length(pieces_);
         if (matches(add_pieces(series, from, to))) return true;
         pieces_.resize(before);
       }
     }
+    if (seen_ > patience && bound < 1e-18 && matches(0)) return true;
     // What is left around a jump or a pole is too narrow for its shape to matter.
     if (to - from > std::max(0x1p-31 * to, 0x1p-60 * law_.mean)) return false;
     if (bound > 1e-15 || checked_ || *most == infinity) specks_.push_back(panel);
@@ -132,7 +144,7 @@ class Tabulation {
   }
 
   static LogDensity fit(const Panel& panel, const double* densities) {
-    LogDensity series{panel.first, panel.second};
+    LogDensity series{panel.from, panel.to};
     const double level = std::log(densities[degree / 2]);
     for (int i = 0; i < points; ++i) {
       const double term = (std::log(densities[i]) - level) * (i % degree == 0 ? 1.0 : 2.0) / degree;

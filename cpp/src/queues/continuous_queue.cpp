@@ -66,7 +66,9 @@ ComplexMatrix ContinuousQueue::loss_transform(Complex s) const {
     throw LimitError(text("s has the size ", size, ", too extreme for double precision. Give a milder one."));
   }
   count_states(*this, 4);
-  const ComplexMatrix kappa = intensity_transforms(*this, {s}, 1e-300, 700 / s.real());
+  // The chance of k arrivals grows like t^k, so a longer buffer needs more of the discount's fall.
+  const double end = std::min(700.0, 80 + 2 * real(top_content(*this))) / s.real();
+  const ComplexMatrix kappa = intensity_transforms(*this, {s}, 1e-300, end);
   ComplexMatrix delta(top_content(*this) + 1, arrivals_.phases(), kappa.data());
   for (Complex& entry : delta) entry = entry / (s / size) / size;  // (3.27)
   return delta;

@@ -103,9 +103,10 @@ Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const Unbou
   const double second = queue.load() + rate * (square + 2 * wait);
   const Distribution content = deferred([queue, chain] { return listed_content(queue, *chain, usual_floor); },
                                         {mean, second - mean * mean});
-  if (second > 200 * mean) return {content, waiting_by_work(queue, chain->empty(queue))};
-  // A short queue is tabulated whole: the transform of the work subtracts, which costs a light load its
-  // digits.
+  const bool many_ticks = Ticks(queue.arrivals(), 1).rate * queue.service().law().reach(1e-18, 1) > 1e4;
+  if (second > 200 * mean || many_ticks)
+    return {content, waiting_by_work(queue, chain->emptying(queue), wait)};
+  // A short queue is tabulated whole, which for constant service needs no inversion.
   const auto cycle = [chain, process = queue.arrivals()] {
     const LevelTable& known = chain->steady.levels->table();
     return listed_cycle(process, *chain, known.period > 0 ? static_cast<Int>(70 / known.decay) : 0);
@@ -113,10 +114,10 @@ Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const Unbou
   return {content, waiting_by_ticks(queue, cycle, wait)};
 }
 
-Laws long_tailed_laws(const ContinuousQueue& queue, const Vector& empty) {
-  const auto waiting = waiting_by_work(queue, empty);
-  const double mean = queue.load() + queue.arrivals().rate() * waiting->moment(1);  // Little's law
-  return {long_tailed_content(queue, empty, mean), waiting};
+Laws long_tailed_laws(const ContinuousQueue& queue, const Emptying& emptying) {
+  const double wait = waiting_moment(queue, emptying, 1);
+  const double mean = queue.load() + queue.arrivals().rate() * wait;  // Little's law
+  return {long_tailed_content(queue, emptying, mean), waiting_by_work(queue, emptying, wait)};
 }
 
 }  // namespace
@@ -136,7 +137,7 @@ ContinuousResult solve_unbounded(const ContinuousQueue& queue) {
   Diagnostics diagnostics = chain->steady.diagnostics;
   diagnostics.method = "matrix-analytic";
   const auto [content, waiting] =
-      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->empty(queue));
+      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->emptying(queue));
   if (1 - load < 1e-7 && diagnostics.warnings.empty()) {
     diagnostics.warnings.push_back(
         text("At a load of ", load, " rounding leaves the moments fewer than 8 digits."));

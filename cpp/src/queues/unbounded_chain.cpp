@@ -33,8 +33,8 @@ double memory_after(Matrix G, Int steps) {
 
 class LongTailedContent final : public DistributionModel {
  public:
-  LongTailedContent(ContinuousQueue queue, Vector empty, double mean)
-      : queue_(std::move(queue)), empty_(std::move(empty)), mean_(mean) {}
+  LongTailedContent(ContinuousQueue queue, Emptying emptying, double mean)
+      : queue_(std::move(queue)), emptying_(std::move(emptying)), mean_(mean) {}
 
   double pmf(Int n) const override { return n < 0 ? 0 : look_up(n).first; }
   double sf(Int n) const override { return n < 0 ? 1 : look_up(n).second; }
@@ -46,7 +46,7 @@ class LongTailedContent final : public DistributionModel {
   }
   std::pair<double, double> support() const override { return {0, infinity}; }
   double mean() const override { return mean_; }
-  double moment(int order) const override { return content_moment(queue_, empty_, order); }
+  double moment(int order) const override { return content_moment(queue_, emptying_, order); }
   double var() const override { return mean_ < infinity ? moment(2) - mean_ * mean_ : infinity; }
   double floor() const override { return 1e3 * resolution; }
   Int draw(Random& random) const override {
@@ -101,7 +101,7 @@ class LongTailedContent final : public DistributionModel {
   }
 
   ContinuousQueue queue_;
-  Vector empty_;
+  Emptying emptying_;
   double mean_;
   mutable std::mutex mutex_;
   mutable Vector pmf_, sf_;
@@ -114,11 +114,11 @@ UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const Cut& cut)
       steady(solve_mg1(split(counts.ending),
                        {split(after_idle(queue.arrivals(), counts.ending, cut.cap)), {}})) {}
 
-Vector UnboundedChain::empty(const ContinuousQueue& queue) const {
+Emptying UnboundedChain::emptying(const ContinuousQueue& queue) const {
   Vector idle = steady.levels->boundary();
   until_batch(queue.arrivals()).solve_right(as_row(idle));
   scale(idle.data(), (1 - queue.load()) / sum(idle), length(idle));
-  return idle;
+  return {std::move(idle), steady.G};
 }
 
 UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least) {
@@ -139,8 +139,8 @@ UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least) {
   }
 }
 
-Distribution long_tailed_content(const ContinuousQueue& queue, Vector empty, double mean) {
-  return Distribution(std::make_shared<LongTailedContent>(queue, std::move(empty), mean));
+Distribution long_tailed_content(const ContinuousQueue& queue, Emptying emptying, double mean) {
+  return Distribution(std::make_shared<LongTailedContent>(queue, std::move(emptying), mean));
 }
 
 }  // namespace burstq::detail

@@ -2,6 +2,7 @@
 
 #include "chains/skip_free.hpp"
 #include "queues/departures.hpp"
+#include "queues/unbounded_series.hpp"
 
 namespace burstq::detail {
 
@@ -9,8 +10,7 @@ namespace burstq::detail {
 struct UnboundedChain {
   UnboundedChain(const ContinuousQueue& queue, const Cut& cut);
 
-  /// P(content = 0, phase).
-  Vector empty(const ContinuousQueue& queue) const;
+  Emptying emptying(const ContinuousQueue& queue) const;
 
   ServiceCounts<double> counts;
   SteadyState steady;
@@ -22,6 +22,6 @@ struct UnboundedChain {
 UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least);
 
 /// The content for such a service. Its probabilities are tabulated as far as they are asked for.
-Distribution long_tailed_content(const ContinuousQueue& queue, Vector empty, double mean);
+Distribution long_tailed_content(const ContinuousQueue& queue, Emptying emptying, double mean);
 
 }  // namespace burstq::detail

@@ -1,3 +1,7 @@
+// The work and the content are both sums of ladder steps, with a transform empty (I - R)^-1. The series of R
+// are blocks of exponentials and powers of triangular matrices, so nothing is subtracted. Differentiating the
+// balance equations instead would lose the variance where phases seldom change. The unit is the mean service.
+
 #include "queues/unbounded_series.hpp"
 
 #include <cmath>
@@ -5,7 +9,6 @@
 #include "arrivals/bmap_rates.hpp"
 #include "chains/blocks.hpp"
 #include "distributions/service_law.hpp"
-#include "numerics/deviation.hpp"
 #include "numerics/exponential.hpp"
 #include "queues/waiting.hpp"
 #include "support/interrupt.hpp"
@@ -15,113 +18,155 @@ namespace {
 
 double factorial(int n) { return std::tgamma(n + 1); }
 
-/// The coefficients of D(1 + x) up to x^order, with the mean service as the unit of time.
-std::vector<Matrix> batch_series(const ContinuousQueue& queue, int order) {
-  std::vector<Matrix> series{queue.arrivals().generator()};
-  for (int i = 1; i <= order; ++i) {
-    series.push_back(weighted_batches(queue.arrivals(), [&](double size) {
-      double binomial = 1;
-      for (int k = 0; k < i; ++k) binomial *= (size - k) / (k + 1);
-      return binomial;
-    }));
-  }
-  for (Matrix& term : series) scale(term.data(), queue.service().mean(), term.size());
-  return series;
+View block_of(Matrix& matrix, Int i, Int j, Int m) { return View(matrix).block(i * m, j * m, m, m); }
+
+/// The coefficient of x^order in D(1 + x).
+Matrix batch_series(const ContinuousQueue& queue, int order) {
+  const auto choices = [&](double size) {
+    double binomial = 1;
+    for (int k = 0; k < order; ++k) binomial *= (size - k) / (k + 1);
+    return binomial;
+  };
+  Matrix term = order == 0 ? queue.arrivals().generator() : weighted_batches(queue.arrivals(), choices);
+  scale(term.data(), queue.service().mean(), term.size());
+  return term;
 }
 
-/// The series V(x), one term shorter than M, with V(0) = pi and V(x) (M(x) - x I) = -x c(x). M(0) is a
-/// generator off its diagonal, so each term is known but for a multiple of pi, which the next order fixes.
-std::vector<Vector> solve_series(std::vector<Matrix> M, const std::vector<Vector>& c, const Vector& pi) {
-  const Int m = length(pi);
-  add(M[1], identity(m), -1);
-  const Deviation deviation(M[0], pi);
-  const double drift = dot(pi, row_sums(M[1]));
-  std::vector<Vector> V{pi};
-  const auto known_part = [&](Int p) {
-    Vector total = c[p - 1];
-    for (Int i = 1; i <= p; ++i) add_product(as_row(total), as_row(V[p - i]), M[i]);
-    return total;
-  };
-  for (Int p = 1; p + 1 < length(M); ++p) {
-    V.push_back(deviation.row(known_part(p)));
-    add_scaled(V[p].data(), -sum(known_part(p + 1)) / drift, pi.data(), m);
+/// The sum over b >= 0 of D_b times the first row of blocks of M^b.
+Matrix over_batches(const ContinuousQueue& queue, const Matrix& M) {
+  const Int m = queue.arrivals().phases();
+  std::vector<Matrix> squares{M};
+  Matrix power(m, M.cols()), total(m, M.cols());
+  assign(block_of(power, 0, 0, m), identity(m));
+  Int reached = 0;
+  for (const auto& [size, block] : queue.arrivals().blocks()) {
+    check_interrupt();
+    for (Int left = size - std::exchange(reached, size), bit = 0; left > 0; left /= 2, ++bit) {
+      if (bit == length(squares)) squares.push_back(product(squares.back(), squares.back()));
+      if (left % 2 == 1) power = product(power, squares[bit]);
+    }
+    add_product(total, block, power);
+  }
+  scale(total.data(), queue.service().mean(), total.size());
+  return total;
+}
+
+/// Q, the sum of D_b G^b: the generator of the phase with the busy periods cut out.
+Matrix idle_generator(const ContinuousQueue& queue, const Matrix& G) {
+  Matrix Q = over_batches(queue, G);
+  for (Int i = 0; i < Q.rows(); ++i) {
+    Q(i, i) = 0;
+    Q(i, i) -= sum(&Q(i, 0), Q.cols());
+  }
+  return Q;
+}
+
+/// `corner` in the first of `count` diagonal blocks, `diagonal` times I in the others, and I above each.
+Matrix ladder(const Matrix& corner, double diagonal, Int count) {
+  const Int m = corner.rows();
+  check_entries(150 * std::pow(real(count * m), 2), "This moment", "Use fewer phases, or a lower order.");
+  Matrix Z(count * m, count * m);
+  assign(block_of(Z, 0, 0, m), corner);
+  for (Int i = m; i < Z.rows(); ++i) {
+    Z(i, i) = diagonal;
+    Z(i - m, i) = 1;
+  }
+  return Z;
+}
+
+/// The integral of e^(Z t) dF(t), where Z has generators along its diagonal and no entry grows faster than
+/// t^order.
+struct OverService {
+  OverService(const ServiceLaw& service, const Matrix& Z, Int m, int order)
+      : integral(Z.rows(), Z.cols()), beyond(scaled_moments(service, order)) {
+    Exponential moves(Z, m);
+    const double end = service.reach(1e-18, order);
+    const double smooth = 2 * service.mean() / fastest_rate(Z);
+    for (const Node& node : service.rule(-1, end, [&](double t) { return std::max(t / 3, smooth); })) {
+      if (node.ending == 0) continue;
+      check_interrupt();
+      const double t = node.time / service.mean();
+      add(integral, moves.after(identity(Z.rows()), t), node.ending);
+      for (int p = 0; p <= order; ++p) beyond[p] -= node.ending * std::pow(t, p);
+    }
+    for (int p = 0; p <= order; ++p) beyond[p] = end < infinity || p < 2 ? 0 : beyond[p] / factorial(p);
+  }
+
+  Matrix integral;
+  Vector beyond;  // of t^p / p!, over the part of a power tail that is past the rule's end
+};
+
+/// Adds the phases' law in an empty queue, which is where a very long service leaves them, to each row.
+void add_settled(View block, double weight, const Vector& empty) {
+  for (Int i = 0; i < block.rows; ++i)
+    add_scaled(block.row(i), weight / sum(empty), empty.data(), block.cols);
+}
+
+/// The series of empty (I - R(x))^-1.
+std::vector<Vector> ladder_sums(const std::vector<Matrix>& R, const Vector& empty) {
+  const Visits steps(R[0]);
+  std::vector<Vector> V;
+  for (Int p = 0; p < length(R); ++p) {
+    Vector term = p == 0 ? empty : Vector(empty.size());
+    for (Int i = 1; i <= p; ++i) add_product(as_row(term), as_row(V[p - i]), R[i]);
+    steps.solve_right(as_row(term));
+    V.push_back(std::move(term));
   }
   return V;
 }
 
-/// The coefficients of A(1 + x), the integral of e^(D(1 + x) t) dF(t), up to x^order.
-std::vector<Matrix> count_series(const ContinuousQueue& queue, int order) {
-  const ServiceLaw& service = queue.service().law();
-  const Int m = queue.arrivals().phases();
-  const Int size = (order + 1) * m;
-  check_entries(150 * real(size) * real(size), "This moment of the content", "Use fewer phases.");
-  // Series multiply as block Toeplitz matrices do.
-  const std::vector<Matrix> D = batch_series(queue, order);
-  Matrix toeplitz(size, size), first(m, size), total(m, size);
-  for (int i = 0; i <= order; ++i) {
-    for (int j = i; j <= order; ++j) assign(View(toeplitz).block(i * m, j * m, m, m), D[j - i]);
-  }
-  assign(View(first).col_range(0, m), identity(m));
-  Exponential moves(toeplitz, m);
-  const double end = service.reach(1e-18, order);
-  const double fastest = fastest_rate(queue.arrivals().generator());
-  Vector missing = scaled_moments(service, order);
-  for (const Node& node : service.rule(-1, end, [&](double t) { return std::max(t / 3, 2 / fastest); })) {
-    if (node.ending == 0) continue;
-    check_interrupt();
-    const double t = node.time / service.mean();
-    add(total, moves.after(first, t), node.ending);
-    for (int p = 0; p <= order; ++p) missing[p] -= node.ending * std::pow(t, p);
-  }
-  std::vector<Matrix> A;
-  for (int p = 0; p <= order; ++p) {
-    A.push_back(copy_of(View(total).col_range(p * m, m)));
-    // Past the rule's end, a power tail sees the arrivals as a steady flow.
-    const double beyond = missing[p] * std::pow(queue.load(), p) / factorial(p);
-    for (Int i = 0; end == infinity && p > 1 && i < m; ++i) {
-      add_scaled(&A[p](i, 0), beyond, queue.arrivals().stationary().data(), m);
-    }
-  }
-  return A;
-}
-
 }  // namespace
 
-double waiting_moment(const ContinuousQueue& queue, const Vector& empty, int order) {
+double waiting_moment(const ContinuousQueue& queue, const Emptying& emptying, int order) {
   const ServiceLaw& service = queue.service().law();
   if (!service.has_moment(order + 1)) return infinity;
-  // With x = -s and phi(x) = E[e^(x S)], the work in the queue has V(x) (D(phi) - x I) = -x empty, and a
-  // packet waits for that work and for those ahead in its batch: W = V sum of D_b 1 (phi^b - 1) / (phi - 1) /
-  // rate.
-  const Int m = length(empty);
-  const std::vector<Matrix> D = batch_series(queue, order + 1);
-  Vector growth = scaled_moments(service, order + 1);  // the derivatives of phi - 1
-  growth[0] = 0;
-  Vector power(order + 2);
-  power[0] = 1;
-  std::vector<Matrix> M(order + 2, Matrix(m, m));
-  std::vector<Vector> own_batch(order + 1, Vector(m)), c(order + 1, Vector(m));
-  for (int i = 0; i <= order + 1; ++i, power = moments_of_sum(power, growth)) {
-    for (int p = i; p <= order + 1; ++p) {
-      add(M[p], D[i], power[p] / factorial(p));
-      if (p <= order) add_scaled(own_batch[p].data(), power[p] / factorial(p), row_sums(D[i + 1]).data(), m);
-    }
+  // The work has R(x) = sum over b of D_b E[integral over u < Y of e^(x u) e^(Q (Y - u))], Y being b
+  // services.
+  const Int m = length(emptying.empty);
+  OverService one(service, ladder(idle_generator(queue, emptying.G), 0, order + 2), m, order + 1);
+  for (int p = 2; p <= order + 1; ++p) {
+    add_settled(block_of(one.integral, 0, p, m), one.beyond[p], emptying.empty);
   }
-  c[0] = empty;
-  const std::vector<Vector> V = solve_series(std::move(M), c, queue.arrivals().stationary());
+  Matrix steps = over_batches(queue, one.integral);
+  std::vector<Matrix> R;
+  for (int p = 0; p <= order; ++p) R.push_back(copy_of(block_of(steps, 0, p + 1, m)));
+  const std::vector<Vector> V = ladder_sums(R, emptying.empty);
+
+  // A packet waits for that work and for those ahead in its batch: with phi(x) = E[e^(x S)],
+  // W = V times the sum of D_b 1 (phi^b - 1) / (phi - 1), over the rate.
+  Vector growth = scaled_moments(service, order), power(order + 1);  // derivatives of phi - 1 and its powers
+  growth[0] = 0;
+  power[0] = 1;
   double total = 0;
-  for (int p = 0; p <= order; ++p) total += dot(V[p], own_batch[order - p]);
+  for (int i = 0; i <= order; ++i, power = moments_of_sum(power, growth)) {
+    const Vector rates = row_sums(batch_series(queue, i + 1));
+    for (int p = i; p <= order; ++p) total += dot(V[order - p], rates) * power[p] / factorial(p);
+  }
   return total / queue.load() * factorial(order) * std::pow(service.mean(), order);
 }
 
-double content_moment(const ContinuousQueue& queue, const Vector& empty, int order) {
-  if (!queue.service().law().has_moment(order + 1)) return infinity;
-  // The content's generating function has Y(z) (z I - A(z)) = (z - 1) empty A(z); here z = 1 + x.
-  const std::vector<Matrix> A = count_series(queue, order + 1);
-  std::vector<Vector> c;
-  c.reserve(A.size());
-  for (const Matrix& term : A) c.push_back(product(empty, term));
-  const std::vector<Vector> Y = solve_series(A, c, queue.arrivals().stationary());
+double content_moment(const ContinuousQueue& queue, const Emptying& emptying, int order) {
+  const ServiceLaw& service = queue.service().law();
+  if (!service.has_moment(order + 1)) return infinity;
+  // The content's generating function is empty (I - R(z))^-1 A(z), with z = 1 + x. A and R are the top blocks
+  // of E[e^(Z S)] for Z = [D(z), H(z); 0, Q] and H(z) = (D(z) - Q) (z I - G)^-1. Series are Toeplitz blocks.
+  const Int m = length(emptying.empty), last = order + 1;
+  Matrix H = over_batches(queue, ladder(emptying.G, 1, order + 2));
+  Matrix Z(H.cols(), H.cols());
+  for (int p = 0; p <= order; ++p) {
+    const Matrix term = batch_series(queue, p);
+    for (Int i = 0; i + p <= order; ++i) assign(block_of(Z, i, i + p, m), term);
+    assign(block_of(Z, order - p, last, m), block_of(H, 0, p + 1, m));
+  }
+  assign(block_of(Z, last, last, m), idle_generator(queue, emptying.G));
+  OverService one(service, Z, m, order + 1);
+  std::vector<Matrix> R;
+  for (int p = 0; p <= order; ++p) {
+    R.push_back(copy_of(block_of(one.integral, order - p, last, m)));
+    add_settled(R[p], one.beyond[p + 1] * std::pow(queue.load(), p + 1), emptying.empty);
+  }
+  const std::vector<Vector> V = ladder_sums(R, emptying.empty);
+
   // n^order is the sum over p of C(n, p) times the number of maps from `order` things onto p.
   Vector onto(order + 1);
   onto[0] = 1;
@@ -129,7 +174,9 @@ double content_moment(const ContinuousQueue& queue, const Vector& empty, int ord
     for (int p = n; p >= 0; --p) onto[p] = p == 0 ? 0 : p * (onto[p] + onto[p - 1]);
   }
   double total = 0;
-  for (int p = 1; p <= order; ++p) total += onto[p] * sum(Y[p]);
+  for (int p = 1; p <= order; ++p) {
+    for (int i = 0; i <= p; ++i) total += onto[p] * sum(product(V[p - i], block_of(one.integral, 0, i, m)));
+  }
   return total;
 }
 

@@ -10,6 +10,7 @@
 
 #include "burstq/continuous_queue.hpp"
 #include "queues/departures.hpp"
+#include "queues/unbounded_series.hpp"
 
 namespace burstq::detail {
 
@@ -62,8 +63,8 @@ class Waiting {
 std::shared_ptr<const Waiting> waiting_by_ticks(const ContinuousQueue& queue, std::function<Cycle()> cycle,
                                                 double mean);
 
-/// Without a capacity, from the transform of the work in the queue. `empty` is P(content = 0, phase).
-std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, Vector empty);
+/// Without a capacity, from the transform of the work in the queue.
+std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, Emptying emptying, double mean);
 
 ContinuousDistribution waiting_law(std::shared_ptr<const Waiting> waiting);
 ContinuousDistribution delay_law(std::shared_ptr<const Waiting> waiting);

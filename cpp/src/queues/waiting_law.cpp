@@ -38,12 +38,13 @@ struct IdleWait {
   IdleWait(Vector services, const ServiceLaw& service) : rest(std::move(services)) {
     while (!rest.empty() && rest.back() < 1e-25) rest.pop_back();
     std::vector<Atom> sums{{0, 1}};
-    for (Int q = 0, work = 0; q < length(rest) && work < max_sums; ++q) {
+    for (Int q = 0, work = 0; q < length(rest); ++q) {
       check_interrupt();
       for (const auto& [time, mass] : sums) atoms.emplace_back(time, mass * rest[q]);
       rest[q] = 0;
       if (!service.is_atomic()) break;
-      if ((work += length(sums) * length(service.pieces())) >= max_sums) break;
+      work += length(sums) * length(service.pieces());
+      if (work >= max_sums) break;
       std::vector<Atom> longer;
       for (const auto& [time, mass] : sums) {
         for (const Piece& atom : service.pieces()) longer.emplace_back(time + atom.to, mass * atom.mass);

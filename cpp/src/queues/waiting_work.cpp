@@ -22,21 +22,24 @@ Complex geometric_sum(Complex lack, Int n) {
 
 class WorkWaiting final : public Waiting {
  public:
-  WorkWaiting(const ContinuousQueue& queue, Vector empty) : Waiting(queue), empty_(std::move(empty)) {}
+  WorkWaiting(const ContinuousQueue& queue, Emptying emptying, double mean)
+      : Waiting(queue), emptying_(std::move(emptying)), mean_(mean) {}
 
-  double moment(int order) const override { return waiting_moment(queue(), empty_, order); }
+  double moment(int order) const override {
+    return order == 1 ? mean_ : waiting_moment(queue(), emptying_, order);
+  }
   double var() const override {
     return service().has_moment(3) ? moment(2) - std::pow(moment(1), 2) : infinity;
   }
 
   Vector ahead_when_idle() const override {
-    Vector ahead = ahead_in_batch(empty_);
+    Vector ahead = ahead_in_batch(emptying_.empty);
     for (double& share : ahead) share /= queue().arrivals().rate();
     return ahead;
   }
 
   BusyWait busy() const override {
-    const double m = real(length(empty_));
+    const double m = real(length(emptying_.empty));
     const auto sizes = static_cast<double>(queue().arrivals().blocks().size());
     const auto transforms = [this](const std::vector<ServiceTransform>& points) {
       std::vector<Complex> values;
@@ -68,20 +71,21 @@ class WorkWaiting final : public Waiting {
       }
       // The system is singular at s = 0. The sum of its equations, over s, takes the place of the first.
       system(i, 0) = 1.0 - at.lack / s * packets(i, 0);
-      known(0, i) = i == 0 ? sum(empty_) : s * empty_[i];
+      known(0, i) = i == 0 ? sum(emptying_.empty) : s * emptying_.empty[i];
     }
     ComplexMatrix work = Lu<Complex>(std::move(system)).solve_right(std::move(known));
-    for (Int i = 0; i < m; ++i) work(0, i) -= empty_[i];
+    for (Int i = 0; i < m; ++i) work(0, i) -= emptying_.empty[i];
     return product(work, packets)(0, 0);
   }
 
-  Vector empty_;
+  Emptying emptying_;
+  double mean_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, Vector empty) {
-  return std::make_shared<WorkWaiting>(queue, std::move(empty));
+std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, Emptying emptying, double mean) {
+  return std::make_shared<WorkWaiting>(queue, std::move(emptying), mean);
 }
 
 }  // namespace burstq::detail

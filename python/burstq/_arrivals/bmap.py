@@ -30,8 +30,9 @@ from burstq._value import Arguments, Value
 class BMAP(Value):
     """Batches of packets in continuous time, driven by a Markov chain of phases (Lucantoni, 1991).
 
-    `blocks[k][i][j]` is the rate of moves from phase i to phase j that bring k packets. Give the sequence D0, D1, ...,
-    or a dict by k. The rows of the blocks' sum add up to 0; a rounded one is repaired on the diagonal of D0.
+    `blocks[k][i][j]` is the rate of moves from phase i to phase j that bring k packets. Give the sequence
+    D0, D1, ..., or a dict by k. The rows of the blocks' sum add up to 0; a rounded one is repaired on the
+    diagonal of D0.
 
     >>> BMAP.poisson(0.5, batch={1: 0.5, 7: 0.5}).rate
     2.0
@@ -102,7 +103,7 @@ class BMAP(Value):
         return shaped_like(self._core.acf(steps), steps)
 
     def idc(self, t: ArrayLike) -> Any:
-        """The index of dispersion: the variance of the packets in a time t, over their mean. t may be infinite."""
+        """The index of dispersion: the variance of the packets in a time t over their mean, up to t = inf."""
         windows = as_floats(t, "t")
         return shaped_like(self._core.idc(windows), windows)
 

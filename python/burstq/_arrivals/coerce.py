@@ -13,6 +13,7 @@ def as_arrivals(arrivals: SlottedArrivals | LawLike, name: str) -> SlottedArriva
     """A plain law stands for independent counts."""
     if isinstance(arrivals, BMAP):
         raise ModelError(
-            f"{name} is a BMAP, which runs in continuous time. Give it to a ContinuousQueue, or use a DBMAP here."
+            f"{name} is a BMAP, which runs in continuous time. "
+            "Give it to a ContinuousQueue, or use a DBMAP here."
         )
     return arrivals if isinstance(arrivals, SlottedArrivals) else DAR(as_law(arrivals, name), 0)

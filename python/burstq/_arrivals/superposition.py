@@ -55,8 +55,8 @@ def superpose(*sources: BMAP | SlottedArrivals | LawLike) -> BMAP | SlottedArriv
         if len(continuous) < len(sources):
             other = next(source for source in sources if not isinstance(source, BMAP))
             raise ModelError(
-                f"A BMAP runs in continuous time, and cannot be added to {brief(other)}, which stands for counts "
-                "by slot. Give only BMAPs, or only slotted sources."
+                f"A BMAP runs in continuous time, and cannot be added to {brief(other)}, "
+                "which stands for counts by slot. Give only BMAPs, or only slotted sources."
             )
         return BMAP._superpose(continuous)
     return together((as_arrivals(source, f"source {place}"), 1) for place, source in enumerate(sources, 1))

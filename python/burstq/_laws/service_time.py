@@ -67,8 +67,8 @@ class TabulatedTime(ServiceTime):
 class PhaseType(ServiceTime):
     """The time until a Markov chain leaves its phases.
 
-    It starts in phase i with probability `alpha[i]`, and moves from i to j at the rate `T[i][j]`. What a row of `T`
-    lacks of 0 is the rate of leaving.
+    It starts in phase i with probability `alpha[i]`, and moves from i to j at the rate `T[i][j]`.
+    What a row of `T` lacks of 0 is the rate of leaving.
 
     >>> round(PhaseType.erlang(4, mean=2.0).var(), 9)
     1.0
@@ -113,7 +113,7 @@ class PhaseType(ServiceTime):
 
 
 class SciPyTime(ServiceTime):
-    """A continuous distribution of SciPy. Its density is sampled once, so no solver calls back into Python."""
+    """A continuous distribution of SciPy. It is sampled once, so no solver calls back into Python."""
 
     def __init__(self, frozen: Any) -> None:
         family = getattr(frozen, "dist", frozen)
@@ -124,14 +124,15 @@ class SciPyTime(ServiceTime):
             )
         if frozen is family and family.numargs:
             raise ModelError(
-                f"service is scipy.stats.{self._name} itself. Give its parameters: {self._name}({family.shapes})."
+                f"service is scipy.stats.{self._name} itself. "
+                f"Give its parameters: {self._name}({family.shapes})."
             )
         self._frozen = frozen = family() if frozen is family else frozen
         names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
         given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
         self._parameters = {name: np.asarray(given[name]).tolist() for name in names if name in given}
         with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # SciPy warns of the far tails that are probed here; the core checks the total and the mean instead.
+            # SciPy warns of the far tails that are probed here; the core checks the total and the mean.
             warnings.simplefilter("ignore")
             super().__init__(self._sampled())
 

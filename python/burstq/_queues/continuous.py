@@ -21,7 +21,7 @@ from burstq._value import Arguments, Value, brief
 class ContinuousQueue(Value):
     """BMAP/G/1/N: one server that takes packets first come, first served.
 
-    `service` is a time, a dict {time: probability}, a PhaseType, or a frozen continuous distribution of SciPy.
+    `service` is a time, a dict {time: probability}, a PhaseType, or a frozen continuous law of SciPy.
     `capacity` counts the packet in service, and the part of a batch that fits is accepted.
 
     >>> round(ContinuousQueue(BMAP.poisson(1.0), service=1.0, capacity=10).solve().loss_ratio, 6)
@@ -70,8 +70,8 @@ class ContinuousQueue(Value):
     def transient_loss(self, times: ArrayLike) -> TransientLoss:
         """The expected losses in (0, t] and their intensity, indexed [time, initial content, initial phase].
 
-        A queue that is not empty starts a service at time 0 (Chydzinski and Adamczyk, 2012). A single time that
-        is not in a list has no axis.
+        A queue that is not empty starts a service at time 0 (Chydzinski and Adamczyk, 2012). A single
+        time that is not in a list has no axis.
         """
         instants = as_floats(times, "times")
         *tables, diagnostics = self._core.transient_loss(instants)
@@ -79,7 +79,7 @@ class ContinuousQueue(Value):
         return TransientLoss(instants, [np.reshape(table, shape) for table in tables], report(diagnostics))
 
     def loss_transform(self, s: complex) -> NDArray[np.complex128]:
-        """The Laplace transform of the expected losses at Re s > 0, indexed [initial content, initial phase]."""
+        """The Laplace transform of the expected losses at Re s > 0, indexed [content, phase] at time 0."""
         if isinstance(s, bool) or not isinstance(s, numbers.Complex):
             raise ModelError(f"s is {brief(s)}. Give one real or complex number.")
         return self._core.loss_transform(complex(s))

@@ -110,6 +110,11 @@ def test_bad_input_is_named(build, message):
         build()
 
 
+def test_a_batch_law_without_an_end_in_sight_is_refused():
+    with pytest.raises(bq.LimitError, match="largest size"):
+        bq.BMAP.poisson(1, batch=bq.Geometric(1e5))
+
+
 def test_too_many_phases_are_refused():
     with pytest.raises(bq.LimitError, match="phases"):
         BURSTY.copies(10**9)

@@ -68,11 +68,11 @@ Bmap Bmap::poisson(double rate, const Distribution& batch) {
   }
   // A loss ratio of 1e-300 may rest on batches that are as rare.
   const Int largest = first_where(0, largest_count, [&](Int n) { return batch.sf(n) < 1e-305; });
-  const Atoms sizes = batch.model().atoms(1, largest);
-  if (length(sizes.values) > max_batch_sizes) {
-    throw LimitError(text("A batch takes ", sizes.values.size(), " sizes, and the limit is ", max_batch_sizes,
-                          ". Truncate its law."));
+  if (largest > max_batch_sizes && batch.support().second == infinity) {
+    throw LimitError(text("A batch has more than ", max_batch_sizes, " packets with probability ",
+                          brief(batch.sf(max_batch_sizes)), ". Give its law a largest size."));
   }
+  const Atoms sizes = batch.model().atoms(1, largest);
   Blocks blocks{{0, Matrix(1, 1)}};
   for (Int i = length(sizes.values) - 1; i >= 0; --i) {
     blocks[sizes.values[i]] = Matrix{{rate * sizes.probabilities[i]}};

@@ -34,13 +34,17 @@ class Integrands {
 
   void write(const Node& node, View column) const {
     column(0, 0) = node.ending;
-    column(1, 0) = node.lasting / mean_;
-    Int row = 0;
-    for (const Complex s : points_) {
-      const Complex discount = std::exp(-s * node.time);
+    const double lasting = column(1, 0) = node.lasting / mean_;
+    // Each discount is the one before it, turned; a fresh one now and then keeps rounding from growing.
+    const Int count = length(points_);
+    const Complex step = count > 1 ? (points_.back() - points_[0]) / real(count - 1) : 0;
+    const Complex turn = std::exp(-step * node.time);
+    Complex discount;
+    for (Int k = 0, row = 0; k < count; ++k) {
+      discount = k % 8 == 0 ? std::exp(-points_[k] * node.time) : discount * turn;
       for (const double part : {discount.real(), discount.imag()}) {
         column(row++, 0) = part * node.ending;
-        column(row++, 0) = part * node.lasting / mean_;
+        column(row++, 0) = part * lasting;
       }
     }
   }

@@ -86,7 +86,7 @@ struct ServiceCounts {
 /// At s = 0.
 ServiceCounts<double> service_counts(const Bmap& process, const ServiceLaw& service, const Cut& cut);
 
-/// At each s, leaving out what follows the time `end`.
+/// At evenly spaced s, leaving out what follows the time `end`.
 std::vector<ServiceCounts<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
                                                    const Cut& cut, const std::vector<Complex>& points,
                                                    double end);

@@ -97,7 +97,7 @@ TransientLoss ContinuousQueue::transient_loss(const Vector& times) const {
     add_scaled(&losses.expected(row, 0), times[row], at_once.data(), states);
     if (times[row] > 0) add_rounding_errors(*this, times[row], 0, row, losses);
   }
-  std::stable_sort(pending.begin(), pending.end(), [&](Int a, Int b) { return times[a] < times[b]; });
+  std::sort(pending.begin(), pending.end(), [&](Int a, Int b) { return times[a] < times[b]; });
   step_on_lattice(*this, within, pending, losses);
   step_through_phases(*this, within, pending, losses);
   invert_losses(*this, within, pending, losses);

@@ -40,8 +40,9 @@ void add_after_arrivals(BasicMatrix<T>& to, const BasicCounts<T>& counts, const 
   }
 }
 
-/// kappa(s) of (3.26), the transform of the intensity, with a row for each s. Left out are the counts of
-/// arrivals that are less likely than `floor`, and what follows the time `end` in a service.
+/// kappa(s) of (3.26), the transform of the intensity, with a row for each of some evenly spaced s. Left out
+/// are the counts of arrivals that are less likely than `floor`, and what follows the time `end` in a
+/// service.
 ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vector<Complex>& points,
                                    double floor, double end);
 

@@ -167,7 +167,7 @@ class SciPyTime(ServiceTime):
         """The stages of a law that is Erlang's by another name, or 0. Phase-type transients are exact."""
         stages = {"expon": 1, "erlang": self._parameters.get("a"), "gamma": self._parameters.get("a")}
         found = stages.get(self._name) if type(self._frozen.dist).__module__.startswith("scipy.") else None
-        return int(found) if found in range(1, 33) else 0
+        return int(found) if found is not None and found in range(1, 33) else 0
 
     def _pdf(self, times: Floats) -> Floats:
         try:

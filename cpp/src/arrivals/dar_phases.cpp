@@ -30,7 +30,8 @@ Dbmap Dar::as_dbmap(Int most) const {
              ", and only DAR(1) with one-slot service is solved with negative counts."));
   }
   check_dbmap_size(1, real(most) + 1);
-  const auto [values, probabilities] = held_within(marginal_, 0, most);
+  const Atoms counts = held_within(marginal_, 0, most);
+  const std::vector<Int>& values = counts.values;
   const Int kinds = length(values);
   const Int memory = beta_ == 0 ? 0 : order();
   check_dbmap_size(std::pow(real(kinds), real(memory)), real(values.back()) + 1);
@@ -42,7 +43,7 @@ Dbmap Dar::as_dbmap(Int most) const {
     const auto move = [&](Int kind) -> double& {
       return blocks[values[kind]](phase, (phase * kinds + kind) % phases);
     };
-    for (Int kind = 0; kind < kinds; ++kind) move(kind) = (1 - beta_) * probabilities[kind];
+    for (Int kind = 0; kind < kinds; ++kind) move(kind) = (1 - beta_) * counts.probabilities[kind];
     for (Int lag = 0, digits = phase; lag < memory; ++lag, digits /= kinds)
       move(digits % kinds) += beta_ * lags_[lag];
   }

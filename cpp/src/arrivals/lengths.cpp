@@ -13,7 +13,7 @@ namespace {
 constexpr double negligible = 1e-20;
 constexpr Int furthest = Int{1} << 22;
 
-const Distribution& checked(const Distribution& law) {
+Distribution checked(Distribution law) {
   if (const double shortest = law.support().first; shortest < 1) {
     throw ModelError(text("length can be ", shortest,
                           " slots. Give a law on 1, 2, ...: a geometric one needs start=1, one of SciPy may "
@@ -48,8 +48,8 @@ void check_ages(Int count) {
 }  // namespace
 
 Lengths::Lengths(Distribution law)
-    : law_(std::move(law)),
-      bounded_(checked(law_).support().second < infinity),
+    : law_(checked(std::move(law))),
+      bounded_(law_.support().second < infinity),
       geometric_(!bounded_ && is_memoryless(law_)) {
   const auto [shortest, longest] = law_.support();
   if (bounded_ || geometric_) {

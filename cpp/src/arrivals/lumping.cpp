@@ -51,9 +51,10 @@ void check_dbmap_size(double phases, double blocks) {
 }
 
 double usual_most(const Distribution& counts) {
+  const double negligible = 1e-23 * counts.sf(1);
   Int beyond = 1;
-  while (beyond < largest_count && counts.sf(beyond) > 1e-24) beyond *= 2;
-  return real(first_where(beyond / 2, beyond - 1, [&](Int n) { return counts.sf(n) <= 1e-24; }));
+  while (beyond < largest_count && counts.sf(beyond) > negligible) beyond *= 2;
+  return real(first_where(beyond / 2, beyond - 1, [&](Int n) { return counts.sf(n) <= negligible; }));
 }
 
 double lumped_phases(Int phases, Int copies) {

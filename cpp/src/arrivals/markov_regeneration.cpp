@@ -38,8 +38,8 @@ Regeneration Dbmap::regeneration() const {
   const Int m = length(kept);
   const Matrix silent = submatrix(blocks()[0], kept, kept);
   check_forgets(blocks(), kept);
-  Vector pi;
-  for (const Int phase : kept) pi.push_back(stationary_[phase]);
+  Vector steady;
+  for (const Int phase : kept) steady.push_back(stationary_[phase]);
 
   // The blocks with packets, weighted by 1, k - 1 and C(k - 1, 2).
   BurstSums bursts;
@@ -77,9 +77,9 @@ Regeneration Dbmap::regeneration() const {
                 dot(weights, extra_pairs),
                 dot(weights, dated_extra)};
   };
-  bursts.by_slot = rest_after(product(pi, busy));
-  bursts.by_surplus = rest_after(product(pi, surplus));
-  bursts.by_pairs = rest_after(plus(product(pi, surplus), product(pi, surplus_pairs)));
+  bursts.by_slot = rest_after(product(steady, busy));
+  bursts.by_surplus = rest_after(product(steady, surplus));
+  bursts.by_pairs = rest_after(plus(product(steady, surplus), product(steady, surplus_pairs)));
   return describe_bursts(bursts);
 }
 

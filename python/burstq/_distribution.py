@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from burstq import _core
 from burstq._convert import Floats, Ints, Seed, as_floats, as_int, as_ints, as_seed, shaped_like
 from burstq._errors import ModelError, warn
 from burstq._value import Immutable
+
+# A function and its arguments, which a pickle holds in place of a table that would not say everything.
+Recipe = tuple[Callable[..., "Distribution"], tuple[Any, ...]]
 
 
 class Tail(NamedTuple):
@@ -28,8 +31,10 @@ class Distribution(Immutable):
     In a result, the probabilities are worked out when they are first asked for.
     """
 
-    def __init__(self, core: _core.Distribution) -> None:
-        self._core = core
+    _recipe: Recipe | None = None
+
+    def __init__(self, core: _core.Distribution, recipe: Recipe | None = None) -> None:
+        self._core, self._recipe = core, recipe
 
     def pmf(self, n: ArrayLike) -> Any:
         """P(X = n)."""
@@ -106,6 +111,9 @@ class Distribution(Immutable):
 
     def __repr__(self) -> str:
         return f"<Distribution with mean {self.mean():.6g} and standard deviation {self.std():.6g}>"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        return self._recipe or super().__reduce_ex__(protocol)
 
     def _point(self, x: Any) -> Any:
         """A single point of a law on the integers is an int, so that it can size or index an array."""

@@ -94,6 +94,12 @@ class SlottedQueue(Value):
 
 _METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
     Method("random-walk", lambda queue: _core.slotted.solve_random_walk(queue.arrivals._core, queue._core)),
+    Method("spectral", lambda queue: _core.slotted.solve_spectral(queue.arrivals._core, queue._core)),
+    Method(
+        "approximate",
+        lambda queue: _core.slotted.solve_approximate(queue.arrivals._core, queue._core),
+        exact=False,
+    ),
     Method(
         "matrix-analytic",
         lambda queue: _core.slotted.solve_matrix_analytic(queue.arrivals._core, queue._core),

@@ -12,7 +12,7 @@ from burstq._convert import as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError, UnsupportedModelError
-from burstq._queues.moments import MomentsOnly
+from burstq._queues.fields import fields_of
 from burstq._queues.result import Result
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ class SlottedResult(Result):
 
     def __init__(self, core: _core.slotted.Result, queue: SlottedQueue | None = None) -> None:
         distributions = ("backlog", "content", "work", "waiting", "delay")
-        kind = MomentsOnly if core.diagnostics.method == "moments" else Distribution
+        field = fields_of(core, queue)
         super().__init__(
-            {name: kind(getattr(core, name)) for name in distributions},
+            {name: field(name) for name in distributions},
             {name: getattr(core, name) for name in ("loss_ratio", "removal_ratio", "utilization")},
             report(core.diagnostics),
         )

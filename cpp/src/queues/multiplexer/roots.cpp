@@ -1,0 +1,84 @@
+// Each root is sought as y = A(z), by (5.5), and as v = -log y, in which the equation is nearly linear.
+
+#include "queues/multiplexer/roots.hpp"
+
+#include "burstq/errors.hpp"
+#include "numerics/root.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+// A second eigenvalue that is 0 on paper comes out as rounding, of either sign.
+constexpr double least_eigenvalue = 1e-9;
+
+void check_second_eigenvalue(const Multiplexer& model) {
+  const auto second_at = [&](double z) {
+    return (1 + eigenvalues(model.source.at<DoubleDouble>(z)).second).high;
+  };
+  const auto shown = [](double value) { return value > -least_eigenvalue ? "0" : brief(value); };
+  if (const double second = second_at(1); second < least_eigenvalue) {
+    model.refuse_as_degenerate(text("the source's second eigenvalue is ", shown(second), ", not positive"));
+  }
+  if (const double second = second_at(0); second < least_eigenvalue) {
+    model.refuse_as_degenerate(
+        second > -least_eigenvalue
+            ? "Q(0), the block without packets, is singular"
+            : text("Q(0), the block without packets, has the negative eigenvalue ", brief(second)));
+  }
+}
+
+/// log(A / y) for one mode: negative from v = 0 up to the root.
+double imbalance(const Multiplexer& model, Int mode, double v) {
+  const double less_one = model.service.surplus(-v);
+  const auto lambda = eigenvalues(model.source.at(std::max(1 + less_one, 0.0), less_one));
+  if (!(lambda.second > -1)) {
+    model.refuse_as_degenerate(
+        text("the second eigenvalue of Q(z) is not positive at z = ", brief(1 + less_one)));
+  }
+  return v + real(model.sources - mode) * std::log1p(lambda.first) + real(mode) * std::log1p(lambda.second);
+}
+
+/// z to 32 digits, by Newton's method from a v that has 13.
+DoubleDouble polished(const Multiplexer& model, Int mode, double v) {
+  const double reach = 1e-5 * v;
+  const double slope = (imbalance(model, mode, v + reach) - imbalance(model, mode, v - reach)) / (2 * reach);
+  DoubleDouble y = v < 1 ? 1 + DoubleDouble(std::expm1(-v)) : std::exp(-v);
+  for (int pass = 0; pass < 6 && y.high > 1e-100; ++pass) {
+    const auto lambda = eigenvalues(model.source.at(model.service.at(y)));
+    const DoubleDouble a = (1 + lambda.first).power(model.sources - mode) * (1 + lambda.second).power(mode);
+    const double step = (a - y).high / slope;
+    y += step;
+    // The slope has ten digits, so the next step would be that much smaller.
+    if (std::abs(step) <= 1e-21 * std::min(y.high, v)) break;
+  }
+  return model.service.at(y);
+}
+
+}  // namespace
+
+std::vector<DoubleDouble> inner_roots(const Multiplexer& model) {
+  check_second_eigenvalue(model);
+  std::vector<DoubleDouble> roots;
+  double v = 0;
+  for (Int mode = 1; mode <= model.sources; ++mode) {
+    check_interrupt();
+    const auto function = [&](double point) { return imbalance(model, mode, point); };
+    double low = mode == 1 ? smallest_normal : v;
+    double high = mode == 1 ? -function(0) : v * real(mode) / real(mode - 1);
+    for (double growth = 1.05; function(high) < 0; growth *= 1.5) {
+      low = high;
+      high *= growth;
+    }
+    v = root_from_below(function, low, high, 1e-13);
+    if (!model.service.is_known_at(-v)) {
+      throw UnsupportedModelError(
+          "The spectral method needs a service law that fades within a million slots.");
+    }
+    roots.push_back(polished(model, mode, v));
+  }
+  return roots;
+}
+
+}  // namespace burstq::detail

@@ -124,9 +124,7 @@ def checked_draws(draws: Ints) -> Ints:
     """Warn if a very heavy tail gave a draw that no integer holds."""
     if draws.size and draws.max() >= _core.largest_count:
         held = (draws >= _core.largest_count).sum()
-        warn(
-            f"{held} of {draws.size} draws were larger than {_core.largest_count}, and are held at that value."
-        )
+        warn(f"{held} of {draws.size} draws were larger than {_core.largest_count}, and are held there.")
     return draws
 
 

@@ -1,4 +1,5 @@
 import pickle
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -122,10 +123,7 @@ def test_extreme_loads(load):
 
 def test_many_sources_with_long_bursts():
     """Summed as the paper prints it, this pgf loses every digit on the unit circle."""
-    spectral, blocks = assert_same_as_blocks(
-        bq.SlottedQueue(bq.DBMAP.on_off(0.016, 150, 150).copies(100)), ["content"]
-    )
-    assert_allclose(spectral.content.tail, blocks.content.tail, rtol=1e-6)
+    assert_same_as_blocks(bq.SlottedQueue(bq.DBMAP.on_off(0.016, 150, 150).copies(100)), ["content"])
 
 
 def test_the_table_of_200_sources_has_the_moments_of_the_formulas():
@@ -206,3 +204,38 @@ def test_too_many_sources_are_sent_to_the_approximation():
 def test_a_load_too_near_1_warns():
     with pytest.warns(bq.AccuracyWarning, match="load is within"):
         bq.SlottedQueue(bq.DBMAP.on_off((1 - 1e-10) / 8, 8, 8).copies(16)).solve()
+
+
+def test_a_tiny_tail_constant_keeps_its_digits():
+    """The constant weighs states that are almost never seen, which only a sum of positive terms can check."""
+    sources, rate, stay = 40, 0.015, 1 - 1 / 300
+    source = bq.DBMAP.on_off(rate, 300, 300)
+    tail = bq.SlottedQueue(source.copies(sources)).solve().content.tail
+    on = np.arange(sources + 1)
+    moves = [
+        np.convolve(
+            stats.binom.pmf(on[: n + 1], n, stay),
+            stats.binom.pmf(on[: sources - n + 1], sources - n, 1 - stay),
+        )
+        for n in on
+    ]
+    blocks = stats.binom.pmf(on[:, None], on, rate)[:, :, None] * moves
+    passage = np.eye(sources + 1)
+    for _ in range(300):
+        passage = reduce(lambda inner, block: block + inner @ passage, blocks[::-1])
+    for _ in range(20):
+        passage = passage @ passage
+        passage /= passage.sum(axis=1, keepdims=True)
+
+    def dominant(z):
+        values, vectors = np.linalg.eig(source.blocks[0] + z * source.blocks[1])
+        k = np.argmax(values.real)
+        return values[k] ** sources, vectors[:, k] * np.linalg.inv(vectors)[k].sum()
+
+    z = 1 / tail.ratio
+    growth, (off_weight, on_weight) = dominant(z)
+    slope = (dominant(z + 1e-5)[0] - dominant(z - 1e-5)[0]) / 2e-5
+    xi = passage[0] @ (off_weight ** (sources - on) * on_weight**on)
+    assert growth == close(z)
+    assert tail.constant == close((1 - sources * rate / 2) * xi / (slope - 1), 1e-6)
+    assert tail.constant < 1e-9

@@ -27,8 +27,9 @@ Answer = TypeVar("Answer", bound=_Diagnosed)
 class Method(Generic[Queue, Answer]):
     """One row of a method table.
 
-    `solve` raises UnsupportedModelError, with the reason, for a queue that it does not fit or finds degenerate.
-    "auto" passes over a method that is not `exact`, and notes a degenerate case in the diagnostics of the answer.
+    `solve` raises UnsupportedModelError, with the reason, for a queue that it does not fit or finds
+    degenerate. "auto" passes over a method that is not `exact`, and notes a degenerate case in the
+    diagnostics.
     """
 
     name: str

@@ -28,6 +28,8 @@ class Boundary {
   virtual bool is_exact() const = 0;
   /// E[x_0^(N-l) x_1^l], from log x_0 and rise = x_1 / x_0 - 1.
   virtual Estimate pgf(Complex log_x0, Complex rise) const = 0;
+  /// What rounding the probabilities took from their sum, and so from pgf near x = 1.
+  virtual double defect() const { return 0; }
   /// About the multiplications in one call of pgf.
   virtual double cost() const = 0;
   virtual FallingMoments moments() const = 0;

@@ -32,6 +32,7 @@ class ListedBoundary final : public Boundary {
         moments_(moments),
         bounding_share_(bounding_share) {
     for (Int l = 0; l < length(shares_); ++l) {
+      defect_ += -shares_[l];
       moment_errors_[0] += errors_[l] * real(l);
       moment_errors_[1] += errors_[l] * real(l * (l - 1));
     }
@@ -60,6 +61,7 @@ class ListedBoundary final : public Boundary {
   }
 
   bool is_exact() const override { return true; }
+  double defect() const override { return defect_.high; }
   double cost() const override { return real(significant_.at(0)); }
   FallingMoments moments() const override { return moments_; }
   std::array<double, 2> moment_errors() const override { return moment_errors_; }
@@ -70,6 +72,7 @@ class ListedBoundary final : public Boundary {
   Vector errors_;
   FallingMoments moments_;
   std::array<double, 2> moment_errors_{};
+  DoubleDouble defect_ = 1;
   double bounding_share_;
   SignificantTerms significant_;
 };

@@ -160,8 +160,10 @@ Estimate Transform::at(Complex log_z) {
                               model_.idle() * less_one);
   if (quantity_ == Quantity::work) return work;
 
-  // (6.7) and (6.8). Both sides of the fraction vanish wherever S(z) = 1.
-  const Estimate busy{work.value - model_.idle(), work.error + epsilon * model_.idle()};
+  // (6.7) and (6.8). Both sides of the fraction vanish wherever S(z) = 1. Dividing by a light load magnifies
+  // rounding, and the part of it that is the same at every z would not show as noise in an inversion.
+  const Estimate busy{(work.value - model_.idle()) + model_.idle() * boundary_.defect(),
+                      work.error + epsilon * model_.idle()};
   const Estimate waiting = times(busy, (model_.service.mean() / model_.load).high * less_one / (z * surplus));
   if (quantity_ == Quantity::waiting) return waiting;
   Estimate delay = times(waiting, 1.0 + surplus);

@@ -19,7 +19,7 @@ def ours(rate, mean_on, mean_off, sources):
 
 
 def lumped_blocks(rate, mean_on, mean_off, sources):
-    """[packets, ON before, ON after], with counts down to a probability of 1e-14."""
+    """[packets, ON before, ON after]."""
     on = np.arange(sources + 1)
     moves = np.array(
         [
@@ -30,15 +30,12 @@ def lumped_blocks(rate, mean_on, mean_off, sources):
             for n in on
         ]
     )
-    counts = stats.binom.pmf(on[: int(stats.binom.isf(1e-14, sources, rate)) + 1, None], on, rate)
-    return counts[:, :, None] / counts.sum(axis=0)[:, None] * moves
+    return stats.binom.pmf(on[:, None], on, rate)[:, :, None] * moves
 
 
-def rows():
-    blocks = lumped_blocks(0.05, 20, 60, 64)
-    ours_took, result = timed(lambda: ours(0.05, 20, 60, 64))
-    # The peer is timed on its two calls alone: building the blocks and the moments are left off its bill.
-    peer_took, levels = timed(lambda: mg1_levels(blocks, blocks))
+def peer_time(blocks, result):
+    """The peer is timed on its two calls alone: building the blocks and the moments are left off its bill."""
+    took, levels = timed(lambda: mg1_levels(blocks, blocks))
     content = levels.sum(axis=1)
     values = np.arange(content.size)
     mean = values @ content
@@ -48,7 +45,19 @@ def rows():
     constant, ratio = result.content.tail
     far = result.content.isf(1e-7)
     np.testing.assert_allclose(content[far + 1], constant * (1 - ratio) * ratio**far, rtol=1e-3)
-    yield faster("64 on-off sources: exact moments and tails", ours_took, "LINE", peer_took, target=1000)
+    return took
+
+
+def rows():
+    blocks = lumped_blocks(0.05, 20, 60, 64)
+    ours_took, result = timed(lambda: ours(0.05, 20, 60, 64))
+    job = "64 on-off sources: exact moments and tails"
+    yield faster(job, ours_took, "LINE", peer_time(blocks, result), target=1000)
+    # A careful user of the peer would leave out the counts that almost never occur.
+    likely = blocks[blocks.sum(axis=2).max(axis=1) > 1e-14]
+    yield faster(
+        "The same, with LINE's blocks cut at 1e-14", ours_took, "LINE", peer_time(likely, result), target=1000
+    )
 
     ours_took, result = timed(lambda: ours(0.008, 100, 900, 1000))
     np.testing.assert_allclose(

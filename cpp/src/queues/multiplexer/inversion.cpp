@@ -23,8 +23,7 @@ constexpr double wanted_error = 1e-10;
 constexpr double wanted_floor = 1e-20;
 // In logarithms, over the whole length of the FFT: halfway along, the coefficients have lost ten digits.
 constexpr double total_damping = 48;
-// The multiplications after which a table that ends is tried.
-constexpr double patience = 2e8;
+constexpr double least_patience = 2e8;
 
 /// The tail probability down to which a table is resolved.
 double depth(const std::optional<Table>& table) { return table ? table->floor : 1; }
@@ -40,6 +39,9 @@ class Inversion {
     while (least_points_ <= max_points && real(least_points_) < 4 * step) least_points_ *= 2;
     points_ = least_points_;
   }
+
+  /// The multiplications after which a table that ends is tried. A long step needs many points either way.
+  double patience() const { return std::max(least_patience, 3e5 * real(least_points_)); }
 
   /// Doubles the points on the pole's circle, going on from any earlier call. True if more would not help.
   bool refine_whole(double most_effort) {
@@ -69,6 +71,15 @@ class Inversion {
       if (reached < promised_depth && reached > before / 2) return;
       before = reached;
     }
+  }
+
+  /// One inversion halfway to the pole, in logarithms, where that is short.
+  void try_halfway() {
+    Int points = least_points_;
+    while (points <= max_points && pole_.decay * real(points) < 4 * total_damping) points *= 2;
+    if (points > std::min(64 * least_points_, max_points)) return;
+    if (auto found = invert_on(points, pole_.decay / 2, 5 * least_patience))
+      keep_if_better(Reading(model_, quantity_, pole_, std::move(*found)));
   }
 
   std::optional<Table> best;
@@ -127,10 +138,16 @@ class Inversion {
 std::optional<Table> invert(const Multiplexer& model, const Boundary& boundary, Quantity quantity,
                             const Pole& pole, double most_effort) {
   Inversion inversion(model, boundary, quantity, pole);
-  if (inversion.refine_whole(patience)) return std::move(inversion.best);
+  const bool is_settled = inversion.refine_whole(std::min(inversion.patience(), most_effort));
   // An approximate pgf has poles inside the unit circle, which the circle must not cross.
-  inversion.refine_damped(boundary.is_exact() ? -0.01 : 0, most_effort / 2);
-  if (depth(inversion.best) > geometric_depth) inversion.refine_whole(most_effort);
+  if (!is_settled) inversion.refine_damped(boundary.is_exact() ? -0.01 : 0, most_effort / 2);
+  if (depth(inversion.best) > geometric_depth) {
+    // Under a light load the pole is far out, and its constant may dwarf the first probabilities.
+    Inversion nearer(model, boundary, quantity, {pole.decay, 0, 0});
+    nearer.try_halfway();
+    if (depth(nearer.best) < depth(inversion.best)) inversion.best = std::move(nearer.best);
+  }
+  if (!is_settled && depth(inversion.best) > geometric_depth) inversion.refine_whole(most_effort);
   return std::move(inversion.best);
 }
 

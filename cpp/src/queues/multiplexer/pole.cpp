@@ -35,6 +35,7 @@ Estimate boundary_factor(const Multiplexer& model, const Boundary& boundary, dou
 }  // namespace
 
 DominantPoles::DominantPoles(const Multiplexer& model, const Boundary& boundary) {
+  if (!model.service.is_known_at(0)) return;
   // (4.11) as y = A_N(S(y)). The slack keeps rounding from making a root where the two sides run together.
   const auto excess = [&](double log_y) { return log_growth(model, log_y) - log_y; };
   double high = 1 / model.service.mean().high;

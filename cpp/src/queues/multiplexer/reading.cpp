@@ -21,10 +21,10 @@ Reading::Reading(const Multiplexer& model, Quantity quantity, const Pole& pole, 
 
 double Reading::above(Int n) const {
   if (n < first_) return 1;
-  return n == 0 && busy_ ? *busy_ : (pole_.constant + found_.departures[n] * undamped(n)) * fading(n);
+  return n == 0 && busy_ ? *busy_ : pole_.constant * fading(n) + found_.departures[n] * unit(n);
 }
 
-double Reading::error_above(Int n) const { return (found_.noise * undamped(n) + pole_.error) * fading(n); }
+double Reading::error_above(Int n) const { return found_.noise * unit(n) + pole_.error * fading(n); }
 
 /// The first n at which P(X > n) is off by more than this share of itself; size() if there is none.
 Int Reading::resolved_to(double tolerance) const {
@@ -40,10 +40,11 @@ bool Reading::reaches_tail(double tolerance) const {
 
 bool Reading::has_large_probabilities() const {
   const Int end = resolved_to(listed_error);
-  for (Int n = first_; n < end; ++n) {
-    // The first steps start from an exact value, so slow errors do not cancel in them.
-    const double noise = n <= first_ + 1 ? found_.noise : found_.step_noise;
-    if (noise * undamped(n) * fading(n) > 8e-9 * std::max(above(n - 1) - above(n), 1e-6)) return false;
+  const Int start = busy_ ? 1 : first_;
+  for (Int n = start; n < end; ++n) {
+    // The first step starts from an exact value, so slow errors do not cancel in it.
+    const double error = (n == start ? found_.noise : found_.step_noise) * unit(n);
+    if (error > 8e-9 * std::max(above(n - 1) - above(n), 1e-6)) return false;
   }
   return true;
 }

@@ -30,7 +30,8 @@ class Reading {
   Int size() const { return length(found_.departures); }
   double above(Int n) const;
   double error_above(Int n) const;
-  double undamped(Int n) const { return std::exp(found_.damping * real(n)); }
+  /// What turns a departure into a probability.
+  double unit(Int n) const { return std::exp((found_.damping - pole_.decay) * real(n)); }
   double fading(Int n) const { return std::exp(-pole_.decay * real(n)); }
   Int resolved_to(double tolerance) const;
   Table listed(Int end) const;

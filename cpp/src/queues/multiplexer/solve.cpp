@@ -40,8 +40,9 @@ class Solved {
     const std::optional<Pole> pole = poles_.of(quantity);
     if (!pole) return by_blocks(quantity);
     // An exact inversion gives up at about the work that the block solver would need.
-    const double most_effort =
-        boundary_->is_exact() ? std::min(1e9 + 100 * std::pow(real(model_.sources), 3), 6e10) : 2e9;
+    const double slots = model_.service.mean().high;
+    const double for_sources = boundary_->is_exact() ? 100 * std::pow(real(model_.sources), 3) : 0;
+    const double most_effort = std::min(1e9 + 1e7 * slots + for_sources, 6e10);
     std::optional<Table> table = invert(model_, *boundary_, quantity, *pole, most_effort);
     if (table && table->period > 0) return Distribution(std::move(*table));
     const bool keeps_promise = table && table->floor <= promised_depth;
@@ -49,8 +50,8 @@ class Solved {
       return Distribution(keeps_promise ? std::move(*table) : tail_alone(quantity, *pole));
     if (!keeps_promise) return by_blocks(quantity);
     try {
-      if (model_.sources <= (table->floor <= geometric_depth ? few_sources : some_sources))
-        return by_blocks(quantity);
+      const Int affordable = table->floor <= geometric_depth ? few_sources : some_sources;
+      if (real(model_.sources) * std::sqrt(slots) <= real(affordable)) return by_blocks(quantity);
     } catch (const LimitError&) {  // NOLINT(bugprone-empty-catch): the table with a floor serves
     }
     return Distribution(std::move(*table));

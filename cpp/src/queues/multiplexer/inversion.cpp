@@ -69,6 +69,7 @@ class Inversion {
       if (!keep_if_better(reading)) continue;
       const double reached = reading.table().floor;
       if (reached < promised_depth && reached > before / 2) return;
+      if (reached < geometric_depth && transform_.effort() > 3 * patience()) return;
       before = reached;
     }
   }

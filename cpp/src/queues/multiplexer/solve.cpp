@@ -92,8 +92,7 @@ class Solved {
       return by_blocks_.get().*fields[static_cast<int>(quantity)];
     } catch (const LimitError& error) {
       throw LimitError(text("The ", model_.method,
-                            " method cannot give this accurately, and it is too large for ",
-                            "the block solver. ", error.what()));
+                            " method cannot make this table, and nor can the block solver. ", error.what()));
     }
   }
 

@@ -18,6 +18,7 @@ class Intermittent final : public DistributionModel {
   double moment(int order) const override { return on_ * law_.moment(order); }
   double var() const override { return on_ * (law_.var() + off_ * law_.mean() * law_.mean()); }
   Int draw(Random& random) const override { return random.uniform() < on_ ? law_.draw(random) : 0; }
+  std::complex<double> pgf(std::complex<double> z) const override { return off_ + on_ * law_.pgf(z); }
   double floor() const override { return on_ * law_.model().floor(); }
 
   std::optional<Tail> tail() const override {

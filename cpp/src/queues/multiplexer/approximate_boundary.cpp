@@ -7,11 +7,11 @@
 namespace burstq::detail {
 namespace {
 
-class BinomialBoundary final : public Boundary {
+class BinomialBoundary final : public BoundaryLaw {
  public:
   BinomialBoundary(Int sources, DoubleDouble share) : sources_(real(sources)), share_(share) {}
 
-  Estimate pgf(Complex log_x0, Complex rise) const override {
+  Computed pgf(Complex log_x0, Complex rise) const override {
     const Complex log_rest = log_one_plus(share_.high * rise);
     const Complex value = std::exp(sources_ * (log_x0 + log_rest));
     if (value == 0.0) return {};
@@ -33,7 +33,7 @@ class BinomialBoundary final : public Boundary {
 
 }  // namespace
 
-std::unique_ptr<const Boundary> approximate_boundary(const Multiplexer& model) {
+std::unique_ptr<const BoundaryLaw> approximate_boundary(const Multiplexer& model) {
   // (3.37): sigma Q(0), scaled to sum to 1.
   const TwoStateSource& source = model.source;
   const auto silent = source.at<DoubleDouble>(0);

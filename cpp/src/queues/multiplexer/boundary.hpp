@@ -9,25 +9,25 @@
 namespace burstq::detail {
 
 /// A computed value, and about the most by which it is off.
-struct Estimate {
+struct Computed {
   Complex value;
   double error = 0;
 };
 
 /// The law of l, the number of sources in state 1 when the queue is empty: the p_l of (3.19) over 1 - load.
-class Boundary {
+class BoundaryLaw {
  public:
   /// E[l] and E[l (l - 1)].
   using FallingMoments = std::array<DoubleDouble, 2>;
 
-  Boundary() = default;
-  Boundary(const Boundary&) = delete;
-  Boundary& operator=(const Boundary&) = delete;
-  virtual ~Boundary() = default;
+  BoundaryLaw() = default;
+  BoundaryLaw(const BoundaryLaw&) = delete;
+  BoundaryLaw& operator=(const BoundaryLaw&) = delete;
+  virtual ~BoundaryLaw() = default;
 
   virtual bool is_exact() const = 0;
   /// E[x_0^(N-l) x_1^l], from log x_0 and rise = x_1 / x_0 - 1.
-  virtual Estimate pgf(Complex log_x0, Complex rise) const = 0;
+  virtual Computed pgf(Complex log_x0, Complex rise) const = 0;
   /// What rounding the probabilities took from their sum, and so from pgf near x = 1.
   virtual double defect() const { return 0; }
   /// About the multiplications in one call of pgf.
@@ -39,9 +39,9 @@ class Boundary {
 };
 
 /// Solves (3.32), and records how well in `diagnostics`. Throws UnsupportedModelError in a degenerate case.
-std::unique_ptr<const Boundary> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics);
+std::unique_ptr<const BoundaryLaw> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics);
 
 /// The approximation (3.35).
-std::unique_ptr<const Boundary> approximate_boundary(const Multiplexer& model);
+std::unique_ptr<const BoundaryLaw> approximate_boundary(const Multiplexer& model);
 
 }  // namespace burstq::detail

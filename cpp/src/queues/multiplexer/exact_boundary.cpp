@@ -122,7 +122,7 @@ Vector tilts_to_try(const Multiplexer& model, const Row& roots) {
 
 }  // namespace
 
-std::unique_ptr<const Boundary> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics) {
+std::unique_ptr<const BoundaryLaw> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics) {
   if (model.sources > max_sources) {
     throw LimitError(text("There are ", model.sources, " sources, and the spectral method takes at most ",
                           max_sources, ". Use method=\"approximate\", which takes any number."));
@@ -131,8 +131,8 @@ std::unique_ptr<const Boundary> exact_boundary(const Multiplexer& model, Diagnos
   const Row roots = inner_roots(model);
   for (const double tilt : tilts_to_try(model, roots)) {
     std::optional<Solution> solution = solve_tilted(model, roots, tilt);
-    auto boundary =
-        solution ? listed_boundary(model, solution->shares, std::move(solution->errors)) : nullptr;
+    if (!solution) continue;
+    auto boundary = listed_boundary(model, solution->shares, std::move(solution->errors));
     if (!boundary) continue;
     diagnostics.iterations = solution->refinements;
     diagnostics.residual = solution->residual;

@@ -30,7 +30,7 @@ double depth(const std::optional<Table>& table) { return table ? table->floor : 
 
 class Inversion {
  public:
-  Inversion(const Multiplexer& model, const Boundary& boundary, Quantity quantity, const Pole& pole)
+  Inversion(const Multiplexer& model, const BoundaryLaw& boundary, Quantity quantity, const Pole& pole)
       : model_(model), quantity_(quantity), pole_(pole), transform_(model, boundary, quantity) {
     // The largest step of the quantity, however rare, must not wrap around.
     const ServicePgf& service = model.service;
@@ -100,7 +100,7 @@ class Inversion {
     for (Int bin = 1; bin < points; bin += 2) {
       if (bin % 32 == 1) check_interrupt();
       const Complex from_pole(-damping, -pi * real(bin) / real(points));
-      const Estimate pgf = transform_.at(pole_.decay + from_pole);
+      const Computed pgf = transform_.at(pole_.decay + from_pole);
       const Complex less_one = exp_less_one(pole_.decay + from_pole);
       values[bin] = 2.0 * ((pgf.value - 1.0) / less_one + pole_.constant / exp_less_one(from_pole));
       square_error += 2 * std::pow(pgf.error + epsilon, 2) / std::norm(less_one);
@@ -136,7 +136,7 @@ class Inversion {
 
 }  // namespace
 
-std::optional<Table> invert(const Multiplexer& model, const Boundary& boundary, Quantity quantity,
+std::optional<Table> invert(const Multiplexer& model, const BoundaryLaw& boundary, Quantity quantity,
                             const Pole& pole, double most_effort) {
   Inversion inversion(model, boundary, quantity, pole);
   const bool is_settled = inversion.refine_whole(std::min(inversion.patience(), most_effort));

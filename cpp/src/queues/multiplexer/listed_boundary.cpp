@@ -24,7 +24,7 @@ T polynomial(const Coefficient& coefficient, Int count, T x) {
   return strands[0] + x * strands[1] + square * (strands[2] + x * strands[3]);
 }
 
-class ListedBoundary final : public Boundary {
+class ListedBoundary final : public BoundaryLaw {
  public:
   ListedBoundary(Vector shares, Vector errors, FallingMoments moments, double bounding_share)
       : shares_(std::move(shares)),
@@ -42,7 +42,7 @@ class ListedBoundary final : public Boundary {
     significant_ = SignificantTerms(indices(length(errors_)), errors_, 1e-3 * epsilon);
   }
 
-  Estimate pgf(Complex log_x0, Complex rise) const override {
+  Computed pgf(Complex log_x0, Complex rise) const override {
     const Complex ratio = 1.0 + rise;
     const double modulus = std::sqrt(std::norm(ratio));
     const Int count = significant_.at(std::log(modulus));
@@ -79,11 +79,11 @@ class ListedBoundary final : public Boundary {
 
 }  // namespace
 
-std::unique_ptr<const Boundary> listed_boundary(const Multiplexer& model,
-                                                const std::vector<DoubleDouble>& shares, Vector errors) {
+std::unique_ptr<const BoundaryLaw> listed_boundary(const Multiplexer& model,
+                                                   const std::vector<DoubleDouble>& shares, Vector errors) {
   const double rare = model.source.share(1).high;
   Vector rounded(shares.size());
-  Boundary::FallingMoments moments{};
+  BoundaryLaw::FallingMoments moments{};
   // P(empty, l) is at most P(l), which is binomial. Far out, that says more than the error does.
   double log_most = real(model.sources) * std::log1p(-rare) - std::log(model.idle()) + 1e-6;
   for (Int l = 0; l <= model.sources; ++l) {

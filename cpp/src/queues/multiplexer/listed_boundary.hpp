@@ -9,7 +9,7 @@ namespace burstq::detail {
 
 /// The boundary with these probabilities for l = 0, ..., N, each within its error. Null if they cannot be
 /// right: if one is negative, or more than the sources alone allow.
-std::unique_ptr<const Boundary> listed_boundary(const Multiplexer& model,
-                                                const std::vector<DoubleDouble>& shares, Vector errors);
+std::unique_ptr<const BoundaryLaw> listed_boundary(const Multiplexer& model,
+                                                   const std::vector<DoubleDouble>& shares, Vector errors);
 
 }  // namespace burstq::detail

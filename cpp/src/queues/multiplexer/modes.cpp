@@ -5,7 +5,7 @@
 
 namespace burstq::detail {
 
-Modes::Modes(const Multiplexer& model, const Boundary& boundary, const SlotMatrix<Complex>& q)
+Modes::Modes(const Multiplexer& model, const BoundaryLaw& boundary, const SlotMatrix<Complex>& q)
     : boundary_(boundary), sources_(model.sources) {
   const auto lambda = eigenvalues(q);
   log_dominant_ = real(sources_) * log_one_plus(lambda.first);
@@ -27,7 +27,7 @@ Modes::Modes(const Multiplexer& model, const Boundary& boundary, const SlotMatri
   mean_square_[1] = 2 * std::abs(cross);
 }
 
-Estimate Modes::psi(Complex log_tau) const {
+Computed Modes::psi(Complex log_tau) const {
   const Complex step = exp_less_one(log_tau);
   const Complex less_one = step * second_vector_[0];
   return boundary_.pgf(log_one_plus(less_one),
@@ -50,13 +50,13 @@ Int Modes::count_above(double log_modulus, double log_least) const {
   return static_cast<Int>(std::ceil(std::max(count, 0.0)));
 }
 
-std::vector<Estimate> Modes::coefficients(Complex log_tau, Int count) const {
+std::vector<Computed> Modes::coefficients(Complex log_tau, Int count) const {
   const Int size = fast_fft_length(count);
   Vector real_parts(size);
   Vector imaginary_parts(size);
   double square_error = 0;
   for (Int i = 0; i < size; ++i) {
-    const Estimate sample =
+    const Computed sample =
         psi(log_tau + Complex(0, 2 * pi * real(i > size / 2 ? i - size : i) / real(size)));
     real_parts[i] = sample.value.real();
     imaginary_parts[i] = sample.value.imag();
@@ -68,7 +68,7 @@ std::vector<Estimate> Modes::coefficients(Complex log_tau, Int count) const {
   fft.forward(real_parts, of_real);
   fft.forward(imaginary_parts, of_imaginary);
 
-  std::vector<Estimate> found(count);
+  std::vector<Computed> found(count);
   for (Int k = 0; k < count; ++k) {
     const auto bin = [&](const Spectrum& half) {
       return k <= size / 2 ? half[k] : std::conj(half[size - k]);

@@ -11,22 +11,22 @@ namespace burstq::detail {
 /// coefficient of tau^k in psi(tau) = E[x_0^(N-l) x_1^l], where x = u_1 + tau u_2.
 class Modes {
  public:
-  Modes(const Multiplexer& model, const Boundary& boundary, const SlotMatrix<Complex>& q);
+  Modes(const Multiplexer& model, const BoundaryLaw& boundary, const SlotMatrix<Complex>& q);
 
   Complex log_dominant() const { return log_dominant_; }
   Complex log_ratio() const { return log_ratio_; }
 
   /// psi(tau), from log tau.
-  Estimate psi(Complex log_tau) const;
+  Computed psi(Complex log_tau) const;
   /// The log of a bound on |psi|, but for a factor of 1 / (1 - load), where |tau| = e^log_modulus.
   double log_bound(double log_modulus) const;
   /// How many of the xi_k tau^k can exceed e^log_least.
   Int count_above(double log_modulus, double log_least) const;
   /// xi_k tau^k for the first `count` modes, where the later ones are negligible.
-  std::vector<Estimate> coefficients(Complex log_tau, Int count) const;
+  std::vector<Computed> coefficients(Complex log_tau, Int count) const;
 
  private:
-  const Boundary& boundary_;
+  const BoundaryLaw& boundary_;
   Int sources_;
   Complex log_dominant_;
   Complex log_ratio_;

@@ -7,7 +7,7 @@ namespace burstq::detail {
 namespace {
 
 using Series = CubicSeries;
-using FallingMoments = Boundary::FallingMoments;
+using FallingMoments = BoundaryLaw::FallingMoments;
 
 /// The dominant mode as series in h = z - 1.
 struct DominantMode {
@@ -95,7 +95,7 @@ std::array<DoubleDouble, 2> mean_and_variance(const Series& pgf) {
 
 }  // namespace
 
-std::array<Known, 5> multiplexer_moments(const Multiplexer& model, const Boundary& boundary) {
+std::array<Known, 5> multiplexer_moments(const Multiplexer& model, const BoundaryLaw& boundary) {
   const Expansions expansions(model);
   const auto pgfs = expansions.with(boundary.moments());
   // Each moment of l is moved by its error in turn, and by enough to show what the formulas' rounding can do.

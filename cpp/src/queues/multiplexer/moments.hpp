@@ -9,6 +9,6 @@ namespace burstq::detail {
 
 /// The mean and the variance of each Quantity, in its order. One that cannot be had to ten digits is left
 /// out.
-std::array<Known, 5> multiplexer_moments(const Multiplexer& model, const Boundary& boundary);
+std::array<Known, 5> multiplexer_moments(const Multiplexer& model, const BoundaryLaw& boundary);
 
 }  // namespace burstq::detail

@@ -18,7 +18,7 @@ T log_growth(const Multiplexer& model, T log_y) {
 }
 
 /// xi_N(z) of (3.33), for a real z above 1.
-Estimate boundary_factor(const Multiplexer& model, const Boundary& boundary, double surplus) {
+Computed boundary_factor(const Multiplexer& model, const BoundaryLaw& boundary, double surplus) {
   const auto q = model.source.at<DoubleDouble>(1 + DoubleDouble(surplus), surplus);
   const auto lambda = eigenvalues(q);
   // The eigenvector (A.5) is (row sums - lambda_2) / gap, which is positive. The diagonal's part in it is
@@ -34,7 +34,7 @@ Estimate boundary_factor(const Multiplexer& model, const Boundary& boundary, dou
 
 }  // namespace
 
-DominantPoles::DominantPoles(const Multiplexer& model, const Boundary& boundary) {
+DominantPoles::DominantPoles(const Multiplexer& model, const BoundaryLaw& boundary) {
   if (!model.service.is_known_at(0)) return;
   // (4.11) as y = A_N(S(y)). The slack keeps rounding from making a root where the two sides run together.
   const auto excess = [&](double log_y) { return log_growth(model, log_y) - log_y; };
@@ -50,7 +50,7 @@ DominantPoles::DominantPoles(const Multiplexer& model, const Boundary& boundary)
 
   // (4.13) and (5.8), which have the sign reversed, and in (5.8) lambda_1 without its exponent N - 1.
   const double surplus = model.service.surplus(decay);
-  const Estimate xi = boundary_factor(model, boundary, surplus);
+  const Computed xi = boundary_factor(model, boundary, surplus);
   const double factor = model.idle() / (slope - 1);
   if (!(xi.value.real() * factor < infinity)) return;
   work_ = {decay, factor * xi.value.real(),

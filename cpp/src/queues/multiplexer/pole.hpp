@@ -16,7 +16,7 @@ struct Pole {
 /// The dominant poles of the content and the work, which share one equation (4.11).
 class DominantPoles {
  public:
-  DominantPoles(const Multiplexer& model, const Boundary& boundary);
+  DominantPoles(const Multiplexer& model, const BoundaryLaw& boundary);
 
   /// Nothing if the queue is bounded, or the service law's own tail comes first or is not known far enough.
   std::optional<Pole> of(Quantity quantity) const;

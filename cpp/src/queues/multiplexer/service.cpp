@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "distributions/binomial_moments.hpp"
 #include "distributions/model.hpp"
 #include "numerics/near_one.hpp"
 
@@ -69,13 +70,10 @@ void ServicePgf::find_moments(const Distribution& law) {
   auto& terms = surplus_series_.terms;
   if (!is_whole_ && law.sf(times_.back()) >= underflow) {
     // The list is short of the far tail, so the law speaks for itself.
-    const DoubleDouble mean = law.mean();
-    const double second = law.moment(2);
-    const double third = law.moment(3);
-    finite_moments_ = second == infinity ? 1 : third == infinity ? 2 : 3;
-    terms[1] = mean;
-    if (has_moment(2)) terms[2] = (second - mean) / 2;
-    if (has_moment(3)) terms[3] = (third - 3 * DoubleDouble(second) + 2 * mean) / 6;
+    const BinomialMoments moments = binomial_moments(law, 0);
+    finite_moments_ = moments.second == infinity ? 1 : moments.third == infinity ? 2 : 3;
+    terms = {0, moments.first, has_moment(2) ? moments.second : 0, has_moment(3) ? moments.third : 0};
+    doubt_ = moments.doubt;
     return;
   }
   for (Int i = 0; i < length(times_); ++i) {

@@ -24,6 +24,8 @@ class ServicePgf {
   DoubleDouble mean() const { return surplus_series_.terms[1]; }
   /// Whether E[S^order] is finite, for an order up to 3.
   bool has_moment(int order) const { return order <= finite_moments_; }
+  /// The relative error of the third moment, where it rests on a fitted power tail.
+  double doubt() const { return doubt_; }
   /// S(y) / y^lag for a y in [-1, 1] and a lag of 0 or 1.
   DoubleDouble lagged(DoubleDouble y, Int lag) const;
 
@@ -51,6 +53,7 @@ class ServicePgf {
   Int stride_ = 1;
   bool is_whole_ = true;
   int finite_moments_ = 3;
+  double doubt_ = 0;
   SignificantTerms significant_;
   CubicSeries surplus_series_;
 };

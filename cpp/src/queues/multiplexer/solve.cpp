@@ -27,14 +27,14 @@ constexpr Int many_sources = 500;
 /// What the five distributions of a result share.
 class Solved {
  public:
-  Solved(Multiplexer model, std::unique_ptr<const Boundary> boundary)
+  Solved(Multiplexer model, std::unique_ptr<const BoundaryLaw> boundary)
       : model_(std::move(model)),
         boundary_(std::move(boundary)),
         poles_(model_, *boundary_),
         by_blocks_([this] { return solve_matrix_analytic(Superposition({model_.part}), model_.queue); }) {}
 
   const Multiplexer& model() const { return model_; }
-  const Boundary& boundary() const { return *boundary_; }
+  const BoundaryLaw& boundary() const { return *boundary_; }
 
   Distribution tabulated(Quantity quantity) const {
     const std::optional<Pole> pole = poles_.of(quantity);
@@ -110,12 +110,12 @@ class Solved {
   }
 
   Multiplexer model_;
-  std::unique_ptr<const Boundary> boundary_;
+  std::unique_ptr<const BoundaryLaw> boundary_;
   DominantPoles poles_;
   Lazy<SlottedResult> by_blocks_;
 };
 
-SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const Boundary> boundary,
+SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const BoundaryLaw> boundary,
                         Diagnostics diagnostics) {
   const auto solved = std::make_shared<const Solved>(std::move(its_model), std::move(boundary));
   const Multiplexer& model = solved->model();
@@ -135,6 +135,11 @@ SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const Boundary> b
     result.diagnostics.warnings.push_back(
         text("The load is within ", brief(model.idle()), " of 1, so rounding in the ",
              "model's own numbers may move the answer by ", brief(doubt), " of itself."));
+  }
+  if (const double doubt = model.service.doubt(); doubt > 1e-8) {
+    result.diagnostics.warnings.push_back(
+        text("The service law has a power tail, so the variances may be off by ", brief(doubt),
+             " of themselves."));
   }
   return result;
 }

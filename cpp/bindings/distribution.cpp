@@ -63,6 +63,7 @@ Distribution restore(const py::tuple& state) {
 
 }  // namespace
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): a module is a handle, as in every other binding
 void bind_distribution(py::module_ module) {
   module.attr("largest_count") = largest_count;
   // Any question may start deferred work, or wait for another thread's, so none holds the GIL.

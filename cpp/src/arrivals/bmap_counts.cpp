@@ -56,7 +56,7 @@ class Integrands {
 
 /// The weight of each number of ticks, in each integral.
 Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands, const Ticks& ticks,
-                    const Cut& cut) {
+                    const CountCut& cut) {
   const double most = poisson_reach(ticks.rate * nodes.back().time, cut.floor(infinity)) + 2;
   check_entries(most * real(integrands.size()), text("A table of ", std::ceil(most), " changes of phase"),
                 "Use slower phases or a shorter service.");
@@ -88,7 +88,7 @@ Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands
   return copy_of(View(weights).col_range(0, used));
 }
 
-std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& service, const Cut& cut,
+std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut,
                                      const Integrands& integrands, double end) {
   const FlushDenormals flush;
   const Ticks ticks(process, cut.cap);
@@ -133,17 +133,17 @@ std::vector<Node> tick_rule(const ServiceLaw& service, double end, double rate, 
   });
 }
 
-ServiceCounts<double> service_counts(const Bmap& process, const ServiceLaw& service, const Cut& cut) {
+ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut) {
   std::vector<Counts> counts = integrate_counts(process, service, cut, {{}, service.mean()}, infinity);
   for (double& entry : counts[1].blocks) entry *= service.mean();
   return {std::move(counts[0]), std::move(counts[1])};
 }
 
-std::vector<ServiceCounts<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
-                                                   const Cut& cut, const std::vector<Complex>& points,
-                                                   double end) {
+std::vector<ServiceArrivals<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
+                                                     const CountCut& cut, const std::vector<Complex>& points,
+                                                     double end) {
   const std::vector<Counts> parts = integrate_counts(process, service, cut, {points, service.mean()}, end);
-  std::vector<ServiceCounts<Complex>> counts;
+  std::vector<ServiceArrivals<Complex>> counts;
   for (Int i = 0; i < length(parts); i += 4) {
     counts.push_back({joined(parts[i], parts[i + 2], 1), joined(parts[i + 1], parts[i + 3], service.mean())});
   }

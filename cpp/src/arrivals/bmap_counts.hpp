@@ -13,7 +13,7 @@
 namespace burstq::detail {
 
 /// Which counts are told apart, and which probabilities may be left out.
-struct Cut {
+struct CountCut {
   Int cap;           ///< counts from here up are lumped
   double least;      ///< what is negligible at count 0
   double depth = 0;  ///< at the cap, only e^-depth of that is: a rare long jump may cause a rare loss
@@ -70,7 +70,7 @@ struct Horizon {
 };
 
 /// For services that matter up to `end`. Throws LimitError if they span too many ticks.
-Horizon find_horizon(const Ticks& ticks, const Cut& cut, double end);
+Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end);
 
 /// A rule up to `end` that resolves the Poisson weights of a clock of this rate, and e^(-s t) for
 /// |s| <= frequency.
@@ -78,21 +78,21 @@ std::vector<Node> tick_rule(const ServiceLaw& service, double end, double rate, 
 
 /// A_k(s) of (3.9) and E_k(s) of (3.10), with the same last count.
 template <class T>
-struct ServiceCounts {
+struct ServiceArrivals {
   BasicCounts<T> ending;   ///< A: the arrivals in a whole service
   BasicCounts<T> lasting;  ///< E: the time that a service spends with so many arrivals behind it
 };
 
 /// At s = 0.
-ServiceCounts<double> service_counts(const Bmap& process, const ServiceLaw& service, const Cut& cut);
+ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut);
 
 /// At evenly spaced s, leaving out what follows the time `end`.
-std::vector<ServiceCounts<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
-                                                   const Cut& cut, const std::vector<Complex>& points,
-                                                   double end);
+std::vector<ServiceArrivals<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
+                                                     const CountCut& cut, const std::vector<Complex>& points,
+                                                     double end);
 
 /// For each row of `weights`, the sum over j of weights(row, j) K(z)^j. All have the same last count, which
 /// is the cap if `to_cap`.
-std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const Cut& cut, bool to_cap);
+std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const CountCut& cut, bool to_cap);
 
 }  // namespace burstq::detail

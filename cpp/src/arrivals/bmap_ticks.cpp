@@ -33,7 +33,7 @@ void resize_columns(Matrix& matrix, Int cols) {
 /// K(z)^j: the counts from `low` to below `high`, and apart from them those from the cap up.
 class Power {
  public:
-  Power(const Ticks& ticks, const Cut& cut)
+  Power(const Ticks& ticks, const CountCut& cut)
       : ticks_(ticks), cut_(cut), m_(ticks.phases()), now_(identity(m_)), capped_(m_, m_), whole_(m_, m_) {
     for (const auto& step : ticks.steps) add(whole_, step.second);
   }
@@ -70,7 +70,7 @@ class Power {
   ConstView block(Int count) const { return ConstView(now_).col_range((count - origin_) * m_, m_); }
 
   const Ticks& ticks_;
-  const Cut& cut_;
+  const CountCut& cut_;
   Int m_;
   Matrix now_;
   Matrix capped_;
@@ -80,7 +80,7 @@ class Power {
 
 }  // namespace
 
-double Cut::floor(double count) const {
+double CountCut::floor(double count) const {
   return std::max(least * std::exp(-depth * std::min(count / real(cap), 1.0)), 1e-307);
 }
 
@@ -120,7 +120,7 @@ double Ticks::needed_to_fill(Int cap, double floor, double most) const {
   return needed > most ? infinity : needed;
 }
 
-Horizon find_horizon(const Ticks& ticks, const Cut& cut, double end) {
+Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end) {
   const double within_service = poisson_reach(ticks.rate * end, cut.floor(infinity));
   const double to_fill = ticks.needed_to_fill(cut.cap, cut.low, std::min(within_service, max_ticks));
   // Twice the time to fill, so that what remains of a longer service is not a small difference.
@@ -134,7 +134,7 @@ Horizon find_horizon(const Ticks& ticks, const Cut& cut, double end) {
   return {std::min(near, end), near < end, static_cast<Int>(std::min(to_fill, within_service))};
 }
 
-std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const Cut& cut, bool to_cap) {
+std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const CountCut& cut, bool to_cap) {
   const Int m = ticks.phases();
   std::vector<Counts> mixes(weights.rows(), Counts{Matrix(m, m)});
   std::vector<Matrix> capped(weights.rows(), Matrix(m, m));

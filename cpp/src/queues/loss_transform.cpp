@@ -93,8 +93,8 @@ ComplexMatrix as_complex(ConstView a) {
   return copy;
 }
 
-void solve_at(const Bmap& process, const ComplexMatrix& loss, Complex s, const ServiceCounts<Complex>& counts,
-              Complex* kappa) {
+void solve_at(const Bmap& process, const ComplexMatrix& loss, Complex s,
+              const ServiceArrivals<Complex>& counts, Complex* kappa) {
   const Int m = process.phases();
   const Int top = loss.rows() / m - 1;
   const BasicCounts<Complex> tails = counts.ending.tails(), lasting_tails = counts.lasting.tails();
@@ -134,7 +134,7 @@ ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vect
                                    double floor, double end) {
   const Bmap& process = queue.arrivals();
   const ServiceLaw& service = queue.service().law();
-  const Cut cut{top_content(queue), std::max(floor, 1e-300)};
+  const CountCut cut{top_content(queue), std::max(floor, 1e-300)};
   const Matrix rates = loss_rates(process, cut.cap);
   const ComplexMatrix loss = as_complex({rates.data(), rates.size(), 1, 1});
   // The points share the powers of the arrivals, as many at a time as fit in about 128 MB.

@@ -109,7 +109,7 @@ class LongTailedContent final : public DistributionModel {
 
 }  // namespace
 
-UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const Cut& cut)
+UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const CountCut& cut)
     : counts(service_counts(queue.arrivals(), queue.service().law(), cut)),
       steady(solve_mg1(split(counts.ending),
                        {split(after_idle(queue.arrivals(), counts.ending, cut.cap)), {}})) {}

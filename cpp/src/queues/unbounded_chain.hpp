@@ -8,11 +8,11 @@ namespace burstq::detail {
 
 /// BMAP/G/1 without a capacity at its departures, as a chain of M/G/1 type.
 struct UnboundedChain {
-  UnboundedChain(const ContinuousQueue& queue, const Cut& cut);
+  UnboundedChain(const ContinuousQueue& queue, const CountCut& cut);
 
   Emptying emptying(const ContinuousQueue& queue) const;
 
-  ServiceCounts<double> counts;
+  ServiceArrivals<double> counts;
   SteadyState steady;
 };
 

@@ -7,7 +7,7 @@
 
 namespace burstq::detail {
 
-Remainder::Remainder(const ServiceLaw& service, const Ticks& ticks, const Cut& cut, int order)
+Remainder::Remainder(const ServiceLaw& service, const Ticks& ticks, const CountCut& cut, int order)
     : service_(service),
       rate_(ticks.rate),
       horizon_(find_horizon(ticks, cut, service.reach(cut.least, order))) {

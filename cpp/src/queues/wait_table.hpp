@@ -19,7 +19,7 @@ namespace burstq::detail {
 class Remainder {
  public:
   /// Good for moments up to `order`.
-  Remainder(const ServiceLaw& service, const Ticks& ticks, const Cut& cut, int order);
+  Remainder(const ServiceLaw& service, const Ticks& ticks, const CountCut& cut, int order);
 
   double rate() const { return rate_; }
   Int ticks() const { return std::min(horizon_.ticks + 1, length(ended_)); }

@@ -6,12 +6,19 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from burstq._convert import Floats, as_floats
-from burstq._errors import ModelError
+from burstq._errors import LimitError, ModelError
 from burstq._value import brief
+
+_LARGEST_SPARSE = 8192
 
 
 def as_matrix(value: Any, name: str) -> Floats:
     """A dense or sparse matrix; a number stands for a matrix of one entry."""
+    if hasattr(value, "toarray") and max(value.shape) > _LARGEST_SPARSE:
+        raise LimitError(
+            f"{name} has shape {value.shape}. A sparse matrix is made dense, up to {_LARGEST_SPARSE} rows. "
+            "Use fewer states, or give the blocks of a level to QBD or MG1Chain."
+        )
     matrix = as_floats(value.toarray() if hasattr(value, "toarray") else value, name)
     if matrix.ndim == 0:
         return matrix.reshape(1, 1)

@@ -4,6 +4,7 @@ import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 import burstq as bq
 from burstq.chains import stationary
@@ -64,3 +65,8 @@ def test_the_closed_classes_of_a_map_are_its_cycles(successors):
     with pytest.raises(bq.ModelError, match=f"{len(cycles)} closed classes") as caught:
         stationary(P)
     assert all("{" + ", ".join(map(str, cycle)) + "}" in str(caught.value) for cycle in cycles)
+
+
+def test_a_large_sparse_matrix_is_refused_before_it_is_made_dense():
+    with pytest.raises(bq.LimitError, match="100000"):
+        bq.chains.stationary(sparse.eye(10**5, format="csr"))

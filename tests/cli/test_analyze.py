@@ -58,6 +58,7 @@ def test_the_demo_says_that_it_is_generated_and_its_model_meets_its_replay():
         (["--slot", "nan", "--servers", 2], "nan"),
         (["--slot", "1ns", "--servers", 2], "limit"),
         (["--servers", 2], "slot"),
+        (["--slot", "1h", "--servers", 9], "one slot"),
         (["--slot", "1s", "--servers", 2, "--column", "when"], "when"),
     ],
 )

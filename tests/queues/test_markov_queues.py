@@ -219,3 +219,34 @@ def test_auto_takes_independent_sums_to_the_random_walk():
 def test_what_cannot_be_solved_is_refused(arrivals, options, error, message):
     with pytest.raises(error, match=message):
         solve(arrivals, **options)
+
+
+@pytest.mark.parametrize("arrive", [1 / 30, 0.1, 0.3])
+def test_the_tail_of_a_cut_service_law_is_that_of_the_whole_one(arrive):
+    # Geo/Geo/1, whose content is geometric above 0.
+    result = solve([1 - arrive, arrive], service=bq.Geometric(3, start=1))
+    assert list(result.content.tail) == close([3 * arrive, 2 * arrive / (1 - arrive)])
+    assert result.waiting.tail.ratio == close(2 / 3 / (1 - arrive))
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "service"),
+    [
+        (bq.superpose(stats.poisson(0.1), bq.DBMAP.on_off(0.2, 2, 2)), 1),
+        (bq.DBMAP.on_off(1e-9, 4, 9).copies(3), 12),
+    ],
+    ids=["cut counts", "very light"],
+)
+def test_rare_events_keep_their_part_in_the_tail(arrivals, service):
+    result, large = solve(arrivals, service=service), solve(arrivals, service=service, capacity=200)
+    n, tail = large.content.isf(1e-200), result.content.tail
+    assert tail.constant * tail.ratio**n == close(large.content.sf(n), 1e-6)
+
+
+def test_a_sum_with_a_heavy_tail_in_a_finite_buffer():
+    law = stats.zipf(2.5, loc=-1)
+    lumped = np.reshape([*law.pmf(np.arange(6)), law.sf(5)], (7, 1, 1))
+    result = solve(bq.superpose(law, SOURCE), servers=2, capacity=6)
+    truth = solve_one_slot(product_blocks(lumped, SOURCE.blocks), 2, 6)
+    assert_is(result, truth)
+    assert result.loss_ratio == close(1 - 2 * truth.utilization / (law.mean() + SOURCE.rate))

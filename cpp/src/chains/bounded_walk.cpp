@@ -72,8 +72,9 @@ Int visited_levels(const Steps& steps, Int top) {
     if (from_top.stays_below(levels, overload_depth)) return levels;
   }
   if (top > max_walk_levels) {
-    throw LimitError(text("This queue uses all of its ", top, " waiting places, and the limit is ",
-                          max_walk_levels, ". Give a smaller capacity or none, or count in larger units."));
+    throw LimitError(text("This queue has ", top, " waiting places. The limit is ", max_walk_levels,
+                          ", unless it is overloaded or its loss is below 1e-308. Give a smaller capacity or "
+                          "none, or count in larger units."));
   }
   return top;
 }

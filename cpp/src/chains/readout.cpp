@@ -48,9 +48,7 @@ Table table_of(const Levels& levels, const Vector& head, const Matrix& kernel, c
   add_scaled(table.weights.data(), 1, head.data(), length(head));
   table.period = known.period;
   table.decay = known.decay;
-  // Where the cut events would have had a part in the decay, the tail found is only that of the cut model.
-  const bool geometric = known.period > 0 && cut.geometric &&
-                         (cut.mass == 0 || std::log(cut.mass) + known.decay * cut.reach < -18);
+  const bool geometric = known.period > 0 && cut.geometric;
   if (geometric) table.tail = tail_of(table);
   if (!geometric) table.floor = 1e4 * (cut.mass + (known.period > 0 ? 0 : known.remainder));
   return table;

@@ -11,8 +11,7 @@ namespace burstq::detail {
 /// What was cut from the model before it was solved.
 struct Cut {
   double mass = 0;        ///< how much of the probability that can move
-  double reach = 0;       ///< the values that one cut event would have spanned at least
-  bool geometric = true;  ///< false if the uncut model is known to have no geometric tail
+  bool geometric = true;  ///< whether the geometric tail of the cut model is that of the whole one
 };
 
 /// weights[c] = the sum over n of levels(n, .) . kernel(c - n, .).

@@ -122,7 +122,7 @@ StepCut cut_steps(const Steps& steps) {
   if (drift < least_relative_drift * (mean_up + mean_down)) {
     throw LimitError(text("The load is too close to 1: the spare capacity is ", drift / (mean_up + mean_down),
                           " of the mean change in a slot, and below ", least_relative_drift,
-                          " rounding rules the answer. Add a server, or give the queue a capacity."));
+                          " rounding rules the answer. Add a server, or give the queue a small capacity."));
   }
 
   // Cutting the steps at `cap` moves a probability of about their excess over the drift.

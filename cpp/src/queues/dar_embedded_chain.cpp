@@ -57,7 +57,12 @@ DarBacklog unbounded(const DarModel& model) {
   ReflectedLaw law = solve_reflected(embedded.chain);
 
   const auto root = model.tail_root();
-  const Cut cut{steps.up.excess(longest) / spare, real(longest), root.has_value()};
+  const double cut_off = steps.up.excess(longest) / spare;
+  const bool whole = model.marginal.sf(model.counts.values.back()) == 0;
+  // The steps that are cut must have no part in the decay.
+  const double log_share =
+      root ? std::log(cut_off + (whole ? 0 : tolerance)) + root->decay * real(spacing * longest) : 0;
+  const Cut cut{cut_off + (whole ? 0 : tolerance), log_share < -20};
   DarBacklog backlog{read_out(law, embedded.slots, cut).table(), std::nullopt, 0, std::move(law.diagnostics)};
   backlog.diagnostics.truncated_mass = cut.mass;
   if (const auto tail = std::exchange(backlog.levels.tail, std::nullopt)) {

@@ -77,12 +77,9 @@ struct Cycle {
 MarkovAnswer unbounded(const MarkovQueue& queue, const Cycle& cycle) {
   const SteadyState state = solve_mg1(cycle.busy, {Blocks(cycle.idle.begin() + 1, cycle.idle.end()), {}});
   const Vector& left = state.levels->boundary();
-  // Here the reach is in packets: about the count in a service of the longest kind.
-  Cut cut = queue.cut;
-  cut.reach = cut.mass > 0 ? real(length(cycle.busy)) / 2 : 0;
   MarkovAnswer answer;
-  answer.result.content = read_out(state.levels, cycle.content_head(left), cycle.content_kernel(), cut);
-  answer.result.backlog = read_out(state.levels, cycle.backlog_head(left), cycle.backlog_kernel(), cut);
+  answer.result.content = read_out(state.levels, cycle.content_head(left), cycle.content_kernel(), queue.cut);
+  answer.result.backlog = read_out(state.levels, cycle.backlog_head(left), cycle.backlog_kernel(), queue.cut);
   answer.result.diagnostics = state.diagnostics;
   answer.accepted = queue.arrivals.rate();
   add_unbounded_times(queue, answer.result);

@@ -12,6 +12,18 @@
 
 namespace burstq::detail {
 
+/// Far out, a slot more of work makes a state e^per_slot times rarer, and a packet more e^per_packet times.
+struct TailDecay {
+  double per_slot = 0;
+  double per_packet = 0;
+};
+
+/// To three digits.
+TailDecay tail_decay(const Dbmap& arrivals, const Weights& service, Int servers);
+
+/// The logarithm of the share that an event may have in that decay, and still be left out.
+constexpr double log_negligible_share = -32;
+
 /// A queue whose counts and service times have been cut to a finite range.
 struct MarkovQueue {
   Dbmap arrivals;
@@ -19,7 +31,8 @@ struct MarkovQueue {
   Int servers;
   std::optional<Int> capacity;
   double tolerance;  ///< the probability that a solver may leave out
-  Cut cut;           ///< with its reach in slots of work
+  Cut cut;
+  std::optional<TailDecay> decay;  ///< where the queue has a geometric tail that the solver must keep
 };
 
 /// The distributions of a result, and the packets per slot from which its ratios follow.

@@ -2,6 +2,8 @@
 // slot is served in each. A packet waits for the work that it finds, and for that of its own slot's packets
 // ahead of it.
 
+#include <cmath>
+
 #include "chains/blocks.hpp"
 #include "distributions/deferred.hpp"
 #include "numerics/denormals.hpp"
@@ -13,13 +15,24 @@
 namespace burstq::detail {
 namespace {
 
+/// Drops the longest sums of so many services, where they show neither in a probability nor in the decay.
+void drop_rare_sums(const MarkovQueue& queue, Int packets, Weights& sums) {
+  const auto matters = [&](double probability, Int slots) {
+    if (probability >= queue.tolerance || !queue.decay) return probability >= queue.tolerance;
+    const auto [per_slot, per_packet] = *queue.decay;
+    return std::log(probability) + per_slot * real(slots) - per_packet * real(packets) >
+           log_negligible_share - 10;
+  };
+  while (length(sums.entries) > 1 && !matters(sums.entries.back(), sums.end() - 1)) sums.entries.pop_back();
+}
+
 struct WorkChain {
   explicit WorkChain(const MarkovQueue& queue)
       : cut(queue.cut), slot(queue.arrivals.blocks()), services{{0, {1}}} {
     const FlushDenormals flush;
     for (Int k = 0; k < length(slot); ++k) {
       services.push_back(convolved(services.back(), queue.service));
-      services.back().trim(queue.tolerance);
+      drop_rare_sums(queue, k + 1, services.back());
     }
     const Int m = queue.arrivals.phases();
     const Int most = services[length(slot) - 1].end();
@@ -58,12 +71,18 @@ struct WorkChain {
 
 void add_unbounded_times(const MarkovQueue& queue, SlottedResult& result) {
   const auto chain = std::make_shared<const Lazy<WorkChain>>([queue] { return WorkChain(queue); });
-  const auto later = [&](Matrix (*kernel)(const std::vector<Matrix>&), Int more) {
-    return deferred([=] { return chain->get().plus_packets(kernel(chain->get().slot), more); });
+  const auto later = [&](Matrix (*kernel)(const std::vector<Matrix>&), Int more, std::optional<double> mean) {
+    return deferred([=] { return chain->get().plus_packets(kernel(chain->get().slot), more); }, {mean});
   };
-  result.work = later(count_kernel, 0);
-  result.waiting = later(place_kernel, 0);
-  result.delay = later(place_kernel, 1);
+  // Little's law gives the means without the chain of work, unless the wait is lost beside the service.
+  const double mean_delay = result.content.mean() / queue.arrivals.rate();
+  double mean_wait = mean_delay;
+  for (Int i = 0; i < length(queue.service.entries); ++i)
+    mean_wait -= real(queue.service.first + i) * queue.service.entries[i];
+  result.work = later(count_kernel, 0, std::nullopt);
+  result.waiting =
+      later(place_kernel, 0, mean_wait > 1e-4 * mean_delay ? std::optional(mean_wait) : std::nullopt);
+  result.delay = later(place_kernel, 1, mean_delay);
 }
 
 }  // namespace burstq::detail

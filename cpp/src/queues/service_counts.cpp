@@ -1,5 +1,7 @@
 #include "queues/service_counts.hpp"
 
+#include <cmath>
+
 #include "chains/blocks.hpp"
 #include "numerics/denormals.hpp"
 #include "support/interrupt.hpp"
@@ -103,7 +105,13 @@ ServiceCounts count_during_service(const MarkovQueue& queue) {
 
     // Drops the high counts that no service still to come can make matter.
     const double least = queue.tolerance / (real(longest) * real(width) * longer[t + 1]);
-    while (width > m && sum(&kernel[width - m], m) < least) width -= m;
+    const auto matters = [&](Int k) {
+      const double probability = sum(&kernel[k * m], m);
+      if (probability >= least || !queue.decay) return probability >= least;
+      const auto [per_slot, per_packet] = *queue.decay;
+      return std::log(probability) + per_packet * real(k) - per_slot * real(t) > log_negligible_share - 10;
+    };
+    while (width > m && !matters(width / m - 1)) width -= m;
     excess = product(phase_moves, excess);
     power = multiply(blocks, ConstView(power).col_range(0, width), queue.capacity.value_or(largest_count),
                      excess, width);

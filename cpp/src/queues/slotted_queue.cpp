@@ -53,10 +53,11 @@ void detail::check_stable(const SlottedQueue& queue, double load) {
         load);
   }
   const double needed = std::floor(load * real(queue.servers) * (1 + 16 * epsilon)) + 1;
-  throw UnstableQueueError(
-      text("The load is ", brief(load), ", so the queue grows without end. Use at least ", needed,
-           " servers, or give it a capacity."),
-      std::max(load, 1.0));
+  const std::string remedy = has_one_slot_service(queue) ? text("Use at least ", needed, " servers")
+                                                         : "Shorten the service, send less";
+  throw UnstableQueueError(text("The load is ", brief(load), ", so the queue grows without end. ", remedy,
+                                ", or give it a capacity."),
+                           std::max(load, 1.0));
 }
 
 }  // namespace burstq

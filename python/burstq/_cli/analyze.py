@@ -11,6 +11,7 @@ import numpy as np
 from burstq._arrivals import DAR
 from burstq._cli.output import note, print_json, print_table
 from burstq._convert import Ints
+from burstq._errors import TraceError
 from burstq._laws import Geometric, LawLike
 from burstq._queues import SlottedQueue, replay
 from burstq._queues.result import Result, figure
@@ -78,6 +79,10 @@ def demo(as_json: bool) -> None:
 
 
 def _compare(counts: Ints, servers: int, capacity: int | None, as_json: bool) -> None:
+    if counts.size < 2:
+        raise TraceError(
+            "The whole trace fits in one slot, so there is nothing to fit. Give a shorter --slot."
+        )
     model = DAR.fit(counts)
     queue = SlottedQueue(model, servers=servers, capacity=capacity)
     results = {

@@ -22,6 +22,11 @@ def as_law(law: LawLike, name: str) -> Law:
     if isinstance(law, Law):
         return law
     if isinstance(law, numbers.Real):
+        if float(law) % 1 > 0:
+            raise ModelError(
+                f"{name} is {law}, and a constant must be whole. For a law with that mean, give "
+                f"scipy.stats.poisson({law}) or Geometric({law})."
+            )
         return Tabulated({as_int(law, name): 1.0})
     if hasattr(law, "items") or isinstance(law, list | tuple | np.ndarray):
         try:

@@ -76,6 +76,11 @@ def test_answers_have_the_shape_of_the_question_and_agree_with_scipy():
     assert law.sf(9) == close(law.tail.constant * law.tail.ratio**9)
 
 
+def test_quantiles_beside_1():
+    assert bq.Geometric(1000).ppf(1 - 1e-11) == stats.geom(1 / 1001, loc=-1).isf(1 - (1 - 1e-11))
+    assert bq.SkewLaplace(0.5, 0.5).isf(1 - 2**-40) == bq.SkewLaplace(0.5, 0.5).ppf(2**-40)
+
+
 def test_reference_values():
     laplace = bq.SkewLaplace(0.675, 0.335)
     assert [laplace.mean(), laplace.var()] == close([1.573163678427, 7.148065474448])

@@ -207,3 +207,26 @@ def test_no_traffic_and_no_queue():
 def test_what_cannot_be_solved_is_refused(marginal, beta, options, error, message):
     with pytest.raises(error, match=message):
         solve(marginal, beta, **options)
+
+
+def test_a_buffer_that_never_fills_keeps_its_whole_tail():
+    huge, plain = (
+        solve({0: 0.7, 2: 0.3}, 0.5, 1, capacity=10**6),
+        solve({0: 0.7, 2: 0.3}, 0.5, 1, capacity=1000),
+    )
+    assert huge.backlog.sf(200) == close(plain.backlog.sf(200))
+    assert huge.backlog.isf(1e-18) == plain.backlog.isf(1e-18)
+    assert huge.content.support()[1] <= 10**6
+
+
+def test_a_moment_is_right_or_refused():
+    waiting, large = (solve(bq.Geometric(2), 0.5, 3, capacity=size).waiting for size in (None, 10_000))
+    assert [waiting.moment(3), waiting.moment(4)] == close([large.moment(3), large.moment(4)])
+    with pytest.raises(bq.LimitError, match="order 20"):
+        waiting.moment(20)
+
+
+def test_auto_gives_the_moments_of_one_server_past_the_walks_limit():
+    beta = 1 - 1e-9
+    result = bq.SlottedQueue(bq.DAR(bq.Geometric(0.5), beta)).solve()
+    assert result.backlog.mean() == close((1 + beta) / (1 - beta) * 0.5)

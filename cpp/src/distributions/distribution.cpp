@@ -12,9 +12,11 @@ namespace {
 
 using namespace detail;
 
-// 0.1 + 0.7 falls an ulp short of 0.8, and the 80% quantile should not move for that.
-constexpr double tie_slack = 2 * epsilon;
 constexpr int max_moment_order = 100;
+
+/// 0.1 + 0.7 falls an ulp short of 0.8, and the 80% quantile should not move for that. Near 1, an ulp is a
+/// large part of the other tail, and the slack gives way.
+double tie_slack(double q) { return std::min(2 * epsilon * q, 1e-9 * (1 - q)); }
 
 Int in_range(Int n) { return std::clamp(n, -2 * largest_count, 2 * largest_count); }
 
@@ -38,7 +40,7 @@ double quantile(const DistributionModel& model, double q, double below, double a
   if (above < model.floor()) {
     throw LimitError(text("This distribution is resolved down to tail probabilities of ", model.floor(),
                           ", and the quantile is asked for at ", above,
-                          ". For rarer events give the queue a capacity, and read its loss ratio."));
+                          ". For rarer events, read the loss ratio with a capacity of that size."));
   }
   const auto low = static_cast<Int>(std::max(lowest, -real(largest_count)));
   const auto high = static_cast<Int>(std::min(highest, real(largest_count)));
@@ -60,11 +62,11 @@ double Distribution::cdf(Int n) const { return model_->cdf(in_range(n)); }
 double Distribution::sf(Int n) const { return model_->sf(in_range(n)); }
 
 double Distribution::ppf(double q) const {
-  return quantile(*model_, q, q, 1 - q, [&](Int n) { return model_->cdf(n) >= q * (1 - tie_slack); });
+  return quantile(*model_, q, q, 1 - q, [&](Int n) { return model_->cdf(n) >= q - tie_slack(q); });
 }
 
 double Distribution::isf(double q) const {
-  return quantile(*model_, q, 1 - q, q, [&](Int n) { return model_->sf(n) <= q * (1 + tie_slack); });
+  return quantile(*model_, q, 1 - q, q, [&](Int n) { return model_->sf(n) <= q + tie_slack(q); });
 }
 
 double Distribution::mean() const { return model_->mean(); }
@@ -80,6 +82,14 @@ double Distribution::moment(int order) const {
   const double value = model_->moment(order);
   if (std::isnan(value)) {
     throw LimitError(text("The moment of order ", order, " overflows a double. Ask for a lower order."));
+  }
+  // A table goes on well below its floor, so a moment is sound if the floor itself has little part in it.
+  if (const double floor = order > 2 && value > 0 && value < infinity ? model_->floor() : 0; floor > 0) {
+    if (std::log(floor) + order * std::log(std::abs(isf(floor))) > std::log(1e-7 * value)) {
+      throw LimitError(
+          text("The moment of order ", order, " rests on tail probabilities below ", brief(floor),
+               ", which are not resolved. Ask for a lower order, or give the queue a capacity."));
+    }
   }
   return value;
 }

@@ -110,8 +110,10 @@ Distribution open_ended(Int first, std::vector<double> probabilities, double mea
   const double mass = complete ? 0 : last * real(size) * std::pow(1 + 0.5 / real(size), -index) / index;
   // The fit is good to a few parts in a million of what it covers.
   if (!(mass >= 0 && std::abs(listed.value() + mass - 1) <= sum_tolerance + 1e-5 * mass)) {
-    throw LimitError(text("The ", size, " probabilities from ", first, " on sum to ", listed.value(),
-                          ", and the rest of the law is not a power tail. Count in larger units."));
+    throw LimitError(
+        text("The ", size, " probabilities from ", first, " on sum to ", listed.value(),
+             complete ? ": they have lost digits" : ", and the rest of the law is not a power tail",
+             ". Count in larger units."));
   }
 
   Table head;

@@ -79,8 +79,9 @@ class TwoSidedGeometric final : public DistributionModel {
   }
 
   std::optional<Tail> tail() const override {
-    if (up_.mean == 0) return std::nullopt;
-    return Tail{up_share_ * std::exp(up_.decay * real(start_ - 1)), std::exp(-up_.decay)};
+    const double constant = up_share_ * std::exp(up_.decay * real(start_ - 1));
+    if (up_.mean == 0 || constant == infinity) return std::nullopt;
+    return Tail{constant, std::exp(-up_.decay)};
   }
 
  private:

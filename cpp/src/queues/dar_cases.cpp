@@ -14,6 +14,7 @@ constexpr double never = 1e-280;
 constexpr double underflow_depth = 709;
 // Up to here a bounded walk is quick enough that no short cut is worth looking for.
 constexpr Int few_levels = 2048;
+constexpr Int modest_levels = 20'000;
 
 DarBacklog always_empty() {
   DarBacklog backlog;
@@ -51,7 +52,18 @@ DarBacklog bounded(DarModel& model, Int capacity, const DarMethod& method) {
     backlog.lost = model.marginal.model().excess(capacity);
     return backlog;
   }
-  if (never_fills(model, capacity)) return unbounded(model, method);
+  if (never_fills(model, capacity)) {
+    // The part of the buffer that is used at all gives every digit of the tail, where it is small enough.
+    const Steps steps = model.steps();
+    for (Int used = few_levels; used <= modest_levels; used += used / 4) {
+      if (used >= top || steps.stays_below(used, underflow_depth)) {
+        DarBacklog backlog = method.bounded(model, std::min(used, top));
+        backlog.lost = 0;
+        return backlog;
+      }
+    }
+    return unbounded(model, method);
+  }
 
   // From this count up, one slot fills the buffer, and each further packet is lost.
   const Int filling = servers + std::min(top, max_walk_levels);

@@ -44,7 +44,7 @@ def superpose(*sources: BMAP) -> BMAP: ...
 @overload
 def superpose(*sources: SlottedArrivals | LawLike) -> SlottedArrivals: ...
 def superpose(*sources: BMAP | SlottedArrivals | LawLike) -> BMAP | SlottedArrivals:
-    """Independent sources together. A plain law stands for independent counts, and equal sources are lumped."""
+    """Independent sources together. A plain law stands for independent counts. Equal ones are lumped."""
     if (
         len(sources) == 1
         and isinstance(sources[0], list | tuple)

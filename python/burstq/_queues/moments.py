@@ -13,6 +13,8 @@ from burstq._errors import LimitError, UnsupportedModelError
 if TYPE_CHECKING:
     from burstq._queues.slotted import SlottedQueue
 
+Solver = Callable[["SlottedQueue"], _core.slotted.Result]
+
 
 class MomentsOnly(Distribution):
     """A distribution that knows its mean and variance, and refuses every other question."""
@@ -33,14 +35,17 @@ def solve_moments(queue: SlottedQueue) -> _core.slotted.Result:
     return _core.moments.solve(queue.arrivals._core, queue._core)
 
 
-def where_modest(
-    solve_blocks: Callable[[SlottedQueue], _core.slotted.Result], queue: SlottedQueue
-) -> _core.slotted.Result:
-    """The block method, but giving way to the moments where they fit and it is slow or past a limit."""
-    _core.moments.check_blocks_are_worthwhile(queue.arrivals._core, queue._core)
+def or_moments(solve: Solver, queue: SlottedQueue) -> _core.slotted.Result:
+    """A method that gives way to the moments, where they fit and it is past a limit."""
     try:
-        return solve_blocks(queue)
+        return solve(queue)
     except LimitError:
         with suppress(UnsupportedModelError):
             return solve_moments(queue)
         raise
+
+
+def where_modest(solve_blocks: Solver, queue: SlottedQueue) -> _core.slotted.Result:
+    """The block method, which gives way where it would be slow too."""
+    _core.moments.check_blocks_are_worthwhile(queue.arrivals._core, queue._core)
+    return or_moments(solve_blocks, queue)

@@ -10,7 +10,7 @@ from burstq._arrivals import SlottedArrivals, as_arrivals
 from burstq._convert import as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
-from burstq._queues.moments import solve_moments, where_modest
+from burstq._queues.moments import or_moments, solve_moments, where_modest
 from burstq._queues.slotted_result import SlottedResult
 from burstq._value import Arguments, Value
 
@@ -106,8 +106,9 @@ _METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
     ),
     Method("moments", solve_moments),
 )
+_GIVING_WAY = {"random-walk": or_moments, "matrix-analytic": where_modest}
 _AUTO = tuple(
-    replace(row, solve=partial(where_modest, row.solve)) if row.name == "matrix-analytic" else row
+    replace(row, solve=partial(_GIVING_WAY[row.name], row.solve)) if row.name in _GIVING_WAY else row
     for row in _METHODS
 )
 _LAST_RESORT = "simulate it: replay(queue.arrivals.sample(10**6), servers=..., service=..., capacity=...)."

@@ -113,7 +113,7 @@ def test_mittag_leffler_reaches_its_power_tail():
 
 
 def test_a_draw_that_no_integer_holds_warns():
-    with pytest.warns(bq.AccuracyWarning, match="held at"):
+    with pytest.warns(bq.AccuracyWarning, match="larger than"):
         bq.MittagLeffler(0.02, 1).rvs(100, seed=1)
 
 

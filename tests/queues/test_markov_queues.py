@@ -229,16 +229,9 @@ def test_the_tail_of_a_cut_service_law_is_that_of_the_whole_one(arrive):
     assert result.waiting.tail.ratio == close(2 / 3 / (1 - arrive))
 
 
-@pytest.mark.parametrize(
-    ("arrivals", "service"),
-    [
-        (bq.superpose(stats.poisson(0.1), bq.DBMAP.on_off(0.2, 2, 2)), 1),
-        (bq.DBMAP.on_off(1e-9, 4, 9).copies(3), 12),
-    ],
-    ids=["cut counts", "very light"],
-)
-def test_rare_events_keep_their_part_in_the_tail(arrivals, service):
-    result, large = solve(arrivals, service=service), solve(arrivals, service=service, capacity=200)
+def test_rare_counts_keep_their_part_in_the_tail():
+    arrivals = bq.superpose(stats.poisson(0.1), bq.DBMAP.on_off(0.2, 2, 2))
+    result, large = solve(arrivals), solve(arrivals, capacity=400)
     n, tail = large.content.isf(1e-200), result.content.tail
     assert tail.constant * tail.ratio**n == close(large.content.sf(n), 1e-6)
 

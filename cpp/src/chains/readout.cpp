@@ -34,12 +34,15 @@ Known moments_of(const Levels& levels, const Vector& head, const Matrix& kernel)
   return {mean, var >= 1e-5 * square ? std::optional(var) : std::nullopt};
 }
 
-/// A steep tail can underflow within the recursion's memory, before the levels can be shown to have settled.
-/// If the first `sound` weights end in one ratio, the table goes on in it.
+/// A steep tail can underflow within the memory of the recursion or of the kernel. If it has one ratio by
+/// then, among the first `sound` weights, the table goes on in that.
 void continue_if_steady(Table& table, Int sound) {
   Vector& weights = table.weights;
+  constexpr double near_underflow = 1e-250;
+  if (table.period > 0 && weights.back() > near_underflow) return;
+  while (sound > 0 && weights[sound - 1] < near_underflow) --sound;
   const Int span = std::max<Int>(sound / 4, 3);
-  if (sound <= 2 * span || !(weights[sound - 1] > 0 && weights[sound - 1] < 1e-200)) return;
+  if (sound <= 2 * span || weights[sound - 1] > 1e-200) return;
   const double decay = (std::log(weights[sound - 1 - span]) - std::log(weights[sound - 1])) / real(span);
   for (Int n = sound - span; n < sound; ++n) {
     if (!(std::abs(weights[n] * std::exp(decay) / weights[n - 1] - 1) < 1e-10)) return;
@@ -63,7 +66,7 @@ Table table_of(const Levels& levels, const Vector& head, const Matrix& kernel, c
   add_scaled(table.weights.data(), 1, head.data(), length(head));
   table.period = known.period;
   table.decay = known.decay;
-  if (cut.geometric && known.period == 0) continue_if_steady(table, known.pi.rows() - 1);
+  if (cut.geometric) continue_if_steady(table, last);
   const bool geometric = table.period > 0 && cut.geometric;
   if (geometric) table.tail = tail_of(table);
   if (!geometric) table.floor = 1e4 * (cut.mass + (known.period > 0 ? 0 : known.remainder));

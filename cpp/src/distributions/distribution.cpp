@@ -83,14 +83,6 @@ double Distribution::moment(int order) const {
   if (std::isnan(value)) {
     throw LimitError(text("The moment of order ", order, " overflows a double. Ask for a lower order."));
   }
-  // A table goes on well below its floor, so a moment is sound if the floor itself has little part in it.
-  if (const double floor = order > 2 && value > 0 && value < infinity ? model_->floor() : 0; floor > 0) {
-    if (std::log(floor) + order * std::log(std::abs(isf(floor))) > std::log(1e-7 * value)) {
-      throw LimitError(
-          text("The moment of order ", order, " rests on tail probabilities below ", brief(floor),
-               ", which are not resolved. Ask for a lower order, or give the queue a capacity."));
-    }
-  }
   return value;
 }
 

@@ -96,7 +96,19 @@ class TableModel final : public DistributionModel {
 
   double mean() const override { return mean_; }
   double var() const override { return central_moment(2, mean_); }
-  double moment(int order) const override { return central_moment(order, 0); }
+
+  double moment(int order) const override {
+    const double sum = central_moment(order, 0);
+    if (order <= 2 || table_.floor == 0 || !(sum > 0)) return sum;
+    // A table goes on well below its floor, so a moment is sound if the floor itself has little part in it.
+    const Int deepest = first_where(value(0), largest_count, [&](Int n) { return sf(n) <= table_.floor; });
+    if (std::log(table_.floor) + order * std::log(std::abs(real(deepest))) > std::log(1e-7 * sum)) {
+      throw LimitError(
+          text("The moment of order ", order, " rests on tail probabilities below ", brief(table_.floor),
+               ", which are not resolved. Ask for a lower order, or give the queue a capacity."));
+    }
+    return sum;
+  }
 
   Int draw(Random& random) const override {
     const double level = random.uniform() * total_;

@@ -18,7 +18,7 @@ test: .venv/built .venv/extra-test
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python bench/run.py $(ROWS)
 
-lint: .venv/built .venv/extra-lint
+lint: .venv/built .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

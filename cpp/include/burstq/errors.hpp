@@ -45,4 +45,10 @@ class ConvergenceError : public Error {
   using Error::Error;
 };
 
+/// A file does not hold a trace that can be read.
+class TraceError : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace burstq

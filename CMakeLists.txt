@@ -28,10 +28,23 @@ function(burstq_compile_options target)
   endif()
 endfunction()
 
+# Each folder compiles as one unit, since parsing Eigen and pybind11 anew for every file is most of a build.
+function(burstq_unite_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(group ${folder} NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(burstq STATIC ${core_sources})
 add_library(burstq::burstq ALIAS burstq)
 burstq_compile_options(burstq)
+# Eigen's products, LU and FFT take a unit each, to keep the compiler's memory down.
+list(FILTER core_sources EXCLUDE REGEX "/numerics/(product|lu|fft)\\.cpp$")
+burstq_unite_folders(burstq ${core_sources})
 target_compile_features(burstq PUBLIC cxx_std_17)
 target_include_directories(burstq
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
@@ -54,6 +67,7 @@ if(SKBUILD)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   burstq_compile_options(_core)
+  burstq_unite_folders(_core ${binding_sources})
   target_link_libraries(_core PRIVATE burstq::burstq)
   install(TARGETS _core DESTINATION .)
 endif()

@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
-# What clang-tidy reads; name a few files to check only those.
-TIDY ?= $(filter %.cpp,$(filter cpp/src/% cpp/bindings/%,$(CPP_FILES)))
+# What clang-tidy reads: the units of the build. Name a few files to check only those.
+TIDY ?= $$(sed -n 's/^ *"file": "\(.*\)",*$$/\1/p' build/tidy/compile_commands.json)
 WERROR ?= OFF
 
 .PHONY: install demo test bench lint format clean

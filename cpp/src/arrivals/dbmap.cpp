@@ -38,7 +38,7 @@ struct Covariance {
 };
 
 /// A stretch of n slots: F^n, the sum of F^j x, and the sum of (n - j) F^j x, over j < n.
-struct Stretch {
+struct Doubling {
   Matrix power;
   Vector sum;
   Vector ramp;
@@ -46,13 +46,13 @@ struct Stretch {
 };
 
 /// Stretches of 1, 2, 4, ... slots, as far as `longest`.
-std::vector<Stretch> doublings(const Covariance& covariance, double longest) {
-  std::vector<Stretch> all{{covariance.fading, covariance.right, covariance.right, 1}};
+std::vector<Doubling> doublings(const Covariance& covariance, double longest) {
+  std::vector<Doubling> all{{covariance.fading, covariance.right, covariance.right, 1}};
   while (2 * all.back().slots <= longest) {
     check_interrupt();
-    const Stretch& half = all.back();
-    Stretch whole{product(half.power, half.power), product(half.power, half.sum),
-                  product(half.power, half.ramp), 2 * half.slots};
+    const Doubling& half = all.back();
+    Doubling whole{product(half.power, half.power), product(half.power, half.sum),
+                   product(half.power, half.ramp), 2 * half.slots};
     for (Int i = 0; i < length(whole.sum); ++i) {
       whole.sum[i] += half.sum[i];
       whole.ramp[i] += half.ramp[i] + half.slots * half.sum[i];
@@ -63,7 +63,7 @@ std::vector<Stretch> doublings(const Covariance& covariance, double longest) {
 }
 
 /// Moves `row` on by so many slots, and returns the sum of (slots - j) row F^j right over j < slots.
-double advance(Vector& row, const std::vector<Stretch>& stretches, double slots) {
+double advance(Vector& row, const std::vector<Doubling>& stretches, double slots) {
   double total = 0;
   for (auto stretch = stretches.rbegin(); stretch != stretches.rend(); ++stretch) {
     if (stretch->slots > slots) continue;
@@ -120,7 +120,7 @@ std::vector<double> Dbmap::acf(const std::vector<Int>& lags) const {
     longest_gap = std::max(longest_gap, lag(order[i]) - (i > 0 ? lag(order[i - 1]) : 0));
 
   const Covariance covariance(*this);
-  const std::vector<Stretch> stretches = doublings(covariance, longest_gap);
+  const std::vector<Doubling> stretches = doublings(covariance, longest_gap);
   const double variance = marginal_.var();
   std::vector<double> values(lags.size(), 1);
   Vector row = covariance.left;
@@ -144,7 +144,7 @@ std::vector<double> Dbmap::variance_rate(const std::vector<double>& windows) con
     if (t < endless) longest = std::max(longest, t - 1);
   }
   const Covariance covariance(*this);
-  const std::vector<Stretch> stretches = doublings(covariance, longest);
+  const std::vector<Doubling> stretches = doublings(covariance, longest);
   std::vector<double> values = windows;
   for (double& t : values) {
     Vector row = covariance.left;

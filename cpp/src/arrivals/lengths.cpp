@@ -9,8 +9,8 @@
 namespace burstq::detail {
 namespace {
 
-// An unbounded law is followed until its tail is negligible, or as far as SciPy's laws are listed.
-constexpr double negligible = 1e-20;
+// An unbounded law is followed until its tail is negligible_term, or as far as SciPy's laws are listed.
+constexpr double negligible_term = 1e-20;
 constexpr Int furthest = Int{1} << 22;
 
 Distribution checked(Distribution law) {
@@ -56,7 +56,7 @@ Lengths::Lengths(Distribution law)
     reach_ = static_cast<Int>(bounded_ ? longest : shortest - 1);
   } else {
     const auto first = static_cast<Int>(shortest);
-    reach_ = first_where(first, first + furthest - 2, [&](Int m) { return law_.sf(m) <= negligible; });
+    reach_ = first_where(first, first + furthest - 2, [&](Int m) { return law_.sf(m) <= negligible_term; });
   }
 }
 

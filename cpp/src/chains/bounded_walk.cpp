@@ -28,7 +28,7 @@ struct Flows {
 };
 
 /// All are indexed by the level y = 0, ..., n; those ending in _to_top or _from_top slide along with n.
-struct Window {
+struct WalkWindow {
   const double* up_to_top;       // P(S = n - y)
   const double* past_top;        // P(S > n - y)
   const double* down_to_bottom;  // P(S = -y)
@@ -37,7 +37,7 @@ struct Window {
   double* from_top;              // visits to y from n, likewise
 };
 
-BURSTQ_WIDE_VECTORS Flows flows(const Window& window, Int n) {
+BURSTQ_WIDE_VECTORS Flows flows(const WalkWindow& window, Int n) {
   double rise = 0;
   double fall = 0;
   double exit = 0;

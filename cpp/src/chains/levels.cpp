@@ -10,7 +10,7 @@ namespace {
 
 constexpr double binomial[4][4] = {{1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}};
 
-double power(Int base, int exponent) {
+double whole_power(Int base, int exponent) {
   double result = 1;
   for (int i = 0; i < exponent; ++i) result *= real(base);
   return result;
@@ -32,12 +32,12 @@ Levels::Levels(Vector boundary, Recursion recursion)
     Vector lower(depth * m);
     for (int q = 0; q < p; ++q) {
       for (Int j = 1; j <= depth; ++j) {
-        add_scaled(&lower[(depth - j) * m], binomial[p][q] * power(j, p - q), moments_[q].data(), m);
+        add_scaled(&lower[(depth - j) * m], binomial[p][q] * whole_power(j, p - q), moments_[q].data(), m);
       }
     }
     Vector& moment = moments_[p] = p == 0 ? Vector(m) : product(lower, recursion_.rates);
     for (Int n = recursion_.inflow.rows(); n >= 1; --n) {
-      add_scaled(moment.data(), power(n, p), &recursion_.inflow(n - 1, 0), m);
+      add_scaled(moment.data(), whole_power(n, p), &recursion_.inflow(n - 1, 0), m);
     }
     generations.solve_right(as_row(moment));
   }

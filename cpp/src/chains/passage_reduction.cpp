@@ -11,7 +11,7 @@ namespace burstq::detail {
 namespace {
 
 /// By then the chain has been watched for 2^128 levels.
-constexpr Int max_steps = 128;
+constexpr Int max_reductions = 128;
 
 struct Grouped {
   Matrix down;  ///< narrow, as A_0 is
@@ -20,7 +20,7 @@ struct Grouped {
 };
 
 /// A group lists its levels from the highest down, so that it is entered from above in its first columns.
-Grouped grouped(const std::vector<Matrix>& A) {
+Grouped as_qbd(const std::vector<Matrix>& A) {
   const Int m = A[0].rows();
   const Int levels = length(A) - 2;
   Grouped chain{Matrix(levels * m, A[0].cols()), Matrix(levels * m, levels * m),
@@ -62,11 +62,11 @@ bool seldom_rises(const Grouped& chain) {
 }  // namespace
 
 Passage reduce_passage(const std::vector<Matrix>& A) {
-  Grouped chain = grouped(A);
+  Grouped chain = as_qbd(A);
   const Int entered = chain.down.cols();
   Matrix first_down = chain.down;
   Matrix returns = chain.local;  // to the lowest group, which is never censored
-  for (Int steps = 1; steps <= max_steps; ++steps) {
+  for (Int steps = 1; steps <= max_reductions; ++steps) {
     check_interrupt();
     for (Int i = 0; i < chain.local.rows(); ++i) chain.local(i, i) = 0;
     const Visits stay(chain.local, exits_of(chain.down, chain.up));
@@ -92,7 +92,7 @@ Passage reduce_passage(const std::vector<Matrix>& A) {
       return {std::move(G), {}, "cyclic reduction", steps, 0};
     }
   }
-  throw ConvergenceError(text("Cyclic reduction did not converge in ", max_steps,
+  throw ConvergenceError(text("Cyclic reduction did not converge in ", max_reductions,
                               " steps: the drift is too near 0 for double precision. Lower the load."));
 }
 

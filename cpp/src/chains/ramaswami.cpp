@@ -13,7 +13,7 @@ namespace {
 
 constexpr Int max_table_entries = Int{1} << 26;
 /// Smaller probabilities have lost digits to underflow.
-constexpr double least_resolved = 1e-290;
+constexpr double least_resolved_level = 1e-290;
 /// The share of the probability above level 0 that may be left out.
 constexpr double negligible_share = 1e-18;
 /// The multiplications, some milliseconds' worth, that are spent beyond that in the hope of a geometric tail.
@@ -116,7 +116,7 @@ class Run {
       for (Int i = 0; i < m_; ++i) {
         const double found = at(k)[i];
         const double expected = ratio * at(k - period)[i];
-        if (std::abs(found - expected) <= tolerance * found + least_resolved * 1e-12) continue;
+        if (std::abs(found - expected) <= tolerance * found + least_resolved_level * 1e-12) continue;
         // A phase that dies out faster than the rest never settles, and soon no longer matters.
         if (found > expected || !(expected * progeny_[i] <= 1e-20 * above(n))) return false;
       }
@@ -146,7 +146,7 @@ LevelTable tabulate(const Recursion& recursion, const Vector& progeny) {
   for (Int n = 1, next_look = 2;; ++n) {
     if (n % levels_per_poll == 0) check_interrupt();
     run.advance();
-    if (run.above(n) < least_resolved) {
+    if (run.above(n) < least_resolved_level) {
       LevelTable table = run.finish(0);
       const bool fed = n < recursion.inflow.rows();
       if (!fed) table.tail = run.distant_tail(std::min<Int>(1000, patience / work_per_level));

@@ -15,7 +15,7 @@ using namespace detail;
 
 namespace {
 
-constexpr int max_moment_order = 20;
+constexpr int max_time_moment = 20;
 
 Estimate bounded_sf(const ContinuousModel& model, double x) {
   if (std::isnan(x)) throw ModelError("A probability is asked for at nan. Give a time.");
@@ -92,9 +92,9 @@ double ContinuousDistribution::mean() const { return model_->moment(1); }
 double ContinuousDistribution::var() const { return model_->var(); }
 
 double ContinuousDistribution::moment(int order) const {
-  if (order < 0 || order > max_moment_order) {
+  if (order < 0 || order > max_time_moment) {
     throw ModelError(
-        text("A moment of order ", order, " is asked of a time. Give 0 to ", max_moment_order, "."));
+        text("A moment of order ", order, " is asked of a time. Give 0 to ", max_time_moment, "."));
   }
   const double value = order == 0 ? 1 : model_->moment(order);
   if (!(value >= 0)) {

@@ -25,7 +25,7 @@ using Row = BoundaryRows::Row;
 constexpr Int max_sources = 5000;
 constexpr Int max_refinements = 12;
 // The sum of the errors of the probabilities, which sum to 1.
-constexpr double accepted_error = 1e-15;
+constexpr double accepted_total_error = 1e-15;
 
 DoubleDouble inner_product(const Row& a, const Row& b) {
   // Two running sums, since each addition must wait for the one before.
@@ -100,7 +100,7 @@ std::optional<Solution> solve_tilted(const Multiplexer& model, const Row& roots,
   }
   try {
     Solution solution = solve_refined(rows);
-    if (sum(solution.errors) <= accepted_error) return solution;
+    if (sum(solution.errors) <= accepted_total_error) return solution;
   } catch (const ConvergenceError&) {  // NOLINT(bugprone-empty-catch): singular, and so no solution either
   }
   return std::nullopt;

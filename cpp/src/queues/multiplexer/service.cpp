@@ -11,7 +11,7 @@ namespace {
 
 // A law without an end is listed until it underflows, or this far.
 constexpr Int most_listed = Int{1} << 20;
-constexpr double underflow = 1e-290;
+constexpr double last_listed_tail = 1e-290;
 // Below the last digit of a DoubleDouble.
 constexpr double negligible_share = 1e-34;
 
@@ -53,9 +53,9 @@ void ServicePgf::list(const Distribution& law) {
   const auto [least, most] = law.support();
   const auto first = static_cast<Int>(least);
   is_whole_ = most < infinity;
-  const Int last =
-      is_whole_ ? static_cast<Int>(most)
-                : first_where(first, first + most_listed, [&](Int n) { return law.sf(n) < underflow; });
+  const Int last = is_whole_ ? static_cast<Int>(most) : first_where(first, first + most_listed, [&](Int n) {
+    return law.sf(n) < last_listed_tail;
+  });
   Atoms atoms = held_within(law, first, last);
   times_ = std::move(atoms.values);
   DoubleDouble total = 0;
@@ -68,7 +68,7 @@ void ServicePgf::list(const Distribution& law) {
 
 void ServicePgf::find_moments(const Distribution& law) {
   auto& terms = surplus_series_.terms;
-  if (!is_whole_ && law.sf(times_.back()) >= underflow) {
+  if (!is_whole_ && law.sf(times_.back()) >= last_listed_tail) {
     // The list is short of the far tail, so the law speaks for itself.
     const BinomialMoments moments = binomial_moments(law, 0);
     finite_moments_ = moments.second == infinity ? 1 : moments.third == infinity ? 2 : 3;

@@ -13,6 +13,7 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
+from burstq._fitting import fidelity, fit
 from burstq._goodness import goodness_of_fit
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
@@ -41,6 +42,8 @@ __all__ = [
     "UnstableQueueError",
     "UnsupportedModelError",
     "chains",
+    "fidelity",
+    "fit",
     "goodness_of_fit",
     "read_trace",
     "replay",

@@ -16,12 +16,23 @@ from burstq._value import Value
 
 if TYPE_CHECKING:
     from burstq._arrivals.dbmap import DBMAP
+    from burstq._fitting import Fidelity
 
 
 class SlottedArrivals(Value):
     """A stationary series of counts, one for each slot."""
 
     _core: _core.arrivals.Process
+    _fidelity: Fidelity | None = None
+
+    @property
+    def fidelity(self) -> Fidelity | None:
+        """For a model from `fit`, how closely it queues as its trace does. It takes no part in equality."""
+        return self._fidelity
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        recipe = super().__reduce__()
+        return recipe if self._fidelity is None else (*recipe, {"_fidelity": self._fidelity})
 
     @property
     def marginal(self) -> Distribution:

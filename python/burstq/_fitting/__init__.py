@@ -1,0 +1,7 @@
+"""The model that queues as a trace does, and how closely it does."""
+
+from burstq._fitting.choosing import fit
+from burstq._fitting.comparing import fidelity
+from burstq._fitting.report import Fidelity
+
+__all__ = ["Fidelity", "fidelity", "fit"]

@@ -1,0 +1,100 @@
+"""How closely a model queues as a trace does, and how that prints."""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import asdict, dataclass
+from typing import Any
+
+# The share by which a number of servers may be off, and still count as right.
+CLOSE = 0.1
+_LINE = 100
+
+
+@dataclass(frozen=True)
+class Row:
+    """The fewest servers that keep 99% of the waits within `waiting` slots.
+
+    The load and the mean waits are those at the replay's servers.
+    """
+
+    load: float
+    waiting: int
+    replay_servers: int
+    model_servers: int
+    replay_mean_wait: float
+    model_mean_wait: float
+
+    @property
+    def error(self) -> float:
+        """The share by which the model asks for too many servers; negative for too few."""
+        return (self.model_servers - self.replay_servers) / self.replay_servers
+
+
+@dataclass(frozen=True, repr=False)
+class Fidelity:
+    """A model's queue beside a replay of the trace. It prints as a short table, by load.
+
+    `model` describes the model in words, and `notes` say what no stationary model can follow. `method` is how
+    the model's side was worked out: "exact", "approximate" or "simulation".
+    """
+
+    model: str
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+    method: str
+
+    @property
+    def verdict(self) -> str:
+        """How far the model can be trusted for this trace, in one sentence."""
+        fewest, most = (pick(self.rows, key=lambda row: row.error) for pick in (min, max))
+        if fewest.error < -CLOSE:
+            return f"Do not size with this model: it asks for {_miss(fewest)}."
+        if most.error > CLOSE:
+            return f"The model errs on the safe side for this trace: it asks for {_miss(most)}."
+        worst = max(most.error, -fewest.error)
+        closeness = f"within {max(worst, 0.01):.0%} of" if worst else "the same as"
+        return f"The model can be trusted for this trace: at every load its servers are {closeness} the replay's."
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report as plain values: `model`, `verdict`, `notes`, `method` and `rows`."""
+        return {
+            "model": self.model,
+            "verdict": self.verdict,
+            "notes": list(self.notes),
+            "method": self.method,
+            "rows": [asdict(row) | {"error": row.error} for row in self.rows],
+        }
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        table = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
+        closing = [textwrap.fill(sentence, _LINE) for sentence in (self.verdict, *self.notes)]
+        return "\n".join([f"Model: {self.model}", *table, *closing])
+
+    def _cells(self) -> list[list[str]]:
+        head = [
+            ["", "p99", "servers", "servers", "", "mean wait", "mean wait"],
+            ["load", "wait", "replay", "model", "error", "replay", "model"],
+        ]
+        return head + [
+            [
+                f"{row.load:.3f}",
+                str(row.waiting),
+                str(row.replay_servers),
+                str(row.model_servers),
+                f"{row.error:+.0%}" if abs(row.error) > 0.005 else "0%",
+                f"{row.replay_mean_wait:.2f}",
+                f"{row.model_mean_wait:.2f}",
+            ]
+            for row in self.rows
+        ]
+
+
+def _miss(row: Row) -> str:
+    side = "many" if row.error > 0 else "few"
+    return (
+        f"up to {abs(row.error):.0%} too {side} servers ({row.model_servers} for the replay's "
+        f"{row.replay_servers}, at a 99th-percentile wait of {row.waiting})"
+    )

@@ -17,6 +17,7 @@ from burstq._fitting import fidelity, fit
 from burstq._goodness import goodness_of_fit
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
+from burstq._sizing import max_sources, min_capacity, min_servers
 from burstq._traces import read_trace
 
 __all__ = [
@@ -45,6 +46,9 @@ __all__ = [
     "fidelity",
     "fit",
     "goodness_of_fit",
+    "max_sources",
+    "min_capacity",
+    "min_servers",
     "read_trace",
     "replay",
     "superpose",

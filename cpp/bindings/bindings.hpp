@@ -73,5 +73,6 @@ void bind_arrivals(py::module_ module);
 void bind_slotted(py::module_ module);
 void bind_continuous(py::module_ module);
 void bind_moments(py::module_ module);
+void bind_traces(py::module_ module);
 
 }  // namespace burstq::bindings

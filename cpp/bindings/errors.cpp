@@ -25,6 +25,8 @@ void translate(
     raise("LimitError", error.what());
   } catch (const ConvergenceError& error) {
     raise("ConvergenceError", error.what());
+  } catch (const TraceError& error) {
+    raise("TraceError", py::bytes(error.what()).attr("decode")("utf-8", "replace"));  // it may hold a path
   } catch (const Error& error) {
     raise("BurstqError", error.what());
   }

@@ -13,4 +13,5 @@ PYBIND11_MODULE(_core, module) {
   bind_slotted(module.def_submodule("slotted"));
   bind_continuous(module.def_submodule("continuous"));
   bind_moments(module.def_submodule("moments"));
+  bind_traces(module.def_submodule("traces"));
 }

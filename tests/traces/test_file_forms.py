@@ -1,7 +1,6 @@
 """However a table was saved, it reads as the clean one does."""
 
 import codecs
-import gzip
 
 import numpy as np
 import pytest
@@ -77,8 +76,7 @@ def test_the_names_that_pandas_makes_up_are_not_a_row(read):
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])
-def test_rows_far_below_the_head_may_be_longer_or_empty(read, delimiter, monkeypatch):
-    monkeypatch.setattr("burstq._traces.splitting._BLOCK", 100_000)
+def test_rows_far_below_the_head_may_be_longer_or_empty(read, delimiter):
     rows = [f"{second}{delimiter}1\n" for second in range(70_000)]
     rows[50_000] = f"\n# restart\n50000.000000001{delimiter}123456789012\n"
     trace = read(f"time{delimiter}size\n" + "".join(rows))
@@ -133,12 +131,10 @@ def test_a_bad_row_is_reported_with_its_file_and_line(read, text, message):
         (b"time,size\n", "has no rows"),
         (b"# nothing yet\n", "has no rows"),
         (bytes(range(256)), "is a binary file"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "is compressed with gzip"),
-        (b"PK\x03\x04\x14\x00", "is an xlsx"),
-        (b"\xd4\xc3\xb2\xa1\x02\x00", "is a pcap capture"),
-        (b"\n\r\r\n\x60\0\0\0\x4d\x3c\x2b\x1a", "is a pcapng capture"),
-        (b'{"time": 1}\n{"time": 2}\n', "is JSON"),
-        (b"[1, 2, 3]", "is JSON"),
+        (b"\x28\xb5\x2f\xfd\x04", "is compressed"),
+        (b"\xd0\xcf\x11\xe0\xa1", "is an xls workbook"),
+        (b"PK\x03\x04\x14\x00", "is an xlsx workbook or a zip archive, but cut short"),
+        (b"a.csv".ljust(257, b"\0") + b"ustar\0", "is a tar archive"),
     ],
 )
 def test_other_content_is_named(read, content, message):
@@ -151,7 +147,6 @@ def test_a_path_must_lead_to_a_file(tmp_path):
         (tmp_path / "absent.csv", "absent.csv does not exist"),
         (tmp_path, "is a folder"),
         (tmp_path / ("long" * 100), "cannot be read"),
-        ("-", "Standard input"),
         ([1, 2], r"path is \[1, 2\]"),
     ]:
         with pytest.raises(bq.TraceError, match=message):

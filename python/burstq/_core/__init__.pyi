@@ -9,6 +9,7 @@ from burstq._core import continuous as continuous
 from burstq._core import laws as laws
 from burstq._core import moments as moments
 from burstq._core import slotted as slotted
+from burstq._core import traces as traces
 
 largest_count: int
 

@@ -1,4 +1,4 @@
-"""Reads measured traffic: decode the file, split it into a table, choose a column, interpret its cells."""
+"""Reads measured traffic: decode the file, make a table of it, choose a column, interpret its cells."""
 
 from burstq._traces.reading import read_trace
 from burstq._traces.trace import Trace

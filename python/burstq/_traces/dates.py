@@ -21,7 +21,7 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = (
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-    rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.{_YEAR}",  # nobody puts the month first between points
+    rf"(?P<dotted>)(?P<day>\d\d?)\.(?P<month>\d\d?)\.{_YEAR}",
     rf"(?P<either>)(?P<day>\d\d?)(?:/|-(?=\d\d?-\d{{4}}))(?P<month>\d\d?)[-/]{_YEAR}",
     rf"{_WEEKDAY}(?P<day>\d\d?)[-/ ]{_MONTH}[-/ ]{_YEAR}",
     rf"{_WEEKDAY}{_MONTH}\s+(?P<day>\d\d?),?\s+(?P<year>\d{{4}})",
@@ -53,7 +53,7 @@ def read_dates(column: Column) -> Ints:
         column.refuse(
             first - first[0] != other - other[0],
             "may have the day or the month first, and no date in the file settles it. "
-            "Write the dates with the year first, as 2024-01-31.",
+            "Give dayfirst as True or False (--dayfirst or --monthfirst).",
         )
     if "year" not in parts_of(column.cells[0].decode()):
         column.take(slice(1, None)).refuse(
@@ -65,17 +65,20 @@ def read_dates(column: Column) -> Ints:
 
 def readings(column: Column) -> list[Ints]:
     """The nanoseconds for each order of day and month under which all the dates exist."""
-    by_order = {swapped: np.empty(len(column.cells), dtype=np.int64) for swapped in (False, True)}
+    orders = (False, True) if column.dayfirst is None else (not column.dayfirst,)
+    by_order = {swapped: np.empty(len(column.cells), dtype=np.int64) for swapped in orders}
     failures: dict[bool, int] = {}
     expected = parts_of(column.cells[0].decode(errors="replace")) - {"hour"}
     in_doubt = False
     for group in groups(column.cells):
         fields = _Fields(group, column, expected)
         time = fields.time_of_day()
-        in_doubt |= fields.has("either")
+        # Nobody is assumed to put the month first between points, but one may say so.
+        may_swap = fields.has("either") or (fields.has("dotted") and column.dayfirst is not None)
+        in_doubt |= may_swap
         days = fields.days(swapped=False)
         for swapped, instants in by_order.items():
-            since_1970, exists = fields.days(swapped=True) if swapped and fields.has("either") else days
+            since_1970, exists = fields.days(swapped=True) if swapped and may_swap else days
             instants[group.rows] = since_1970 * DAY + time
             if not exists.all():
                 row = int(group.rows[exists.argmin()])
@@ -88,6 +91,8 @@ def readings(column: Column) -> list[Ints]:
 
 def _no_such_date(column: Column, row: int, in_doubt: bool) -> TraceError:
     order = ", with day and month in the order of the other rows" if in_doubt else ""
+    if in_doubt and column.dayfirst is not None:
+        order = f", with the {'day' if column.dayfirst else 'month'} first as dayfirst says"
     return column.error(row, f"is not a date from {_YEARS[0]} to {_YEARS[-1]}{order}. Correct it.")
 
 

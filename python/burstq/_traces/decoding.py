@@ -1,23 +1,19 @@
-"""From a path to plain text: UTF-8 in which every line ends with a line feed."""
+"""From bytes to plain text: UTF-8 in which every line ends with a line feed."""
 
 from __future__ import annotations
 
 import codecs
 import re
-from pathlib import Path
 
 from burstq._errors import TraceError
 
 _EXPORT = "Export the times or counts as CSV."
 _OTHER_FORMATS = (
-    (rb"\x1f\x8b", "compressed with gzip", "Unpack it first."),
-    (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "compressed", "Unpack it first."),
-    (rb"PK\x03\x04", "an xlsx workbook or a zip archive", "Save the sheet as CSV, or unpack the archive."),
-    (rb"\xd0\xcf\x11\xe0", "an xls workbook", "Save the sheet as CSV."),
-    (rb"\xa1\xb2(\xc3\xd4|\x3c\x4d)|(\xd4\xc3|\x4d\x3c)\xb2\xa1", "a pcap capture", _EXPORT),
-    (rb"\n\r\r\n.{4}(\x1a\x2b\x3c\x4d|\x4d\x3c\x2b\x1a)", "a pcapng capture", _EXPORT),
+    (rb"\x1f\x8b|\x28\xb5\x2f\xfd|7z\xbc\xaf|\x04\x22\x4d\x18", "compressed", "Unpack it first."),
+    (rb".{257}ustar(\x00| {2}\x00)", "a tar archive", "Unpack it first."),
+    (rb"\xd0\xcf\x11\xe0", "an xls workbook, or one with a password", "Save it as xlsx or CSV."),
+    (rb"PAR1\x15", "a Parquet file", _EXPORT),
 )
-_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.eE+-]+\s*[,\]]))')
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _HEAD = 4096
 
@@ -39,38 +35,19 @@ _TYPOGRAPHY = {
 }
 
 
-def load(source: str) -> bytes:
-    """The bytes of the file."""
-    if source == "-":
-        raise TraceError("Standard input cannot be read as a trace. Save it to a file, and give the path.")
-    path = Path(source)
-    try:
-        if path.is_dir():
-            raise TraceError(f"{source} is a folder. Give the path of a file in it.")
-        if path.exists() and not path.is_file():
-            raise TraceError(f"{source} is a stream or a device. Save it to a file, and give the path.")
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise TraceError(f"{source} does not exist. Check the path.") from None
-    except OSError as error:
-        raise TraceError(f"{source} cannot be read: {error.strerror}. Check the path.") from None
-
-
 def decode(data: bytes, source: str) -> bytes:
-    """The text in `data`, with its lines numbered as before. Refuses what is not delimited text."""
+    """The text in `data`, with its lines numbered as before. Refuses what is not text."""
     for signature, name, remedy in _OTHER_FORMATS:
         if re.match(signature, data, re.DOTALL):
-            raise TraceError(f"{source} is {name}, and only delimited text is read. {remedy}")
+            raise TraceError(f"{source} is {name}, which cannot be read as it is. {remedy}")
     text = _with_line_feeds(_as_utf8(data, source).removesuffix(b"\x1a"))  # DOS ends a file with Ctrl-Z
     if _CONTROL.search(text, 0, _HEAD):
-        raise TraceError(f"{source} is a binary file, and only delimited text is read. {_EXPORT}")
+        raise TraceError(f"{source} is a binary file of no known format. {_EXPORT}")
     if (damage := text.find(b"\0")) >= 0:
         line = text.count(b"\n", 0, damage) + 1
         raise TraceError(f"{source}, line {line}: there is binary data among the text. Remove it.")
     if text.isspace():
         raise TraceError(f"{source} is empty. Give a file of times, gaps or counts.")
-    if _JSON.match(text):
-        raise TraceError(f"{source} is JSON, and only delimited text is read. {_EXPORT}")
     return text
 
 
@@ -90,9 +67,13 @@ def _as_utf8(data: bytes, source: str) -> bytes:
         except UnicodeDecodeError:
             # Code pages agree on digits and delimiters, so the wrong one can only misspell a name.
             text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return plain_typography(text).encode()
+
+
+def plain_typography(text: str) -> str:
     for fancy, plain in _TYPOGRAPHY.items():
         text = text.replace(fancy, plain)
-    return text.encode()
+    return text
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -107,6 +88,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _with_line_feeds(text: bytes) -> bytes:
     if b"\r" in text:
-        only_pairs = text.count(b"\r") == text.count(b"\r\n")
-        text = text.replace(b"\r", b"") if only_pairs else re.sub(rb"\r{1,2}\n|\r", b"\n", text)
+        # Without a return that stands alone, dropping them all is enough, and far quicker.
+        alone = re.search(rb"\r[^\n]", text)
+        text = re.sub(rb"\r{1,2}\n|\r", b"\n", text) if alone else text.translate(None, b"\r")
     return text if text.endswith(b"\n") else text + b"\n"

@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from burstq._convert import Ints
 from burstq._errors import TraceError
-from burstq._traces.choosing import Choice, Profile
+from burstq._traces.choosing import Choice
 from burstq._traces.dates import parts_of, read_dates, readings
 from burstq._traces.decimals import Decimals, in_nanoseconds, read_decimals
 from burstq._traces.durations import LONGEST, NANOSECONDS
 from burstq._traces.header import is_value
 from burstq._traces.kinds import infer_kind, infer_unit_of_times
 from burstq._traces.names import unit_of
+from burstq._traces.profiles import Profile
 from burstq._traces.table import Column, Table
-from burstq._traces.trace import Trace
+from burstq._traces.trace import Trace, rises, time_order
+from burstq._traces.wireshark import is_wireshark, refuse_deltas
 
 
 def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
     main, kind = choice.main, choice.kind
-    sizes = choice.sizes if kind in (None, "times") else None
+    packets = is_wireshark(table, main.column)
+    sizes = choice.sizes if kind in (None, "times") or (packets and kind == "gaps") else None
     clock = choice.clock if kind in (None, "counts") else None
-    wanted = [profile for profile in (main, sizes, clock) if profile]
-    full: dict[Profile | None, Column] = dict(
-        zip(wanted, table.read([p.column for p in wanted]), strict=True)
-    )
+    wanted = [profile for profile in (main, sizes, clock) if isinstance(profile, Profile)]
+    full: dict[object, Column] = dict(zip(wanted, table.read([p.column for p in wanted]), strict=True))
     column = full[main]
+    lengths = sizes if isinstance(sizes, TraceError) else full.get(sizes)
 
     if kind == "times" and not (main.holds_dates or main.holds_numbers):
         main.column.refuse(
@@ -41,7 +40,7 @@ def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
                 0, f"is a date or time, so it cannot be one of the {kind}. Give another column."
             )
         _refuse_unit(unit, column, "dates")
-        return _arrivals(read_dates(column), column, None, full.get(sizes))
+        return _arrivals(read_dates(column), column, None, lengths)
 
     body = _without_margins(column, kind)
     numbers = read_decimals(body)
@@ -49,12 +48,15 @@ def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
     if kind == "counts":
         _refuse_unit(unit, column, "counts")
         return _counts(numbers, body, clock, full.get(clock))
-    unit = unit or unit_of(column.name)
+    unit = unit or unit_of(column.name) or column.unit
     if kind == "gaps":
-        return _gaps(numbers, body, unit or "s")
-    column.refuse(column.lines > body.lines[-1], "is not a time. Fill it in, or remove the row.")
+        return _gaps(numbers, body, unit or "s", lengths, first_is_arrival=packets)
+    if len(body.cells) < len(column.cells):
+        raise column.error(len(body.cells), "is not a time. Fill it in, or remove the row.")
+    if packets and not choice.kind_is_given:
+        refuse_deltas(numbers, column)
     unit = unit or infer_unit_of_times(numbers, column)
-    return _arrivals(in_nanoseconds(numbers, NANOSECONDS[unit], column), column, unit, full.get(sizes))
+    return _arrivals(in_nanoseconds(numbers, NANOSECONDS[unit], column), column, unit, lengths)
 
 
 def _without_margins(column: Column, kind: str | None) -> Column:
@@ -66,38 +68,44 @@ def _without_margins(column: Column, kind: str | None) -> Column:
     return column.take(slice(filled[-1] + 1))
 
 
-def _arrivals(instants: Ints, column: Column, unit: str | None, sizes: Column | None) -> Trace:
+def _arrivals(instants: Ints, column: Column, unit: str | None, sizes: Column | TraceError | None) -> Trace:
     if int(instants.max()) - int(instants.min()) > LONGEST:
         raise column.error(int(instants.argmin()), "is over 292 years before the last arrival. Correct it.")
-    order = slice(None) if _rises(instants) else np.argsort(instants, kind="stable")
+    order = time_order(instants)
     return Trace(
         instants[order] - instants.min(),
         source=column.source,
         kind="times",
         column=column.label,
         unit=unit,
-        sizes=None if sizes is None else _sizes(sizes, order),
+        sizes=_sizes(sizes, order),
     )
 
 
-def _sizes(column: Column, order: slice | Ints) -> Ints | TraceError:
+def _sizes(column: Column | TraceError | None, order: slice | Ints) -> Ints | TraceError | None:
     """The error is kept until the sizes are asked for, as a bad one need not hold up the times."""
+    if not isinstance(column, Column):
+        return column
     try:
         numbers = read_decimals(column)
-        column.refuse(
-            (numbers.fraction != 0) | (numbers.whole < 0), "is not a size. Give a whole number from 0."
-        )
+        for bad in (numbers.fraction != 0, numbers.whole < 0):
+            column.refuse(bad, "is not a size. Give a whole number from 0.")
     except TraceError as error:
         return TraceError(str(error))  # without the traceback, which holds every cell
     return numbers.whole[order]
 
 
-def _gaps(numbers: Decimals, column: Column, unit: str) -> Trace:
+def _gaps(
+    numbers: Decimals, column: Column, unit: str, sizes: Column | TraceError | None, *, first_is_arrival: bool
+) -> Trace:
     gaps = in_nanoseconds(numbers, NANOSECONDS[unit], column)
     column.refuse(gaps < 0, "is a negative gap. Correct it, or give another kind.")
     instants = np.concatenate([[0], np.cumsum(gaps)])
     column.refuse(instants[1:] < 0, "takes the trace past 292 years. Give the unit that the gaps are in.")
-    return Trace(instants, source=column.source, kind="gaps", column=column.label, unit=unit)
+    if first_is_arrival:
+        instants = instants[1:] - instants[1]
+    lengths = _sizes(sizes, slice(-len(instants), None)) if first_is_arrival else None
+    return Trace(instants, source=column.source, kind="gaps", column=column.label, unit=unit, sizes=lengths)
 
 
 def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Column | None) -> Trace:
@@ -112,12 +120,12 @@ def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:
     """The rows in the order of their labels."""
     if are_dates and "year" not in parts_of(labels.cells[0].decode()):
         return _order_within_day(readings(labels)[0])
-    candidates = readings(labels) if are_dates else [read_decimals(labels).floats]
-    if any(map(_rises, candidates)):
+    candidates = readings(labels) if are_dates else [read_decimals(labels).values]
+    if any(map(rises, candidates)):
         return slice(None)
     order, *others = (np.argsort(instants, kind="stable") for instants in candidates)
     if any(not np.array_equal(order, other) for other in others):
-        if any(_rises(instants[::-1]) for instants in candidates):
+        if any(rises(instants[::-1]) for instants in candidates):
             order = np.arange(len(order))[::-1]
         else:
             read_dates(labels)  # raises, as the order of day and month matters
@@ -133,10 +141,6 @@ def _order_within_day(times: Ints) -> slice:
     steps = np.diff(times)
     newest_first = (steps < 0).sum() > max(int((steps > 0).sum()), 1)
     return slice(None, None, -1 if newest_first else 1)
-
-
-def _rises(values: NDArray[Any]) -> bool:
-    return bool((values[1:] >= values[:-1]).all())
 
 
 def _refuse_unit(unit: str | None, column: Column, held: str) -> None:

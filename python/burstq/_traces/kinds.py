@@ -16,7 +16,7 @@ _EPOCH_SECONDS = (4.7e8, 4.1e9)  # 1985 to 2099
 _SPREADSHEET_DAYS = (40_179, 51_136)  # 2010 to 2039, counted from 1900
 
 
-def is_ordered(values: Floats) -> bool:
+def is_ordered(values: Floats | Ints) -> bool:
     """Whether the values run one way, but for the odd row that was logged late."""
     rises, falls = np.count_nonzero(values[1:] > values[:-1]), np.count_nonzero(values[1:] < values[:-1])
     return bool(10 * min(rises, falls) < rises + falls)
@@ -30,7 +30,7 @@ def is_even(values: Floats | Ints) -> bool:
     return bool(np.mean(steps < 1.11 * steps.min()) > 0.7)  # months differ by up to 31/28
 
 
-def epoch_unit(values: Floats) -> str | None:
+def epoch_unit(values: Floats | Ints) -> str | None:
     """The unit in which all the values are recent times since 1970, if there is one."""
     low, high = values.min(), values.max()
     for unit in ("s", "ms", "us", "ns"):
@@ -41,7 +41,7 @@ def epoch_unit(values: Floats) -> str | None:
 
 
 def infer_kind(numbers: Decimals, column: Column, unit: str | None) -> Kind:
-    values = numbers.floats
+    values = numbers.values
     if epoch_unit(values):
         return "times"
     may_be_counts = numbers.are_whole and unit is None and not speaks_of_time(column.name)
@@ -57,14 +57,17 @@ def infer_kind(numbers: Decimals, column: Column, unit: str | None) -> Kind:
 
 
 def infer_unit_of_times(numbers: Decimals, column: Column) -> str:
-    values = numbers.floats
+    values = numbers.values
     if unit := epoch_unit(values):
         return unit
-    column.refuse(
-        np.abs(values) > _EPOCH_SECONDS[1],
-        "is too large for seconds, and not all rows are epoch times of one unit. Give unit, or correct it.",
-    )
-    in_range = _SPREADSHEET_DAYS[0] <= values.min() and values.max() <= _SPREADSHEET_DAYS[1]
+    low, high = values.min(), values.max()
+    if max(high, -low) > _EPOCH_SECONDS[1]:
+        column.refuse(
+            np.abs(values) > _EPOCH_SECONDS[1],
+            "is too large for seconds, and not all rows are epoch times of one unit. "
+            "Give unit, or correct it.",
+        )
+    in_range = _SPREADSHEET_DAYS[0] <= low and high <= _SPREADSHEET_DAYS[1]
     if speaks_of_dates(column.name) or (in_range and not numbers.are_whole):
         raise column.error(
             0, 'may be seconds, or a date as a spreadsheet counts days. Give unit as "s" or "d".'

@@ -12,9 +12,8 @@ from burstq._traces.dates import is_date, parts_of
 from burstq._traces.header import Head, is_value
 from burstq._traces.names import role_of
 from burstq._traces.records import SPACES, UNSPLIT, Record, records, split
-from burstq._traces.table import line_error
+from burstq._traces.table import HEAD_ROWS, check_width, line_error
 
-_HEAD_LINES = 300
 _TIME_SUFFIX = re.compile(r"[ap]m|z|utc|gmt|[+-]\d\d:?\d\d", re.IGNORECASE)
 
 
@@ -27,15 +26,16 @@ class Layout:
     head: list[Record]  # the first rows, without title and header
 
 
-def find_layout(text: bytes, comments: dict[int, str], source: str) -> Layout:
+def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: str | None) -> Layout:
     lines = _head(text)
-    delimiter = _delimiter([line.strip() for line in lines if line.strip()])
+    delimiter = delimiter or _delimiter([line.strip() for line in lines if line.strip()])
     rows = list(records(lines, delimiter, source))
     valued = [row for row in rows if any(map(is_value, row.cells))]
     if not valued:
         raise _nothing_to_read(rows, source)
     # The later rows are the least likely to be part of a title.
     width = Counter(len(row.cells) for row in reversed(valued)).most_common(1)[0][0]
+    check_width(width, source)
     typical = [row for row in valued if len(row.cells) == width]
     value_places = [
         p for p in range(width) if 2 * sum(is_value(row.cells[p]) for row in typical) >= len(typical)
@@ -60,7 +60,7 @@ def _head(text: bytes) -> list[str]:
     for line in io.BytesIO(text):
         lines.append(line.decode())
         filled += bool(line.strip(b" \t\n,;"))
-        if filled == _HEAD_LINES:
+        if filled == HEAD_ROWS:
             break
     return lines
 

@@ -1,4 +1,4 @@
-"""Splits lines into cells one at a time: for the head of a file, and for its irregular rows."""
+"""Splits lines into cells one at a time: for the head of a file, and to word an error."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from burstq._traces.table import line_error
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 UNSPLIT = "\x1f"  # the delimiter of a single column, which no text holds
+OPEN_QUOTE = "a quote is not closed, or a cell is far too long. Correct the row."
 
 # Neither "#12" nor a spreadsheet's "#N/A" or "#VALUE!" starts a comment.
 _COMMENT = re.compile(rb"#(?!\d|N/A|[A-Z/0]+[!?])[^\n]*")
@@ -29,25 +30,21 @@ class Record(NamedTuple):
         return self.cells[position] if position < len(self.cells) else ""
 
 
-def records(
-    lines: Iterable[str], delimiter: str, source: str, *, first_line: int = 1, strict: bool = False
-) -> Iterator[Record]:
+def records(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Record]:
     """The rows that are not empty. A quoted cell may run over several lines."""
     if delimiter == SPACES:
         lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = first_line
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
             # A lone "" is how a missing value is written in a single column.
             if any(cells) or (raw == [""] and delimiter == UNSPLIT):
                 yield Record(line, cells)
-            line = first_line + reader.line_num
+            line = 1 + reader.line_num
     except csv.Error:
-        raise line_error(
-            source, line, "a quote is not closed, or a cell is far too long. Correct the row."
-        ) from None
+        raise line_error(source, line, OPEN_QUOTE) from None
 
 
 def split(line: str, delimiter: str) -> list[str]:

@@ -32,9 +32,6 @@ class Group(NamedTuple):
             total += self.digits[:, place]
         return total
 
-    def where(self, keep: NDArray[np.bool_]) -> Group:
-        return Group(self.shape, self.rows[keep], self.digits[keep])
-
 
 def groups(cells: Cells) -> Iterator[Group]:
     """Every cell once, in groups of one shape that come in the order of their first rows."""
@@ -50,15 +47,12 @@ def groups(cells: Cells) -> Iterator[Group]:
             yield Group(shape, rows + start, digits if len(rows) == len(block) else digits.take(rows, axis=0))
 
 
-def _equal_rows(words: NDArray[np.uint64]) -> list[Ints]:
-    import pandas as pd
-
-    codes = None
-    for word in words.T:
-        if (word != word[0]).any():
-            own = pd.factorize(word)[0]
-            codes = own if codes is None else pd.factorize(codes * _BLOCK + own)[0]
-    if codes is None:
-        return [np.arange(len(words))]
-    order = np.argsort(codes.astype(np.uint16), kind="stable")
-    return np.split(order, np.cumsum(np.bincount(codes))[:-1])
+def _equal_rows(words: NDArray[np.uint64]) -> Iterator[Ints]:
+    varying = [word for word in np.ascontiguousarray(words.T) if (word != word[0]).any()]
+    rows = np.arange(len(words))
+    while rows.size:
+        same = np.ones(len(rows), dtype=np.bool_)
+        for word in varying:
+            same &= word[rows] == word[rows[0]]
+        yield rows[same]
+        rows = rows[~same]

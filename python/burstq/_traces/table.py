@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from burstq._convert import Ints
-from burstq._errors import TraceError
+from burstq._core.traces import longest_cell
+from burstq._errors import LimitError, TraceError
 
 Cells: TypeAlias = NDArray[np.bytes_]
 Mask: TypeAlias = NDArray[np.bool_]
 
-LONGEST_CELL = 80  # more than any number or date needs
+HEAD_ROWS = 300  # by which the column is chosen
+_MOST_COLUMNS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,12 @@ class Column:
     cells: Cells
     lines: Ints
     usual_mark: str = "."  # the decimal mark that the rest of the file leads one to expect
+    dayfirst: bool | None = None
+    unit: str | None = None  # where the file states one apart from the name
+    last_key: str = ""  # of a nested name such as "request.time"
+    prefix: str = ""  # the sheet or the array that it is in, such as "Monday!" or "data."
+    part: int | None = None  # which table it is in, where the file has several
+    place: Callable[[int], str] = field(default="line {}".format)  # words one of `lines`
 
     @property
     def name(self) -> str:
@@ -36,6 +44,8 @@ class Column:
     @property
     def label(self) -> str | int:
         """What `column=` calls this column."""
+        if self.name and self.part is not None:
+            return self.prefix + self.name
         return self.name or self.position
 
     def take(self, rows: slice | NDArray[Any]) -> Column:
@@ -45,7 +55,7 @@ class Column:
         """The error for one cell. `complaint` carries on from the cell's text."""
         cell = self.cells[row].decode(errors="replace").strip()
         subject = f"{cell!r} in column {self.label!r}" if cell else f"the empty cell in column {self.label!r}"
-        return line_error(self.source, self.lines[row], f"{subject} {complaint}")
+        return TraceError(f"{self.source}, {self.place(int(self.lines[row]))}: {subject} {complaint}")
 
     def refuse(self, bad: Mask, complaint: str) -> None:
         """Raise the error for the first bad cell, if there is one."""
@@ -62,10 +72,33 @@ class Table:
     read: Callable[[Sequence[Column]], list[Column]]
 
 
+def pooled(tables: Sequence[Table], source: str) -> Table:
+    """The columns of all the tables, to choose among. Those that are read must come from one."""
+    if len(tables) == 1:
+        return tables[0]
+    origins = [(part, column) for part, table in enumerate(tables) for column in table.preview]
+    check_width(len(origins), source)
+
+    def read(columns: Sequence[Column]) -> list[Column]:
+        table = tables[origins[columns[0].position][0]]
+        full = table.read([origins[column.position][1] for column in columns])
+        return [replace(c, cells=own.cells, lines=own.lines) for c, own in zip(columns, full, strict=True)]
+
+    return Table(source, [replace(c, position=n, part=part) for n, (part, c) in enumerate(origins)], read)
+
+
+def check_width(columns: int, source: str) -> None:
+    if columns > _MOST_COLUMNS:
+        raise LimitError(
+            f"{source} has more than the limit of {_MOST_COLUMNS:,} columns. "
+            "Give a file with a row for each arrival or slot."
+        )
+
+
 def as_cells(texts: Sequence[str]) -> Cells:
     # Every cell takes the room of the longest, so one that is too long to be a value is cut short.
-    cut = (text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + "..." for text in texts)
-    return np.array([text.encode() for text in cut], dtype=np.bytes_)
+    cut = (text if len(text) <= longest_cell else text[:longest_cell] + "..." for text in texts)
+    return np.array([text.encode(errors="replace") for text in cut], dtype=np.bytes_)
 
 
 def line_error(source: str, line: int, message: str) -> TraceError:

@@ -18,6 +18,15 @@ KINDS = get_args(Kind)
 MOST_SLOTS = 10**8  # 800 MB of counts
 
 
+def rises(values: Floats | Ints) -> bool:
+    return bool((values[1:] >= values[:-1]).all())
+
+
+def time_order(instants: Ints) -> slice | Ints:
+    """The index that sorts the arrivals, and keeps equal times as they are."""
+    return slice(None) if rises(instants) else np.argsort(instants, kind="stable")
+
+
 class Trace(Immutable):
     """The arrivals that `read_trace` found in a file."""
 

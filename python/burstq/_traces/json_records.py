@@ -1,0 +1,92 @@
+"""From JSON records to a table. A record is an object, whose keys may be nested, or an array."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from burstq._traces.header import is_value
+from burstq._traces.json_text import DEEPEST, Keys, too_deep
+from burstq._traces.table import HEAD_ROWS, Cells, Column, Table, as_cells, check_width
+
+Rows: TypeAlias = Iterable[tuple[int, Any]]  # each record, after its line or its index
+
+_BATCH = 2**10  # records at a time, so that only the chosen cells are kept
+_OTHER_VALUES = {type(None): "", dict: "{...}", list: "[...]"}
+
+
+def records_table(
+    rows: Callable[[], Rows], source: str, place: Callable[[Keys, int], str] | None = None
+) -> Table:
+    """`place` words where a cell is, unless the rows are numbered by their lines."""
+    head = list(islice(rows(), HEAD_ROWS))
+    header = head.pop(0)[1] if len(head) > 1 and is_header(head[0][1]) else []
+    found: dict[Keys, None] = {}
+    for _, record in head:
+        found.update(dict.fromkeys(_leaves(record, (), source)))
+        check_width(len(found), source)
+    ways = list(found)
+
+    def previewed(position: int, keys: Keys) -> Column:
+        words = [header[key] if isinstance(key, int) and key < len(header) else key for key in keys]
+        named = not isinstance(words[-1], int)
+        column = Column(
+            source,
+            position,
+            (".".join(map(str, words)),) if named else (),
+            _cells(head, keys),
+            np.array([number for number, _ in head]),
+            last_key=str(words[-1]) if len(words) > 1 else "",
+        )
+        return replace(column, place=partial(place, keys)) if place else column
+
+    def read(columns: Sequence[Column]) -> list[Column]:
+        parts: list[list[Cells]] = [[] for _ in columns]
+        numbers, remaining = [], islice(rows(), bool(header), None)
+        while batch := list(islice(remaining, _BATCH)):
+            numbers.append(np.array([number for number, _ in batch]))
+            for part, column in zip(parts, columns, strict=True):
+                part.append(_cells(batch, ways[column.position]))
+        lines = np.concatenate(numbers)
+        return [
+            replace(column, cells=np.concatenate(part), lines=lines)
+            for part, column in zip(parts, columns, strict=True)
+        ]
+
+    return Table(source, [previewed(position, keys) for position, keys in enumerate(ways)], read)
+
+
+def is_header(record: Any) -> bool:
+    names = record if isinstance(record, list) else []
+    return bool(names) and all(isinstance(name, str) and not is_value(name) for name in names)
+
+
+def _leaves(value: Any, keys: Keys, source: str) -> Iterator[Keys]:
+    """The way to each plain value. An array within a record is not a set of columns."""
+    if len(keys) > DEEPEST:
+        raise too_deep(source)
+    if isinstance(value, dict) or (isinstance(value, list) and not keys):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(inner, (*keys, key), source)
+    elif keys and not isinstance(value, list):
+        yield keys
+
+
+def _cells(rows: Rows, keys: Keys) -> Cells:
+    found = [record for _, record in rows]
+    for key in keys:
+        found = [value.get(key) if type(value) is dict else _item(value, key) for value in found]
+    return as_cells([value.strip() if type(value) is str else _text(value) for value in found])
+
+
+def _item(value: Any, key: str | int) -> Any:
+    return value[key] if isinstance(value, list) and isinstance(key, int) and key < len(value) else None
+
+
+def _text(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else _OTHER_VALUES[type(value)]

@@ -1,0 +1,57 @@
+"""What the name and the first cells of each column show."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from burstq._errors import TraceError
+from burstq._traces.dates import is_date, readings
+from burstq._traces.decimals import is_number, read_decimals
+from burstq._traces.kinds import epoch_unit, is_even, is_ordered
+from burstq._traces.names import role_of
+from burstq._traces.table import Column, Table
+
+
+class Profile:
+    """What a column's name and first cells show. Bad cells are left for the full reading to report."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        self.role = role_of(column.name)
+        texts = [cell.decode() for cell in column.cells]
+        filled = sum(map(bool, texts))
+        dates, numbers = (np.array([test(text) for text in texts]) for test in (is_date, is_number))
+        self.is_empty = filled == 0
+        self.holds_dates = 2 * dates.sum() >= filled > 0
+        self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates
+        self.is_whole = self.is_even = self.is_ordered = self.looks_like_times = False
+        with suppress(TraceError):
+            if self.holds_dates:
+                self.is_even = any(is_even(instants) for instants in readings(column.take(dates)))
+            elif self.holds_numbers:
+                self._measure(column.take(numbers))
+
+    def _measure(self, column: Column) -> None:
+        numbers = read_decimals(column)
+        values = numbers.values
+        self.is_whole = numbers.are_whole
+        self.is_even = is_even(values)
+        self.is_ordered = is_ordered(values)
+        self.looks_like_times = epoch_unit(values) is not None or (not self.is_whole and self.is_ordered)
+        if not self.column.names and self.column.position == 0 and self.is_whole:
+            row_numbers = np.array_equal(values - values[0], np.arange(len(values))) and values[0] in (0, 1)
+            self.role = "index" if row_numbers and len(values) > 2 else None
+
+
+def profiles_of(table: Table) -> list[Profile]:
+    profiles = [Profile(column) for column in table.preview]
+    taken = {profile.role for profile in profiles}
+    for profile in profiles:
+        # The last key of "meta.timestamp" says enough, but "response.time" needs its cells to agree.
+        role = role_of(profile.column.last_key)
+        agrees = role != "times" or profile.holds_dates or profile.looks_like_times or profile.is_ordered
+        if profile.role is None and role not in taken and agrees:
+            profile.role = role
+    return profiles

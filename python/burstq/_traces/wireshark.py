@@ -1,0 +1,37 @@
+"""What sets Wireshark's CSV export apart from other tables."""
+
+from __future__ import annotations
+
+import re
+
+from burstq._errors import TraceError
+from burstq._traces.decimals import Decimals
+from burstq._traces.kinds import is_ordered
+from burstq._traces.table import Column, Table
+
+_HEADER = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
+
+
+def without_escaped_quotes(text: bytes) -> bytes:
+    """Blank out each Info in which a backslash escapes a quote, as some versions write and CSV forbids."""
+    header = _HEADER.match(text)
+    if header is None or b'\\"' not in text:
+        return text
+    rows = re.compile(rb'^((?:"[^"\n]*+",){%d})".*\\".*' % header[0].count(b'",'), re.MULTILINE)
+    return rows.sub(rb'\1"..."', text)
+
+
+def is_wireshark(table: Table, column: Column) -> bool:
+    """Whether each row is a packet, and the column one of Wireshark's times."""
+    names = {each.name.casefold() for each in table.preview}
+    return {"no.", "protocol"} <= names and any(word in column.name.casefold() for word in ("time", "delta"))
+
+
+def refuse_deltas(numbers: Decimals, column: Column) -> None:
+    """The column is called Time whatever it shows, and it may show the seconds since the packet before."""
+    values = numbers.values
+    if len(values) > 2 and values.min() < min(values.max(), 3600) and not is_ordered(values):
+        raise TraceError(
+            f"{column.source}: column {column.label!r} is in no order, so it may hold the time since the "
+            'packet before, or the rows may be sorted by another column. Give kind as "gaps" or "times".'
+        )

@@ -69,7 +69,7 @@ def brief(item: object) -> str:
 
 def _key(item: Any) -> Hashable:
     if isinstance(item, np.ndarray):
-        return item.shape, item.tobytes()
+        return item.shape, (item + 0).tobytes()  # adding 0 turns -0.0 into the 0.0 that it equals
     if isinstance(item, dict):
         return tuple((name, _key(entry)) for name, entry in item.items())
     if isinstance(item, tuple | list):

@@ -100,6 +100,15 @@ bool is_exact(double total, double wanted, Int order) {
   return std::abs(total - wanted) <= wanted * epsilon * (4 + std::sqrt(real(order)));
 }
 
+/// A row's sum to the last digit. The quick sum of a long row can miss by more than a repair does.
+double careful_sum(const std::vector<NamedBlock>& blocks, Int i) {
+  Sum total;
+  for (const NamedBlock& block : blocks) {
+    for (Int j = 0; j < block.matrix->cols(); ++j) total += (*block.matrix)(i, j);
+  }
+  return total.value();
+}
+
 }  // namespace
 
 void check_entries(double entries, const std::string& job, const std::string& remedy) {
@@ -147,7 +156,10 @@ void repair_probabilities(const std::vector<NamedBlock>& blocks, const std::stri
   const Int order = length(sums);
   for (Int i = 0; i < order; ++i) {
     if (is_exact(sums[i], 1, order)) continue;
-    for (const NamedBlock& block : blocks) scale(&(*block.matrix)(i, 0), 1 / sums[i], order);
+    // A repaired row is left alone the next time, so that a stored model loads to the same bits.
+    const double total = careful_sum(blocks, i);
+    if (is_exact(total, 1, order)) continue;
+    for (const NamedBlock& block : blocks) scale(&(*block.matrix)(i, 0), 1 / total, order);
   }
 }
 

@@ -10,7 +10,8 @@ import numpy as np
 from burstq._convert import as_int
 from burstq._errors import ModelError
 from burstq._laws.law import Law
-from burstq._laws.scipy_law import SciPyLaw, is_scipy_distribution
+from burstq._laws.scipy_family import is_scipy_distribution
+from burstq._laws.scipy_law import SciPyLaw
 from burstq._laws.tabulated import Tabulated
 from burstq._value import brief
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from burstq import _core
 from burstq._convert import Floats, as_ints
 from burstq._errors import LimitError, ModelError
 from burstq._laws.law import Law
+from burstq._laws.scipy_family import in_full_precision, parameters_of, probing, table_of
 from burstq._value import Arguments
 
 _FIRST_BLOCK = 256
@@ -20,20 +20,12 @@ _MOST_VALUES = 2**22
 _SUM_TOLERANCE = 1e-7
 
 
-def is_scipy_distribution(law: object) -> bool:
-    """Whether this is any distribution of SciPy, frozen or not. Does not import SciPy."""
-    family = getattr(law, "dist", law)
-    return any(kind.__name__ == "rv_generic" for kind in type(family).__mro__)
-
-
 class SciPyLaw(Law):
     """A discrete distribution of SciPy."""
 
     def __init__(self, frozen: Any, name: str = "The law") -> None:
-        self._frozen = _freeze(frozen, name)
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # SciPy warns of the far tails that are probed here; the sum of the list is checked instead.
-            warnings.simplefilter("ignore")
+        self._frozen = in_full_precision(_freeze(frozen, name))
+        with probing():  # the sum of the list is checked instead
             super().__init__(self._listed(name))
 
     def __repr__(self) -> str:
@@ -46,8 +38,7 @@ class SciPyLaw(Law):
 
     def _arguments(self) -> Arguments:
         family = self._frozen.dist
-        table = getattr(family, "xk", None), getattr(family, "pk", None)
-        return (type(family), table, self._frozen.args), self._frozen.kwds
+        return (type(family), table_of(family)), parameters_of(self._frozen)
 
     def _listed(self, name: str) -> _core.Distribution:
         frozen = self._frozen

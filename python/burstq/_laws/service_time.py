@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 from collections.abc import Mapping
 from typing import Any, Self, TypeAlias
 
@@ -15,7 +14,13 @@ from burstq import _core
 from burstq._blocks import as_matrix
 from burstq._convert import Floats, as_float, as_floats, as_int, read_only, shaped_like
 from burstq._errors import LimitError, ModelError
-from burstq._laws.scipy_law import is_scipy_distribution
+from burstq._laws.scipy_family import (
+    in_full_precision,
+    is_scipy_distribution,
+    parameters_of,
+    probing,
+    table_of,
+)
 from burstq._time_distribution import TimeDistribution
 from burstq._value import Arguments, Value, brief
 
@@ -51,11 +56,16 @@ class TabulatedTime(ServiceTime):
         shares = as_floats([share for _, share in entries], "The service times' probabilities")
         if times.ndim != 1 or shares.ndim != 1 or not entries:
             raise ModelError(f"service is {brief(probabilities)}. Give {{time: probability}}, in numbers.")
-        super().__init__(_core.continuous.ServiceTime.tabulated(times, shares))
+        service = _core.continuous.ServiceTime.tabulated(times, shares)
         self._table: dict[float, float] = {}
         for time, share in sorted(zip(times.tolist(), shares.tolist(), strict=True)):
             if share > 0:
                 self._table[time] = self._table.get(time, 0) + share
+        if list(self._table) != times.tolist():
+            # Equal laws give equal bits, in whatever order they were listed.
+            times, shares = np.array(list(self._table.items())).T
+            service = _core.continuous.ServiceTime.tabulated(times, shares)
+        super().__init__(service)
 
     def _as_given(self) -> ServiceLike:
         return next(iter(self._table)) if len(self._table) == 1 else dict(self._table)
@@ -127,13 +137,9 @@ class SciPyTime(ServiceTime):
                 f"service is scipy.stats.{self._name} itself. "
                 f"Give its parameters: {self._name}({family.shapes})."
             )
-        self._frozen = frozen = family() if frozen is family else frozen
-        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-        self._parameters = {name: np.asarray(given[name]).tolist() for name in names if name in given}
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # SciPy warns of the far tails that are probed here; the core checks the total and the mean.
-            warnings.simplefilter("ignore")
+        self._frozen = in_full_precision(family() if frozen is family else frozen)
+        self._parameters = parameters_of(self._frozen)
+        with probing():  # the core checks the total and the mean instead
             super().__init__(self._sampled())
 
     def __repr__(self) -> str:
@@ -145,7 +151,7 @@ class SciPyTime(ServiceTime):
 
     def _arguments(self) -> Arguments:
         family = self._frozen.dist
-        return (type(family), family.a, family.b, getattr(family, "_histogram", None)), self._parameters
+        return (type(family), family.a, family.b, table_of(family)), self._parameters
 
     def _sampled(self) -> _core.continuous.ServiceTime:
         frozen = self._frozen

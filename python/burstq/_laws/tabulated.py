@@ -35,10 +35,14 @@ class Tabulated(Law):
             raise ModelError(
                 f"A law is given as {brief(table)}. Give {{value: probability}}, or a flat sequence."
             )
-        super().__init__(_core.laws.tabulated(values, shares))
+        core = _core.laws.tabulated(values, shares)
         kept = np.flatnonzero(shares)
         kept = kept[np.argsort(values[kept])]
         self._values, self._shares = values[kept], shares[kept]
+        # Equal laws give equal bits, whatever zeros were listed.
+        super().__init__(
+            core if kept.size == shares.size else _core.laws.tabulated(self._values, self._shares)
+        )
 
     @classmethod
     def fit(cls, sample: ArrayLike) -> Self:

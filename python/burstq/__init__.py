@@ -18,6 +18,8 @@ from burstq._goodness import goodness_of_fit
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
 from burstq._sizing import max_sources, min_capacity, min_servers
+from burstq._storage import load, save
+from burstq._sweep import sweep
 from burstq._traces import read_trace
 
 __all__ = [
@@ -46,10 +48,13 @@ __all__ = [
     "fidelity",
     "fit",
     "goodness_of_fit",
+    "load",
     "max_sources",
     "min_capacity",
     "min_servers",
     "read_trace",
     "replay",
+    "save",
     "superpose",
+    "sweep",
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -46,8 +47,15 @@ class AccuracyWarning(UserWarning):
     """An answer is less accurate than the manual promises."""
 
 
+# Where a sweep's worker keeps its warnings, to be issued in the process that asked for the sweep.
+held_warnings: ContextVar[list[tuple[str, type[Warning]]] | None] = ContextVar("held_warnings", default=None)
+
+
 def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
     """Warn at the first line outside burstq, however deep the call."""
+    if (held := held_warnings.get()) is not None:
+        held.append((message, category))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "burstq":

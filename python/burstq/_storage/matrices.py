@@ -1,0 +1,97 @@
+"""Matrices and blocks, read and written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from burstq._convert import Floats
+from burstq._errors import LimitError, ModelError
+from burstq._storage.nodes import Node
+from burstq._storage.syntax import MOST_BYTES
+from burstq._storage.typed import Kind, read_typed
+
+_LARGEST_ALWAYS_DENSE = 4
+_SPARSE = {"sparse": Kind(dict, {"size": Node.whole, "entries": lambda node: node})}
+
+
+def read_matrix(node: Node) -> Floats:
+    """A list of rows, a sparse table, or a number for a matrix of one entry."""
+    if isinstance(node.value, dict):
+        return _read_sparse(node, **read_typed(node, _SPARSE, "a matrix"))
+    if not isinstance(node.value, list):
+        return np.full((1, 1), node.number("a matrix, as a list of its rows, or a number"), dtype=np.float64)
+    size, rows = len(node.value), []
+    for row in node.items("a matrix, as a list of its rows"):
+        rows.append(row.numbers())
+        if rows[-1].size != size:
+            raise row.wrong(f"as many numbers as {node.place} has rows, which is {size}")
+    node.reserve(size * size)
+    return np.array(rows)
+
+
+def read_blocks(node: Node) -> dict[int, Floats]:
+    """By number of packets, from a table or from a list that starts at 0."""
+    if isinstance(node.value, dict):
+        given = node.by_number(int, "numbers of packets")
+    else:
+        given = dict(enumerate(node.items("a list of matrices, or a table of them by number of packets")))
+    return {packets: read_matrix(block) for packets, block in given.items()}
+
+
+def read_all_blocks(node: Node) -> dict[int, Floats]:
+    """For a D-BMAP, which also holds the blocks of zeros that the file leaves out."""
+    blocks = read_blocks(node)
+    node.reserve(max(max(blocks) + 1 - len(blocks), 0) * blocks[min(blocks)].size)
+    return blocks
+
+
+def describe_matrix(matrix: Floats) -> Any:
+    """Sparse where that is shorter: an entry's place takes about as much text as two zeros."""
+    if len(matrix) <= _LARGEST_ALWAYS_DENSE or 2 * _count_entries([matrix]) > matrix.size:
+        return matrix.tolist()
+    rows, columns = np.nonzero(_bits(matrix))
+    entries = zip(rows.tolist(), columns.tolist(), matrix[rows, columns].tolist(), strict=True)
+    return {"type": "sparse", "size": len(matrix), "entries": list(map(list, entries))}
+
+
+def describe_blocks(blocks: dict[int, Floats]) -> dict[str, Any]:
+    _count_entries(blocks.values())
+    return {str(k): describe_matrix(block) for k, block in blocks.items() if _bits(block).any()}
+
+
+def _bits(matrix: Floats) -> Any:
+    """Unlike the numbers, these tell -0.0 from 0.0."""
+    return matrix.view(np.int64)
+
+
+def _count_entries(matrices: Iterable[Floats]) -> int:
+    """Refuses at once what is sure not to fit in a file."""
+    entries = sum(int(np.count_nonzero(_bits(matrix))) for matrix in matrices)
+    if len("0.5, ") * entries > MOST_BYTES:
+        raise LimitError(
+            f"Its {entries:,} numbers pass the limit of {MOST_BYTES >> 20} MiB. Use fewer phases or counts."
+        )
+    return entries
+
+
+def _read_sparse(node: Node, size: int, entries: Node) -> Floats:
+    if size < 1:
+        raise node["size"].wrong("the number of rows, 1 or more")
+    node.reserve(size * size)
+    found: dict[tuple[int, int], float] = {}
+    for entry in [] if entries.value == [] else entries.items("a list of [row, column, number]"):
+        if not isinstance(entry.value, list) or len(entry.value) != 3:
+            raise entry.wrong("[row, column, number]")
+        row, column, number = entry.value
+        if not (type(row) is type(column) is int and 0 <= row < size and 0 <= column < size):
+            raise entry.wrong(f"a row and a column that are whole numbers from 0 to {size - 1}")
+        if (row, column) in found:
+            raise ModelError(f"{entries.place} has row {row}, column {column} twice. Remove one of them.")
+        found[row, column] = number if type(number) is float and number - number == 0 else entry[2].number()
+    matrix = np.zeros((size, size))
+    if found:
+        matrix[tuple(zip(*found, strict=True))] = list(found.values())
+    return matrix

@@ -1,0 +1,95 @@
+"""`save` and `load`, and the keys that stand at the top of every file."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from burstq._errors import LimitError, ModelError
+from burstq._files import as_path, check_writable, explained, write_whole
+from burstq._storage.describing import describe
+from burstq._storage.kinds import MODELS
+from burstq._storage.layout import as_json
+from burstq._storage.nodes import Node, shown, within
+from burstq._storage.syntax import MOST_BYTES, parse
+from burstq._storage.typed import read_typed
+from burstq._traces.durations import parse_duration
+
+FORMAT_VERSION = 1
+
+
+class Stored(NamedTuple):
+    """A model, with the length of its slot and a comment where its file has them."""
+
+    model: Any
+    slot: str | None = None
+    comment: str | None = None
+
+
+def save(model: object, path: str | os.PathLike[str]) -> None:
+    """Write arrivals or a queue as JSON, from which `load` gives an equal model that solves to the same bits.
+
+    The file is replaced in one step, so a failure leaves the old one whole.
+    """
+    if isinstance(model, str | os.PathLike):
+        raise ModelError(f"model is the path {os.fspath(model)!r}. The model comes first: save(model, path).")
+    write_stored(Stored(model), as_path(path))
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """The arrivals or the queue in a JSON or TOML file. Nothing in the file is run as code."""
+    return read_stored(as_path(path)).model
+
+
+def check_destination(path: str) -> None:
+    if path.lower().endswith(".toml"):
+        raise ModelError(f"Models are saved as JSON, so {path} would not be TOML. End its name in .json.")
+    check_writable(path)
+
+
+def write_stored(stored: Stored, path: str) -> None:
+    check_destination(path)
+    notes = {"comment": stored.comment, "slot": stored.slot}
+    document = {"format_version": FORMAT_VERSION} | {key: text for key, text in notes.items() if text}
+    with within(f"Cannot save {path}"):
+        content = as_json(document | describe(stored.model)).encode()
+        # A file that would not open must not take the place of one that does.
+        _read(parse(content, is_json=True))
+    write_whole(path, content)
+
+
+def read_stored(path: str) -> Stored:
+    with explained("read", path), Path(path).open("rb") as file:
+        content = file.read(MOST_BYTES + 1)
+    with within(path):
+        return _read(parse(content, is_json=path.lower().endswith(".json")))
+
+
+def _read(document: Any) -> Stored:
+    if not isinstance(document, dict):
+        raise ModelError(f"The file holds {shown(document)}. Give a table with a format_version and a type.")
+    top = Node(document)
+    _check_version(top)
+    slot, comment = (top[key].text() if key in document else None for key in ("slot", "comment"))
+    if slot is not None:
+        parse_duration(slot, "slot")
+    try:
+        model = read_typed(top, MODELS, "a model", beside=("format_version", "slot", "comment"))
+    except MemoryError:
+        raise LimitError("The model needs more memory than is free. Use fewer phases or sources.") from None
+    return Stored(model, slot, comment)
+
+
+def _check_version(top: Node) -> None:
+    """Comes first, as a newer file may have anything else in it."""
+    if "format_version" not in top.value:
+        raise top.lacks("format_version", f"Put format_version, which is {FORMAT_VERSION}, at the top.")
+    version = top["format_version"].whole()
+    if version > FORMAT_VERSION:
+        raise ModelError(
+            f"format_version is {version}, which is newer than the {FORMAT_VERSION} that this burstq reads. "
+            "Upgrade burstq."
+        )
+    if version < 1:
+        raise ModelError(f"format_version is {version}. Give {FORMAT_VERSION}.")

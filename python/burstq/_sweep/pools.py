@@ -1,0 +1,89 @@
+"""Threads, any executor and a Dask client, behind one interface."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from burstq._errors import ModelError
+from burstq._value import brief
+
+
+@dataclass(frozen=True)
+class Pool:
+    executor: Executor
+    workers: int
+    # The seconds of work in a batch: a hundred times the cost of handing one over, or near that.
+    budget: float
+    # What a future raises when its worker died and the pool lives on, and when the pool is gone too.
+    killed: tuple[type[BaseException], ...] = ()
+    gone: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def pool_for(executor: Any, function: Callable[..., Any]) -> Iterator[Pool]:
+    if executor is not None:
+        yield _borrowed(executor, function)
+        return
+    threads = ThreadPoolExecutor(usable_cores(), thread_name_prefix="burstq-sweep")
+    try:
+        yield Pool(threads, usable_cores(), 0.05)
+    except BaseException:
+        # Ctrl-C reaches only the main thread, which must not wait for the points that are under way.
+        threads.shutdown(wait=False, cancel_futures=True)
+        raise
+    threads.shutdown()
+
+
+def _borrowed(executor: Any, function: Callable[..., Any]) -> Pool:
+    # Whoever has a client has imported Dask.
+    if "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client):
+        return _on_dask(executor)
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+        raise ModelError(
+            f"executor is {brief(executor)}. Give a concurrent.futures executor, such as "
+            "ThreadPoolExecutor(4), or a Dask Client."
+        )
+    if isinstance(executor, ProcessPoolExecutor):
+        _check_pickles(function)
+    workers = getattr(executor, "_max_workers", None) or usable_cores()
+    return Pool(executor, workers, 0.05 if isinstance(executor, ThreadPoolExecutor) else 0.2)
+
+
+def _on_dask(client: Any) -> Pool:
+    from distributed import KilledWorker
+
+    if client.status != "running":
+        raise ModelError(f"The Dask client is {client.status}. Give one that is connected.")
+    if client.asynchronous:
+        raise ModelError("The Dask client is asynchronous. Give an ordinary one.")
+    # A cluster that has no workers yet grows only when tasks are waiting.
+    workers = sum(client.nthreads().values()) or 32
+    # Dask would otherwise take equal calls for one, and keep an old answer.
+    return Pool(client.get_executor(pure=False), workers, 0.5, killed=(KilledWorker,))
+
+
+def _check_pickles(function: Callable[..., Any]) -> None:
+    try:
+        pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise ModelError(
+            f"The function cannot be sent to another process: {error}. Define it at the top of a module, "
+            "or leave out executor to use threads."
+        ) from None

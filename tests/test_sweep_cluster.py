@@ -1,0 +1,66 @@
+import logging
+from functools import partial
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+import burstq as bq
+from burstq._errors import warn
+from swept import GRID, dying, dying_once, figures
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False, "allowed_failures": 0},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_the_cluster_gives_the_local_frame(client):
+    assert_frame_equal(bq.sweep(figures, GRID, executor=client), bq.sweep(figures, GRID), check_exact=True)
+
+
+def test_closures_warnings_and_faults_cross_over(client):
+    queue = bq.SlottedQueue([0.5, 0.5])
+
+    def work(value):
+        warn("Rough.")
+        return {"load": queue.load / len(value)}
+
+    # Dask would take this tuple for a task.
+    with pytest.warns(bq.AccuracyWarning, match="At value=.*Rough"):
+        assert bq.sweep(work, {"value": [(len, "abc")]}, executor=client)["load"].tolist() == [0.25]
+    with pytest.raises(ZeroDivisionError):
+        bq.sweep(work, {"value": [()]}, executor=client)
+
+
+def test_a_worker_that_dies_changes_nothing(client, tmp_path):
+    frame = bq.sweep(partial(dying_once, str(tmp_path / "died")), GRID, executor=client)
+    assert (tmp_path / "died").exists()
+    assert_frame_equal(frame, bq.sweep(figures, GRID), check_exact=True)
+
+
+def test_a_point_that_kills_every_worker_loses_only_itself(client):
+    frame = bq.sweep(dying, {"n": range(60), "fatal": [30]}, executor=client)
+    assert frame["square"].drop(30).tolist() == [n * n for n in range(60) if n != 30]
+    assert frame["error"].dropna().str.contains("died").to_dict() == {30: True}
+
+
+def test_a_closed_client_is_refused(client):
+    with distributed.Client(client.scheduler.address, set_as_default=False) as closed:
+        pass
+    with pytest.raises(bq.ModelError, match="closed"):
+        bq.sweep(figures, GRID, executor=closed)

@@ -74,5 +74,6 @@ void bind_slotted(py::module_ module);
 void bind_continuous(py::module_ module);
 void bind_moments(py::module_ module);
 void bind_traces(py::module_ module);
+void bind_simulation(py::module_ module);
 
 }  // namespace burstq::bindings

@@ -14,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   bind_continuous(module.def_submodule("continuous"));
   bind_moments(module.def_submodule("moments"));
   bind_traces(module.def_submodule("traces"));
+  bind_simulation(module.def_submodule("simulation"));
 }

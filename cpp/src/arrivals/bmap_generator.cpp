@@ -1,8 +1,8 @@
 #include <algorithm>
-#include <cmath>
 
 #include "burstq/bmap.hpp"
 #include "distributions/model.hpp"
+#include "support/portable_math.hpp"
 
 namespace burstq {
 
@@ -27,7 +27,7 @@ Batch BmapGenerator::next(Random& random) {
     check_interrupt(pass);
     const std::vector<Move>& moves = moves_[phase_];
     const double rate = moves.back().threshold;
-    batch.gap -= std::log(random.uniform()) / rate;
+    batch.gap += portable::exponential(random) / rate;
     const double level = moves.size() > 1 ? random.uniform() * rate : 0;
     const Move& move = *std::partition_point(moves.begin(), moves.end() - 1,
                                              [&](const Move& each) { return each.threshold <= level; });

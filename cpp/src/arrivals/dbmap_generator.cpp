@@ -5,6 +5,7 @@
 #include "burstq/dbmap.hpp"
 #include "support/interrupt.hpp"
 #include "support/numbers.hpp"
+#include "support/portable_math.hpp"
 
 namespace burstq {
 namespace {
@@ -14,14 +15,40 @@ using namespace detail;
 // Fewer copies than this are quicker one by one.
 constexpr Int least_copies_together = 12;
 
+/// log(n!) less Stirling's formula for it, from n = 1.
+double stirling_error(Int n) {
+  constexpr Int listed = 20;
+  static const std::vector<double> first = [] {
+    std::vector<double> errors(listed);
+    double factorial = 1;
+    for (Int k = 1; k < listed; ++k) {
+      factorial *= real(k);
+      errors[k] =
+          portable::log(factorial / std::sqrt(2 * pi * real(k))) - real(k) * (portable::log(real(k)) - 1);
+    }
+    return errors;
+  }();
+  if (n < listed) return first[n];
+  const double x = 1 / (real(n) * real(n));
+  return (1.0 / 12 - x * (1.0 / 360 - x * (1.0 / 1260 - x / 1680))) / real(n);
+}
+
+/// The probability of the mode, in a form in which no large logarithms cancel.
+double binomial_peak(Int n, Int mode, double p) {
+  if (mode == 0) return portable::exp(real(n) * portable::log1p(-p));
+  if (mode == n) return portable::pow(p, real(n));
+  const double hits = real(mode), misses = real(n - mode), surplus = hits - real(n) * p;
+  const double exponent = stirling_error(n) - stirling_error(mode) - stirling_error(n - mode) -
+                          hits * portable::log1p(surplus / (real(n) * p)) -
+                          misses * portable::log1p(-surplus / (real(n) * (1 - p)));
+  return portable::exp(exponent) * std::sqrt(real(n) / (2 * pi * hits * misses));
+}
+
 /// The successes in n trials, by inversion outwards from the mode: about sqrt(n p (1-p)) steps.
 Int draw_binomial(Int n, double p, Random& random) {
   if (p >= 1) return n;
   const auto mode = std::min(n, static_cast<Int>(real(n + 1) * p));
-  const double choices =
-      mode == 0 ? 0
-                : std::lgamma(real(n + 1)) - std::lgamma(real(mode + 1)) - std::lgamma(real(n - mode + 1));
-  const double peak = std::exp(choices + real(mode) * std::log(p) + real(n - mode) * std::log1p(-p));
+  const double peak = binomial_peak(n, mode, p);
   const double odds = p / (1 - p);
   // Rounding can leave a sliver of probability over; a draw that lands there is made again.
   for (;;) {

@@ -1,8 +1,9 @@
-#include <cmath>
+#include <algorithm>
 #include <queue>
 
 #include "arrivals/train_model.hpp"
 #include "distributions/model.hpp"
+#include "support/portable_math.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
@@ -25,7 +26,7 @@ class TrainGenerator final : public CountGenerator {
     start_young_trains(ages, random);
     // The older trains are the points of a Poisson process on a line of this length.
     const double old = sessions_.mean() * trains.lengths.excess(ages);
-    for (double point = -std::log(random.uniform()); point < old; point -= std::log(random.uniform())) {
+    for (double point = portable::exponential(random); point < old; point += portable::exponential(random)) {
       send_for(trains.lengths.draw_residual(ages, random));
     }
   }
@@ -43,7 +44,7 @@ class TrainGenerator final : public CountGenerator {
   /// A DAR(1) looks the same backwards, so the sessions run from the first slot into the past.
   void start_young_trains(Int ages, Random& random) {
     const double some = sessions_.sf(0);
-    const double decay_of_silence = -std::log1p(-(1 - beta_) * some);
+    const double decay_of_silence = -portable::log1p(-(1 - beta_) * some);
     Int count = latest_;
     for (Int age = 0; age < ages; ++age) {
       if (count == 0) {

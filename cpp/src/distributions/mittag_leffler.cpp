@@ -14,6 +14,7 @@
 #include "burstq/errors.hpp"
 #include "burstq/laws.hpp"
 #include "distributions/model.hpp"
+#include "support/portable_math.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -85,9 +86,9 @@ class MittagLeffler final : public DistributionModel {
   double decay_at(double u, double rest) const {
     // Near pi, the sine is taken of the small complement.
     const auto sine = [&](double x, double other) {
-      return std::sin(pi * std::min(alpha_ * x, (1 - alpha_) + alpha_ * other));
+      return portable::sin_pi(std::min(alpha_ * x, (1 - alpha_) + alpha_ * other));
     };
-    return std::log1p(std::pow(sine(u, rest) / (c_ * sine(rest, u)), 1 / alpha_));
+    return portable::log1p(portable::pow(sine(u, rest) / (c_ * sine(rest, u)), 1 / alpha_));
   }
 
   /// The sum over the nodes of weight(node) (1 + r)^-n.

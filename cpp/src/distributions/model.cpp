@@ -5,6 +5,7 @@
 
 #include "burstq/errors.hpp"
 #include "support/interrupt.hpp"
+#include "support/portable_math.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
@@ -112,7 +113,7 @@ void refuse_pgf(std::complex<double> z, double radius) {
 }
 
 Int draw_geometric(double decay, Random& random) {
-  return static_cast<Int>(std::min(-std::log(random.uniform()) / decay, real(largest_count)));
+  return static_cast<Int>(std::min(portable::exponential(random) / decay, real(largest_count)));
 }
 
 void check_sample_size(Int size) {

@@ -6,6 +6,7 @@
 #include "burstq/errors.hpp"
 #include "burstq/laws.hpp"
 #include "distributions/model.hpp"
+#include "support/portable_math.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -78,7 +79,9 @@ class PowerTailed final : public DistributionModel {
   Int draw(Random& random) const override {
     const double level = random.uniform();
     if (level >= mass_) return head_.draw(random);
-    return first_where(last_ + 1, largest_count - 1, [&](Int n) { return sf(n) < level; });
+    // The least n whose edge lies beyond the point where sf falls to this level.
+    const double beyond = edge(last_) * (portable::pow(level / mass_, -1 / index_) - 1);
+    return std::min(last_ + 1 + static_cast<Int>(std::min(beyond, real(largest_count))), largest_count);
   }
 
  private:

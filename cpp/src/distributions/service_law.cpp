@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "burstq/errors.hpp"
+#include "distributions/service_sampler.hpp"
 #include "numerics/gauss.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
@@ -147,25 +148,13 @@ double ServiceLaw::pdf(double t) const {
   return t < piece->from ? 0 : std::exp(piece->log_density(t));
 }
 
-double ServiceLaw::draw(Random& random) const {
-  if (is_constant()) return lowest_;
-  const double level = random.uniform();
-  const auto piece =
-      std::partition_point(pieces_.begin(), pieces_.end(), [&](const Piece& p) { return p.above > level; });
-  if (piece == pieces_.end()) return end() * std::pow(level / tail_.mass, -1 / tail_.index);
-  if (piece->is_atom()) return piece->to;
-  // Newton's method on the mass to the right, kept inside a shrinking bracket.
-  const double wanted = level - piece->above;
-  double low = piece->from, high = piece->to;
-  double t = high - (high - low) * std::min(wanted / piece->mass, 1.0);
-  for (int pass = 0; pass < 60; ++pass) {
-    const double step = (integrate(*piece, t) - wanted) / std::exp(piece->log_density(t));
-    if (std::abs(step) <= 1e-7 * (piece->to - piece->from)) return std::clamp(t + step, low, high);
-    (step > 0 ? low : high) = t;
-    t = t + step > low && t + step < high ? t + step : (low + high) / 2;
-  }
-  return t;
+const ServiceSampler& ServiceLaw::sampler() const {
+  std::call_once(drawing_->prepared,
+                 [&] { drawing_->sampler = std::make_shared<ServiceSampler>(*this, tail_); });
+  return *drawing_->sampler;
 }
+
+double ServiceLaw::draw(Random& random) const { return is_constant() ? lowest_ : sampler().draw(random); }
 
 double ServiceLaw::reach(double floor, int order) const {
   if (!has_moment(order)) return infinity;

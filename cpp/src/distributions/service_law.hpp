@@ -5,6 +5,8 @@
 
 #include <array>
 #include <functional>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -53,6 +55,8 @@ struct PhaseForm {
   Vector exits;
 };
 
+class ServiceSampler;
+
 class ServiceLaw {
  public:
   /// The pieces are in order, and are scaled to a total of 1. The support runs from `lowest` to `highest`.
@@ -72,6 +76,8 @@ class ServiceLaw {
   double sf(double t) const;
   double pdf(double t) const;
   double draw(Random& random) const;
+  /// Built when it is first asked for.
+  const ServiceSampler& sampler() const;
 
   /// A time beyond which lies at most the share `floor` of the moment of this order. May be infinite.
   double reach(double floor, int order) const;
@@ -87,6 +93,11 @@ class ServiceLaw {
   std::optional<PhaseForm> phases;
 
  private:
+  struct Drawing {
+    std::once_flag prepared;
+    std::shared_ptr<const ServiceSampler> sampler;
+  };
+
   /// The first piece that ends after t.
   std::vector<Piece>::const_iterator piece_after(double t) const;
   double end() const { return pieces_.back().to; }
@@ -98,6 +109,7 @@ class ServiceLaw {
   bool atomic_ = true;
   double mean_ = 0;
   double var_ = 0;
+  std::shared_ptr<Drawing> drawing_ = std::make_shared<Drawing>();
 };
 
 /// The integral of the piece's density times ((t - centre) / unit)^order, from `from` to its end.

@@ -6,6 +6,7 @@
 #include "burstq/errors.hpp"
 #include "burstq/laws.hpp"
 #include "distributions/model.hpp"
+#include "support/portable_math.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -15,7 +16,7 @@ using namespace detail;
 
 /// A geometric variable on 0, 1, ..., held by its mean so that a ratio near 1 loses no digits.
 struct Side {
-  explicit Side(double its_mean) : mean(its_mean), decay(std::log1p(1 / its_mean)) {}
+  explicit Side(double its_mean) : mean(its_mean), decay(portable::log1p(1 / its_mean)) {}
   double at_least(Int n) const { return n == 0 ? 1 : std::exp(-decay * real(n)); }
   double less_than(Int n) const { return n == 0 ? 0 : -std::expm1(-decay * real(n)); }
   Int draw(Random& random) const { return mean > 0 ? draw_geometric(decay, random) : 0; }

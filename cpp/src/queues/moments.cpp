@@ -17,7 +17,6 @@ namespace {
 using namespace detail;
 
 constexpr double promised = 1e-8;
-constexpr const char* simulation = "simulate: replay(queue.arrivals.sample(10**6))";
 
 void check_fits(const SlottedQueue& queue) {
   queue.check();
@@ -86,10 +85,9 @@ std::string advice_for(const SlottedArrivals& arrivals) {
   if (arrivals.is_independent() || dynamic_cast<const Dar*>(&arrivals) != nullptr) {
     return "solve with method=\"random-walk\"";
   }
-  return text(
-      "solve with method=\"matrix-analytic\", which takes a few sources with bounded or geometric lengths, "
-      "or ",
-      simulation);
+  return "solve with method=\"matrix-analytic\", which takes a few sources with bounded or geometric "
+         "lengths, "
+         "or call queue.simulate(10**6)";
 }
 
 /// Whether the block method takes about a second or less.

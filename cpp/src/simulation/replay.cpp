@@ -3,10 +3,8 @@
 #include <algorithm>
 
 #include "burstq/errors.hpp"
-#include "burstq/laws.hpp"
-#include "queues/slotted_checks.hpp"
-#include "simulation/slot_engines.hpp"
-#include "support/interrupt.hpp"
+#include "distributions/deferred.hpp"
+#include "simulation/slot_run.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -14,67 +12,106 @@ namespace {
 
 using namespace detail;
 
-template <class Servers>
-SlottedResult run(const std::vector<Int>& counts, const SlottedQueue& queue, Servers servers,
-                  Random& random) {
-  const Int capacity = queue.capacity.value_or(2 * largest_count);
-  const Int max_removed = queue.max_removed.value_or(largest_count);
-  const bool one_slot = has_one_slot_service(queue);
-  std::vector<Int> backlogs(counts.size());
-  std::vector<Int> contents(counts.size());
-  std::vector<Int> works(one_slot ? 0 : counts.size());
-  Sum offered;
-  Sum lost;
-  Int accepted = 0;
-  Int removed = 0;
-  Sum busy;
-  for (Int slot = 0; slot < length(counts); ++slot) {
-    check_interrupt(slot);
-    const Int backlog = backlogs[slot] = servers.content();
-    if (const Int count = counts[slot]; count > 0) {
-      const Int fitting = std::min(count, capacity - backlog);
-      accepted += fitting;
-      if (accepted > largest_count) {
-        throw LimitError(
-            text("The queue takes in more than ", largest_count, " packets. Count in larger units."));
-      }
-      if (fitting > 0) servers.admit(fitting, random);
-      offered += real(count);
-      lost += real(count - fitting);
-    } else {
-      const Int leaving = -std::max(count, -std::min(max_removed, backlog));
-      servers.remove(leaving);
-      removed += leaving;
+/// Weighs each of 0, 1, 2, ... by itself, however large.
+class ExactTally {
+ public:
+  /// For a value in each slot. Large ones are listed.
+  ExactTally() = default;
+  /// For the times of packets, which are too many to list. `cover` gives each value this weight.
+  explicit ExactTally(Int cover_weight) : cover_weight_(real(cover_weight)) {}
+
+  void add(Int value, double weight = 1) {
+    if (value >= size_) {
+      if (cover_weight_ == 0 && value >= listed_from) return listed_.push_back(value);
+      grow(value);
     }
-    contents[slot] = servers.content();
-    if (!one_slot) works[slot] = servers.work();
-    busy += real(std::min(servers.content(), queue.servers));
-    servers.serve();
+    weights_[value] += weight;
   }
 
-  SlottedResult result;
-  result.backlog = empirical(backlogs);
-  result.content = empirical(contents);
-  result.work = one_slot ? result.content : empirical(works);
-  result.waiting = servers.waiting();
-  result.delay = servers.delay();
-  if (offered.value() > 0) {
-    result.loss_ratio = lost.value() / offered.value();
-    result.removal_ratio = real(removed) / offered.value();
+  void cover(Int from, Int to) {
+    if (to >= size_) grow(to);
+    ++covers_[from];
+    --covers_[to];
   }
-  result.utilization = busy.value() / real(queue.servers) / real(length(counts));
-  result.diagnostics.method = "replay";
-  result.diagnostics.iterations = length(counts);
-  return result;
-}
+
+  /// The constant `if_empty` where nothing was counted.
+  Distribution finish(Int if_empty = 0) {
+    Int covering = 0;
+    for (Int value = 0; value < length(covers_); ++value) {
+      weights_[value] += cover_weight_ * real(covering += covers_[value]);
+    }
+    while (!weights_.empty() && weights_.back() == 0) weights_.pop_back();
+    if (weights_.empty() && listed_.empty()) return Distribution(if_empty);
+    Table table;
+    table.weights = std::move(weights_);
+    std::sort(listed_.begin(), listed_.end());
+    for (Int value = 0; !listed_.empty() && value < length(table.weights); ++value)
+      table.values.push_back(value);
+    for (const Int value : listed_) {
+      if (table.values.empty() || table.values.back() != value) {
+        table.values.push_back(value);
+        table.weights.push_back(0);
+      }
+      ++table.weights.back();
+    }
+    return Distribution(std::move(table));
+  }
+
+ private:
+  static constexpr Int listed_from = Int{1} << 20;
+  static constexpr Int max_wait = Int{1} << 25;
+
+  void grow(Int value) {
+    if (value > max_wait) {
+      throw LimitError(text("A packet would stay ", value, " slots, and the limit is ", max_wait,
+                            ". Use more servers, or give the queue a capacity."));
+    }
+    size_ = std::min(value + value / 4 + 16, cover_weight_ == 0 ? listed_from : max_wait + 1);
+    weights_.resize(size_);
+    if (cover_weight_ > 0) covers_.resize(size_);
+  }
+
+  double cover_weight_ = 0;
+  Int size_ = 0;
+  std::vector<double> weights_;
+  std::vector<Int> covers_;  // the change, at each value, in the number of ranges that cover it
+  std::vector<Int> listed_;
+};
 
 }  // namespace
 
 SlottedResult replay(const std::vector<Int>& counts, const SlottedQueue& queue, Random& random) {
   queue.check();
   if (counts.empty()) throw ModelError("There are no counts to replay. Give at least one slot.");
-  if (has_one_slot_service(queue)) return run(counts, queue, OneSlotServers(queue.servers), random);
-  return run(counts, queue, GeneralServers(queue.servers, queue.service), random);
+  SlotTallies<ExactTally> seen{{}, {}, {}, ExactTally(queue.servers), ExactTally(1)};
+  RunTotals totals;
+  with_servers(queue, random, [&](auto servers) {
+    constexpr Int stretch = 1 << 16;
+    for (Int done = 0; done < length(counts); done += stretch) {
+      check_interrupt();
+      totals += run_slots(&counts[done], std::min(stretch, length(counts) - done), queue, servers, seen);
+    }
+  });
+  if (!queue.capacity && totals.lost > 0) {
+    throw LimitError(text("The queue holds more than ", largest_count, " packets. Count in larger units."));
+  }
+
+  const bool one_slot = has_one_slot_service(queue);
+  SlottedResult result;
+  result.backlog = seen.backlog.finish();
+  result.content = seen.content.finish();
+  result.work = one_slot ? result.content : seen.work.finish();
+  result.waiting = seen.waiting.finish();
+  result.delay = one_slot ? shifted(result.waiting, 1)
+                          : seen.delay.finish(static_cast<Int>(queue.service.support().first));
+  if (totals.offered > 0) {
+    result.loss_ratio = totals.lost / totals.offered;
+    result.removal_ratio = totals.removed / totals.offered;
+  }
+  result.utilization = totals.busy / real(queue.servers) / totals.time;
+  result.diagnostics.method = "replay";
+  result.diagnostics.iterations = length(counts);
+  return result;
 }
 
 }  // namespace burstq

@@ -1,94 +1,116 @@
 #pragma once
 
 // The servers of a slotted queue, run slot by slot. Both kinds answer to the same calls, in the order of a
-// slot: admit or remove, work, serve.
+// slot: admit or remove, work, serve. Neither keeps a list of the packets that wait.
 
 #include <algorithm>
-#include <map>
-#include <set>
+#include <cstdint>
 #include <vector>
 
 #include "burstq/distribution.hpp"
+#include "support/interrupt.hpp"
 #include "support/numbers.hpp"
 
 namespace burstq::detail {
 
-/// Counts how often each of 0, 1, 2, ... occurs.
-class Tally {
- public:
-  /// Counts each value from `first` to `last` so many times, at a cost that does not grow with the range.
-  void add(Int first, Int last, Int times) {
-    if (last + 1 >= length(changes_)) grow(last);
-    changes_[first] += times;
-    changes_[last + 1] -= times;
-  }
-  /// The constant `if_empty` where nothing was counted.
-  Distribution distribution(Int if_empty) const;
-
- private:
-  void grow(Int value);
-
-  std::vector<Int> changes_;
-};
-
 /// With one-slot service, a packet's wait follows from its place, so packets need not be told apart.
 class OneSlotServers {
  public:
+  static constexpr bool one_slot = true;
+
   explicit OneSlotServers(Int servers) : servers_(servers) {}
 
-  void admit(Int packets, Random& /*random*/) {
-    const Int first = content_ / servers_;
-    const Int last = (content_ + packets - 1) / servers_;
-    waits_.add(first, last, servers_);
-    waits_.add(first, first, first * servers_ - content_);
+  /// `waits.cover` must weigh each value once for each server.
+  template <class Tally>
+  void admit(Int packets, Tally& waits, Tally& /*delays*/) {
+    // Some fill up the first slot that has room, whole slots follow, and the rest open one more.
+    const Int first = slots_for(content_), end = slots_for(content_ + packets);
+    const Int filling = std::min(packets, (first + 1) * servers_ - content_);
+    const Int whole = std::max<Int>(end - first - 1, 0);
+    waits.add(first, real(filling));
+    waits.cover(first + 1, first + 1 + whole);
+    waits.add(end, real(packets - filling - whole * servers_));
     content_ += packets;
-    waits_.add(last, last, content_ - (last + 1) * servers_);
   }
   void remove(Int packets) { content_ -= packets; }
   void serve() { content_ -= std::min(content_, servers_); }
 
   Int content() const { return content_; }
   Int work() const { return content_; }
-  Distribution waiting() const { return waits_.distribution(0); }
-  Distribution delay() const;
 
  private:
+  /// Many processors divide 32 bits several times faster than 64.
+  Int slots_for(Int packets) const {
+    if (((packets | servers_) >> 32) != 0) return packets / servers_;
+    return static_cast<std::uint32_t>(packets) / static_cast<std::uint32_t>(servers_);
+  }
+
   Int servers_;
   Int content_ = 0;
-  Tally waits_;
 };
 
 /// Any service law, first come first served. A negative count removes the latest arrivals, even from service.
+///
+/// Nothing that arrives later can hold a packet up, so its start is planned when it arrives. Its service is a
+/// function of its number, and is worked out again when it starts.
 class GeneralServers {
  public:
-  GeneralServers(Int servers, Distribution service) : servers_(servers), service_(std::move(service)) {}
+  static constexpr bool one_slot = false;
 
-  void admit(Int packets, Random& random);
+  GeneralServers(Int servers, Distribution service, Random& random);
+
+  template <class Tally>
+  void admit(Int packets, Tally& waits, Tally& delays) {
+    if (packets > 1000) check_admission(packets);
+    for (Int i = 0; i < packets; ++i) {
+      check_interrupt(++admitted_);
+      const Int service = service_of(tail_);
+      const Int wait = plan(service) - now_;
+      if (wait == 0) start(service);
+      waits.add(wait);
+      delays.add(wait + service);
+    }
+  }
   void remove(Int packets);
   void serve();
 
-  Int content() const { return static_cast<Int>(packets_.size()); }
+  Int content() const { return length(serving_) + tail_ - head_; }
   Int work() const { return work_; }
-  Distribution waiting() const { return waits_.distribution(0); }
-  Distribution delay() const { return delays_.distribution(static_cast<Int>(service_.support().first)); }
 
  private:
-  /// Nothing that arrives later can hold a packet up, so its start and finish are fixed when it arrives.
-  struct Packet {
-    Int start;
+  struct Served {
     Int finish;
+    Int number;
+    bool operator<(const Served& other) const { return finish > other.finish; }
   };
+  /// Planning a packet that waits replaced the top of the heap, and the new entry sank to `place`.
+  struct Undo {
+    Int top;
+    Int place;
+  };
+
+  void check_admission(Int packets) const;
+  Int service_of(Int number) const;
+  /// Adds a packet to the line, and gives its start.
+  Int plan(Int service);
+  void unplan();
+  void plan_afresh();
+  /// Takes the head of the line into service.
+  void start(Int service);
 
   Int servers_;
   Distribution service_;
+  Int constant_service_;  // or 0
+  std::uint64_t key_;
   Int now_ = 0;
-  Int arrived_ = 0;
   Int work_ = 0;
-  std::map<Int, Packet> packets_;             // by order of arrival
-  std::set<std::pair<Int, Int>> departures_;  // finish, order of arrival
-  std::multiset<Int> free_at_;                // for each server that has been used
-  Tally waits_;
-  Tally delays_;
+  Int admitted_ = 0;
+  Int head_ = 0;  // the packets that wait have the numbers from head_ to below tail_
+  Int tail_ = 0;
+  std::vector<Served> serving_;  // a heap, with the first to finish on top
+  std::vector<Int> free_at_;     // a heap: when each server that has been used has done all that is planned
+  std::vector<Undo> undos_;      // a ring by number, kept from the first removal on
+  Int undoable_ = 0;
 };
 
 }  // namespace burstq::detail

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from burstq import _core
 from burstq._arrivals import BMAP, SlottedArrivals
-from burstq._convert import as_floats, as_int
+from burstq._convert import Seed, as_floats, as_int
 from burstq._diagnostics import report
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike, ServiceTime, as_service_time
 from burstq._queues.continuous_result import ContinuousResult, TransientLoss
 from burstq._queues.methods import Method, solve_by
+from burstq._queues.simulation import ContinuousSimulation
 from burstq._value import Arguments, Value, brief
 
 
@@ -65,7 +66,14 @@ class ContinuousQueue(Value):
 
     def solve(self, *, method: str = "auto") -> ContinuousResult:
         """The exact steady state."""
-        return ContinuousResult(solve_by(_METHODS, method, self, "simulate it."), self)
+        return ContinuousResult(solve_by(_METHODS, method, self), self)
+
+    def simulate(self, n: int, *, seed: Seed = None) -> ContinuousSimulation:
+        """Estimates of the fields of `solve` from n batches, after a warm-up, with 95% intervals.
+
+        It takes any queue. A run that is too short to trust, or that has no steady state, warns.
+        """
+        return ContinuousSimulation(self, n, seed)
 
     def transient_loss(self, times: ArrayLike) -> TransientLoss:
         """The expected losses in (0, t] and their intensity, indexed [time, initial content, initial phase].

@@ -12,6 +12,7 @@ from burstq._value import brief
 
 # How a solver's reason begins when the queue is of its kind, and the numbers defeat it.
 _DEGENERATE = "This is a degenerate case"
+_LAST_RESORT = "simulate it: queue.simulate(10**6)."
 
 
 class _Diagnosed(Protocol):
@@ -37,7 +38,7 @@ class Method(Generic[Queue, Answer]):
     exact: bool = True
 
 
-def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue, last_resort: str) -> Answer:
+def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue) -> Answer:
     """Solve by the named method, or for "auto" by the first exact one that takes the queue."""
     names = ["auto", *(method.name for method in table)]
     if not isinstance(name, str) or name not in names:
@@ -50,9 +51,9 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue, la
             except UnsupportedModelError as refusal:
                 reasons.append(str(refusal))
     remedy = (
-        f"No exact method fits, so {last_resort}"
+        f"No exact method fits, so {_LAST_RESORT}"
         if name == "auto"
-        else f'Try method="auto", or {last_resort}'
+        else f'Try method="auto", or {_LAST_RESORT}'
     )
     raise UnsupportedModelError(" ".join([*reasons, remedy]))
 

@@ -10,7 +10,7 @@ from burstq._distribution import Distribution
 from burstq._errors import UnsupportedModelError
 from burstq._value import Immutable
 
-_COLUMNS = ("mean", "std", "p50", "p99")
+COLUMNS = ("mean", "std", "p50", "p99")
 
 
 class Result(Immutable):
@@ -76,7 +76,7 @@ class Result(Immutable):
 
     def _summary(self, distribution: Distribution) -> dict[str, float | None]:
         quantiles = [self._quantile(distribution, 0.5), self._quantile(distribution, 0.99)]
-        return dict(zip(_COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))
+        return dict(zip(COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))
 
     def _quantile(self, distribution: Distribution, q: float) -> float | None:
         try:
@@ -86,11 +86,11 @@ class Result(Immutable):
         return quantile
 
     def _rows(self) -> list[list[str]]:
-        figures = self.to_dict()
-        rows = [[self._diagnostics.method, *_COLUMNS]]
+        figures = Result.to_dict(self)
+        rows = [[self._diagnostics.method, *COLUMNS]]
         rows += [[name, *map(figure, figures[name].values())] for name in self._distributions]
         return rows + [
-            [name, figure(ratio), *[""] * (len(_COLUMNS) - 1)] for name, ratio in self._ratios.items()
+            [name, figure(ratio), *[""] * (len(COLUMNS) - 1)] for name, ratio in self._ratios.items()
         ]
 
 

@@ -7,10 +7,11 @@ from functools import partial
 
 from burstq import _core
 from burstq._arrivals import SlottedArrivals, as_arrivals
-from burstq._convert import as_int
+from burstq._convert import Seed, as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.moments import or_moments, solve_moments, where_modest
+from burstq._queues.simulation import SlottedSimulation
 from burstq._queues.slotted_result import SlottedResult
 from burstq._value import Arguments, Value
 
@@ -80,7 +81,18 @@ class SlottedQueue(Value):
     def solve(self, *, method: str = "auto") -> SlottedResult:
         """The exact steady state, by the first method that fits or by the one named."""
         table = _AUTO if isinstance(method, str) and method == "auto" else _METHODS
-        return SlottedResult(solve_by(table, method, self, _LAST_RESORT), self)
+        return SlottedResult(solve_by(table, method, self), self)
+
+    def simulate(self, n: int, *, seed: Seed = None) -> SlottedSimulation:
+        """Estimates of the fields of `solve` from n slots, after a warm-up, with 95% intervals.
+
+        It takes any queue. A run that is too short to trust, or that has no steady state, warns.
+
+        >>> low, high = SlottedQueue({0: 0.8, 2: 0.2}).simulate(10**5, seed=1).interval("waiting.mean")
+        >>> low < 5 / 6 < high
+        True
+        """
+        return SlottedSimulation(self, n, seed)
 
     def _arguments(self) -> Arguments:
         options = {
@@ -111,4 +123,3 @@ _AUTO = tuple(
     replace(row, solve=partial(_GIVING_WAY[row.name], row.solve)) if row.name in _GIVING_WAY else row
     for row in _METHODS
 )
-_LAST_RESORT = "simulate it: replay(queue.arrivals.sample(10**6), servers=..., service=..., capacity=...)."

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
-from burstq._convert import as_ints, shaped_like
+from burstq._convert import Floats, Ints, as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError, UnsupportedModelError
@@ -19,18 +19,8 @@ if TYPE_CHECKING:
     from burstq._queues.slotted import SlottedQueue
 
 
-class SlottedResult(Result):
-    """The steady state of a slotted queue, or the record of a replay. Times are in slots."""
-
-    def __init__(self, core: _core.slotted.Result, queue: SlottedQueue | None = None) -> None:
-        distributions = ("backlog", "content", "work", "waiting", "delay")
-        field = fields_of(core, queue)
-        super().__init__(
-            {name: field(name) for name in distributions},
-            {name: getattr(core, name) for name in ("loss_ratio", "removal_ratio", "utilization")},
-            report(core.diagnostics),
-        )
-        self._queue = queue
+class SlottedFields(Result):
+    """What the result of a slotted queue has besides, however it was found."""
 
     @property
     def backlog(self) -> Distribution:
@@ -48,12 +38,10 @@ class SlottedResult(Result):
         return self._ratios["removal_ratio"]
 
     def joint(self, n: ArrayLike, j: ArrayLike) -> Any:
-        """P(backlog = n, X = j) in a solved DAR(1) queue, where X is the slot's count. n and j broadcast."""
-        queue = self._queue
-        if queue is None:
-            raise UnsupportedModelError(
-                "Only a solved DAR(1) queue has a joint law. Use backlog.pmf instead."
-            )
+        """P(backlog = n, X = j) for a slot's count X, in a solved DAR(1) queue or any simulated one.
+
+        n and j broadcast.
+        """
         levels, counts = as_ints(n, "n"), as_ints(j, "j")
         try:
             levels, counts = np.broadcast_arrays(levels, counts)
@@ -62,5 +50,29 @@ class SlottedResult(Result):
                 f"n has shape {levels.shape} and j {counts.shape}. "
                 "For a table, give n as a column: n[:, None]."
             ) from None
-        values = _core.slotted.joint(queue.arrivals._core, queue._core, self.backlog._core, levels, counts)
-        return shaped_like(values, levels)
+        return shaped_like(self._joint(levels, counts), levels)
+
+    def _joint(self, levels: Ints, counts: Ints) -> Floats:
+        raise NotImplementedError
+
+
+class SlottedResult(SlottedFields):
+    """The steady state of a slotted queue, or the record of a replay. Times are in slots."""
+
+    def __init__(self, core: _core.slotted.Result, queue: SlottedQueue | None = None) -> None:
+        distributions = ("backlog", "content", "work", "waiting", "delay")
+        field = fields_of(core, queue)
+        super().__init__(
+            {name: field(name) for name in distributions},
+            {name: getattr(core, name) for name in ("loss_ratio", "removal_ratio", "utilization")},
+            report(core.diagnostics),
+        )
+        self._queue = queue
+
+    def _joint(self, levels: Ints, counts: Ints) -> Floats:
+        queue = self._queue
+        if queue is None:
+            raise UnsupportedModelError(
+                "Only a solved DAR(1) queue or a simulated queue has a joint law. Use backlog.pmf instead."
+            )
+        return _core.slotted.joint(queue.arrivals._core, queue._core, self.backlog._core, levels, counts)

@@ -1,0 +1,54 @@
+#include "bindings.hpp"
+#include "burstq/simulate.hpp"
+
+namespace burstq::bindings {
+namespace {
+
+using Int = std::int64_t;
+
+py::tuple ends(const Interval& interval) { return py::make_tuple(interval.low, interval.high); }
+
+void bind_observations(py::module_& module) {
+  py::class_<Observations>(module, "Observations")
+      .def("mean_interval", [](const Observations& seen) { return ends(seen.mean_interval()); })
+      .def("var_interval", [](const Observations& seen) { return ends(seen.var_interval()); })
+      .def("ppf_interval", [](const Observations& seen, double q) { return ends(seen.ppf_interval(q)); })
+      .def("sf_interval", [](const Observations& seen, double x) { return ends(seen.sf_interval(x)); })
+      .def("counts", &Observations::counts)
+      .def("times", &Observations::times)
+      .def(py::pickle([](const Observations& seen) { return seen.state(); }, &Observations::restore));
+}
+
+py::tuple slotted(const SlottedArrivals& arrivals, const SlottedQueue& queue, Int slots, std::uint64_t seed) {
+  Random random(seed);
+  const SlottedSimulation run = without_gil([&] { return simulate(arrivals, queue, slots, random); });
+  return py::make_tuple(
+      run.result,
+      py::dict("backlog"_a = run.backlog, "content"_a = run.content, "work"_a = run.work,
+               "waiting"_a = run.waiting, "delay"_a = run.delay),
+      py::dict("loss_ratio"_a = ends(run.loss_ratio), "removal_ratio"_a = ends(run.removal_ratio),
+               "utilization"_a = ends(run.utilization)));
+}
+
+py::tuple continuous(const ContinuousQueue& queue, Int batches, std::uint64_t seed) {
+  Random random(seed);
+  const ContinuousSimulation run = without_gil([&] { return simulate(queue, batches, random); });
+  return py::make_tuple(
+      run.result, py::dict("content"_a = run.content, "waiting"_a = run.waiting, "delay"_a = run.delay),
+      py::dict("loss_ratio"_a = ends(run.loss_ratio), "utilization"_a = ends(run.utilization)));
+}
+
+}  // namespace
+
+void bind_simulation(py::module_ module) {
+  bind_observations(module);
+  module.def("slotted", slotted);
+  module.def("continuous", continuous);
+  module.def("joint",
+             [](const SlottedArrivals& arrivals, const SlottedQueue& queue, Int slots, std::uint64_t seed) {
+               Random random(seed);
+               return without_gil([&] { return simulate_joint(arrivals, queue, slots, random); });
+             });
+}
+
+}  // namespace burstq::bindings

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "burstq/continuous_queue.hpp"
+#include "burstq/slotted_arrivals.hpp"
+#include "burstq/slotted_queue.hpp"
+#include "support/numbers.hpp"
+
+namespace burstq::detail {
+
+/// What is known of a queue without running it. A run cannot tell what it has not met, but the model can.
+struct ModelFacts {
+  const char* unit = "";  ///< of the run's length
+  bool bounded = false;
+  bool removes = false;  ///< whether a count can be negative
+  double load = 0;
+  double rate = 0;
+  /// The variance of the packets in a long time, over that time, where it is within reach.
+  std::optional<double> variance_rate;
+  bool wild_counts = false;  ///< whether one slot's count has an infinite variance
+  /// The least order whose moment is infinite: of a service, and of a count. Looked for up to 3.
+  double service_order = infinity;
+  double count_order = infinity;
+};
+
+ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue);
+ModelFacts facts_of(const ContinuousQueue& queue);
+
+}  // namespace burstq::detail

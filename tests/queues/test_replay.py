@@ -75,7 +75,7 @@ def test_a_long_replay_approaches_the_exact_answer():
 
 
 def test_random_service_has_the_pollaczek_khinchine_wait():
-    counts, service = bq.DAR([0.8, 0.2], 0).sample(500_000, seed=1), {1: 0.5, 4: 0.5}
+    counts, service = bq.DAR([0.8, 0.2], 0).sample(3_000_000, seed=1), {1: 0.5, 4: 0.5}
     result = bq.replay(counts, service=service, seed=2)
     assert result.waiting.mean() == close(0.2 * 6 / (2 * 0.5), 0.03)
     assert result.to_dict() == bq.replay(counts, service=service, seed=2).to_dict()

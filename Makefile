@@ -5,7 +5,7 @@ CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
 TIDY ?= $$(sed -n 's/^ *"file": "\(.*\)",*$$/\1/p' build/tidy/compile_commands.json)
 WERROR ?= OFF
 
-.PHONY: install demo test bench lint format clean
+.PHONY: install demo test bench gallery lint format clean
 
 install: .venv/built
 
@@ -17,6 +17,9 @@ test: .venv/built .venv/extra-test
 
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python bench/run.py $(ROWS)
+
+gallery: .venv/built .venv/extra-plot
+	$(BIN)/python docs/examples/gallery.py
 
 lint: .venv/built .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check

@@ -71,16 +71,19 @@ def moments() -> None:
     show("Figure 6: the mean wait at rate 0.05 and service 10", "load", LOADS, rows)
 
 
-def tails() -> None:
-    figures = {
+def tail_curves() -> dict[str, dict[str, Waits]]:
+    return {
         "7: load 0.8, ON for 50": {f"service {s}": by_silence(0.8, 0.1, 50, s) for s in (5, 10, 20)},
         "8: service 10, ON for 50": {
             f"load {load}": by_silence(load, 0.1, 50, 10) for load in (0.4, 0.6, 0.8)
         },
         "9: load 0.8, service 10": {f"ON for {on}": by_silence(0.8, 0.1, on, 10) for on in (20, 50, 100)},
     }
+
+
+def tails() -> None:
     waited = (100, 500, 1000, 2000)
-    for title, curves in figures.items():
+    for title, curves in tail_curves().items():
         rows = {
             label: [f"{exact.sf(n):.2e} ({approximate.sf(n) / exact.sf(n) - 1:+.1%})" for n in waited]
             for label, (exact, approximate) in curves.items()

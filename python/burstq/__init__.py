@@ -1,6 +1,6 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
-from burstq import chains
+from burstq import chains, plot
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, superpose
 from burstq._distribution import Distribution
 from burstq._errors import (
@@ -52,6 +52,7 @@ __all__ = [
     "max_sources",
     "min_capacity",
     "min_servers",
+    "plot",
     "read_trace",
     "replay",
     "save",

@@ -20,6 +20,8 @@ class Result(Immutable):
         self, distributions: dict[str, Distribution], ratios: dict[str, float], diagnostics: Diagnostics
     ) -> None:
         self._distributions, self._ratios, self._diagnostics = distributions, ratios, diagnostics
+        for name, distribution in distributions.items():
+            vars(distribution)["_field"] = name
 
     @property
     def content(self) -> Distribution:

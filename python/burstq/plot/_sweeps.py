@@ -1,0 +1,97 @@
+"""The plot of a sweep."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from burstq._errors import ModelError
+from burstq._value import brief
+from burstq.plot._canvas import canvas, draw, finish, on_log_scale
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+_MOST_CURVES = 20
+_UNITS = {"capacity": "packets", "max_removed": "packets"}
+
+
+def sweep(
+    table: DataFrame,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    units: Mapping[str, str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Column `y` of a sweep against `x`, with a curve for each point of the rest of the grid.
+
+    By default `x` is the name with the most values, and `y` the first answer. `units` gives the unit of a
+    column, for its label. Answers that span three decades go on a log scale. A failed point leaves a gap.
+    """
+    if not hasattr(table, "columns") or table.empty:
+        raise ModelError(f"table is {brief(table)}. Give the DataFrame that sweep returns.")
+    for option, name in (("x", x), ("y", y)):
+        if name is not None and name not in table.columns:
+            raise ModelError(f"{option} is {name!r}. Give one of {', '.join(map(str, table.columns))}.")
+    keys = table.astype(str).fillna("None")  # a value in a grid may be anything, such as a list
+    grid = _grid_columns(keys)
+    x = x or max(grid, key=lambda name: keys[name].nunique())
+    answers = [name for name in table.select_dtypes(["number", "bool"]) if name not in grid]
+    if y is None and not answers:
+        raise ModelError("This sweep has no numeric answer to draw. See its error column.")
+    y = y or answers[0]
+    heights = _numbers(table[y])
+    if heights is None:
+        raise ModelError(f"Column {y!r} does not hold numbers. Give y as one of {', '.join(answers)}.")
+    rest = [name for name in grid if name not in (x, y) and keys[name].nunique() > 1] if x in grid else []
+    curves = keys.groupby(rest, sort=False).indices if rest else {(): np.arange(len(table))}
+    if len(curves) > _MOST_CURVES:
+        raise ModelError(
+            f"{' and '.join(rest)} make {len(curves)} curves. Choose rows for {_MOST_CURVES} or fewer."
+        )
+
+    ax = canvas(ax)
+    positive = heights[(heights > 0) & np.isfinite(heights)]
+    if positive.size and positive.max() > 1000 * positive.min() and not (heights < 0).any():
+        ax.set_yscale("log")
+        heights = on_log_scale(heights)
+    places = _numbers(table[x])
+    if places is None or not np.isfinite(places).all():
+        places, names = keys[x].factorize()
+        ax.set_xticks(range(len(names)), [_shown(name) for name in names], parse_math=False)
+    elif places.min() > 0 and places.max() >= 100 * places.min() and np.median(places) < places.max() / 4:
+        ax.set_xscale("log")
+    for rows in curves.values():
+        label = ", ".join(f"{name} {_shown(table[name].iloc[rows[0]])}" for name in rest)
+        ordered = rows[np.argsort(places[rows], kind="stable")]
+        draw(ax, places[ordered], heights[ordered], label or None, marked=True)
+    units = {**_UNITS, **(units or {})}
+    xlabel, ylabel = (f"{name} ({units[name]})" if name in units else str(name) for name in (x, y))
+    is_whole = ax.get_xscale() == "linear" and table[x].dtype.kind in "iu"
+    return finish(ax, xlabel, ylabel, whole_x=is_whole)
+
+
+def _grid_columns(keys: DataFrame) -> list[Any]:
+    """The grid's names come first, and together they tell the rows apart."""
+    names = list(keys.columns)
+    if (known := keys.attrs.get("grid")) and set(known) <= set(names):
+        return list(known)
+    return next((names[:k] for k in range(1, len(names)) if not keys.duplicated(names[:k]).any()), names[:1])
+
+
+def _numbers(column: Any) -> Any:
+    try:
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        return None
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return "None" if np.isnan(value) else f"{value:g}"
+    text = str(value)
+    return "None" if text in ("nan", "<NA>") else text if len(text) <= 40 else text[:37] + "..."

@@ -75,5 +75,6 @@ void bind_continuous(py::module_ module);
 void bind_moments(py::module_ module);
 void bind_traces(py::module_ module);
 void bind_simulation(py::module_ module);
+void bind_queue_fit(py::module_ module);
 
 }  // namespace burstq::bindings

@@ -15,4 +15,5 @@ PYBIND11_MODULE(_core, module) {
   bind_moments(module.def_submodule("moments"));
   bind_traces(module.def_submodule("traces"));
   bind_simulation(module.def_submodule("simulation"));
+  bind_queue_fit(module.def_submodule("queue_fit"));
 }

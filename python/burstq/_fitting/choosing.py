@@ -2,20 +2,112 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 from numpy.typing import ArrayLike
 
-from burstq._arrivals import DAR, SlottedArrivals
-from burstq._convert import as_counts
-from burstq._fitting.comparing import fidelity
+from burstq._arrivals import DAR, DBMAP, SlottedArrivals
+from burstq._convert import Ints, as_counts
+from burstq._fitting.comparing import compared, rows_between, rows_for
+from burstq._fitting.curves import Curve, approximated, replayed
+from burstq._fitting.misfit import Misfit
+from burstq._fitting.phases import Groups
+from burstq._fitting.report import CLOSE, Row
+from burstq._fitting.simple import balancing_beta, repeat_probability
+from burstq._fitting.tuning import tuned
 from burstq._laws import Tabulated
+
+# The numbers of phases that are tried, each with the largest count at which it is still quick to solve.
+_PHASES = ((2, 20_000), (3, 10_000), (4, 1500), (6, 300))
+_JUDGED_WAITS = (*range(31), 40, 50)
+_BALANCED_WAITS = (0, 1, 2, 5, 10, 20)
+_WEIGHT_OF_TOO_FEW = 1.5
+# Scores are about the worst relative error in the servers. More phases must gain this much.
+_WORTHWHILE = 0.01
+_GOOD_ENOUGH = 0.05
+# In a trace this long that passes the tests for a DAR(1), a miss of the replay is only chance.
+_TELLING_SLOTS = 1000
+_FEWEST_TUNED_SLOTS = 8
 
 
 def fit(counts: ArrayLike) -> SlottedArrivals:
-    """The slotted model that best reproduces the trace's own queueing. Its `fidelity` says how closely."""
+    """The slotted model that best reproduces the trace's own queueing. Its `fidelity` says how closely.
+
+    The model is a DAR(1) where the counts are independent or are one, and otherwise a D-BMAP of a few phases,
+    tuned to need as many servers as a replay does at every load. Either has the trace's own law of one count,
+    and so its mean. The same counts always give the same model.
+
+    >>> fit([3] * 200)
+    DAR(Tabulated({3: 1.0}), beta=0.0)
+    """
     series = as_counts(counts)
-    law = Tabulated.fit(series)
-    models = [DAR(law, beta) for beta in (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95)]
-    reports = [(model, fidelity(model, series)) for model in models]
-    model, report = min(reports, key=lambda pair: max(abs(row.error) for row in pair[1].rows))
-    model._fidelity = report
+    trace, law = replayed(series), Tabulated.fit(series)
+    obstacle = None
+    model: SlottedArrivals | None = _simple(series, law, trace)
+    if model is None:
+        obstacle = _obstacle(series)
+        model = _balanced_dar(series, law, trace) if obstacle else _best_chain(series, trace)
+    report = compared(model, series, trace)
+    model._fidelity = replace(report, notes=(*report.notes, obstacle)) if obstacle else report
     return model
+
+
+def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
+    beta = repeat_probability(counts)
+    if beta is None:
+        return None
+    model = DAR(law, beta)
+    if not _FEWEST_TUNED_SLOTS <= counts.size < _TELLING_SLOTS:
+        return model
+    rows = rows_for(model, trace, _BALANCED_WAITS)[0]
+    return (
+        model
+        if all(abs(row.error) <= CLOSE or row.model_servers == row.replay_servers + 1 for row in rows)
+        else None
+    )
+
+
+def _obstacle(counts: Ints) -> str | None:
+    """Why no D-BMAP will do."""
+    if counts.min() < 0:
+        return "Only a DAR(1) can have negative counts, so no closer model was tried."
+    largest, limit = int(counts.max()), _PHASES[0][1]
+    if largest <= limit:
+        return None
+    unit = 10 ** math.ceil(math.log10(largest / 3000))
+    return (
+        f"Counts above {limit:,} leave only a DAR(1) quick to solve, and these reach {largest:,}. For a "
+        f"closer model, count in units of {unit:,}."
+    )
+
+
+def _balanced_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR:
+    def surplus(beta: float) -> float:
+        errors = [row.error for row in rows_for(DAR(law, beta), trace, _BALANCED_WAITS)[0]]
+        # It may be off by more than CLOSE, and then all of that goes to the safe side.
+        return min(max(errors) + _WEIGHT_OF_TOO_FEW * min(errors), min(errors) + 0.8 * CLOSE)
+
+    return DAR(law, balancing_beta(counts.size, surplus))
+
+
+def _best_chain(counts: Ints, trace: Curve) -> DBMAP:
+    groups = Groups(counts)
+    misfit = Misfit(counts, trace, groups)
+    found: list[tuple[float, DBMAP]] = []
+    for phases, largest in _PHASES:
+        if groups.values[-1] > largest:
+            break
+        model, cost = tuned(counts, groups, misfit, phases)
+        worst = max(map(_harm, rows_between(approximated(model), trace, _JUDGED_WAITS)))
+        # The cost stands for the other percentiles and the mean wait.
+        score = worst + 0.3 * math.sqrt(cost)
+        if not found or score < found[-1][0] - _WORTHWHILE:
+            found.append((score, model))
+        if found[-1][0] < _GOOD_ENOUGH:
+            break
+    return found[-1][1]
+
+
+def _harm(row: Row) -> float:
+    return max(row.error, -_WEIGHT_OF_TOO_FEW * row.error)

@@ -2,28 +2,107 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
-from burstq._convert import as_counts
-from burstq._fitting.curves import replayed, solved
-from burstq._fitting.report import Fidelity, Row
-from burstq._laws import LawLike
+from burstq._arrivals import DAR, DBMAP, SlottedArrivals, as_arrivals
+from burstq._convert import Ints, as_counts
+from burstq._errors import LimitError, ModelError
+from burstq._fitting.curves import MEAN, Curve, approximated, in_units, replayed, solved
+from burstq._fitting.notes import notes_on
+from burstq._fitting.report import Fidelity, Row, rough
+from burstq._laws import LawLike, Tabulated
 
 _WAITS = (0, 1, 2, 5, 10, 20, 50, 100)
+# A report takes dozens of solves, so past these sizes it turns to quicker means.
+_MOST_BLOCK_WORK = 5e6
+_MOST_APPROXIMATED_PHASES = 32
+_WIDEST_EXACT_DAR = 1000
+_SIMULATED_SLOTS = 2_000_000
 
 
 def fidelity(model: SlottedArrivals | LawLike, counts: ArrayLike) -> Fidelity:
-    """How closely a slotted model reproduces the queueing of these counts, by load."""
-    model, series = as_arrivals(model, "model"), as_counts(counts)
-    trace, ours = replayed(series), solved(model)
-    rows, servers = [], int(series.max())
-    for waiting in _WAITS:
-        servers = trace.servers_for(waiting, 0.01, servers)
-        asked = ours.servers_for(waiting, 0.01, servers)
-        means = trace.at(servers).mean(), ours.at(max(servers, ours.least)).mean()
-        rows.append(Row(float(series.mean()) / servers, waiting, servers, asked, *means))
-        if servers == trace.least and asked == ours.least:
+    """How closely a slotted model reproduces the queueing of these counts, at servers of one slot each.
+
+    For each of several 99th-percentile waits, the report gives the fewest servers that a replay needs, and
+    those that the model asks for. A plain law stands for independent counts.
+
+    >>> row = fidelity({0: 0.5, 8: 0.5}, [8] * 200 + [0] * 200).rows[3]
+    >>> row.waiting, row.replay_servers, row.model_servers
+    (5, 8, 6)
+    """
+    arrivals, series = as_arrivals(model, "model"), as_counts(counts)
+    if not math.isfinite(arrivals.rate):
+        raise ModelError(
+            f"model has the mean count {arrivals.rate}, so no number of servers is enough for it."
+        )
+    return compared(arrivals, series, replayed(series))
+
+
+def compared(model: SlottedArrivals, counts: Ints, trace: Curve) -> Fidelity:
+    rows, method = rows_for(model, trace, _WAITS)
+    return Fidelity(_described(model), rows, notes_on(counts), method)
+
+
+def rows_for(model: SlottedArrivals, trace: Curve, waits: Iterable[int]) -> tuple[tuple[Row, ...], str]:
+    """By the best method that is quick, and its name."""
+    for curve, method in _quick_curves(model):
+        with suppress(LimitError):
+            return rows_between(curve, trace, waits), method
+    sample = replayed(model.sample(_SIMULATED_SLOTS, seed=0))
+    return rows_between(sample, trace, waits), "simulation"
+
+
+def rows_between(model: Curve, trace: Curve, waits: Iterable[int]) -> tuple[Row, ...]:
+    """Up to the wait at which both need no more servers than keep the queue stable."""
+    rows, needed, ratio = [], 2 * trace.least, 1.0
+    for wait in waits:
+        needed = trace.servers_for(wait, 0.01, needed)
+        asked = model.servers_for(wait, 0.01, round(ratio * needed))
+        ratio = asked / needed
+        mean = model.figure(needed, MEAN) if needed >= model.least else None
+        rows.append(Row(trace.rate / needed, wait, needed, asked, trace.figure(needed, MEAN), mean))
+        if needed == trace.least and asked == model.least:
             break
-    words = f"DAR(1) with beta = {model.beta:.3g}" if isinstance(model, DAR) else type(model).__name__
-    return Fidelity(words, tuple(rows), (), "exact")
+    return tuple(rows)
+
+
+def _quick_curves(model: SlottedArrivals) -> Iterator[tuple[Curve, str]]:
+    if isinstance(model, DBMAP):
+        if len(model.blocks) ** 2 * model.phases**3 <= _MOST_BLOCK_WORK:
+            yield solved(model), "exact"
+        if model.phases <= _MOST_APPROXIMATED_PHASES:
+            yield approximated(model), "approximate"
+    elif isinstance(model, DAR) and len(model.lags) == 1:
+        law = model.marginal
+        lowest, highest = law.support()
+        if isinstance(law, Tabulated) and highest - lowest > _WIDEST_EXACT_DAR:
+            unit = math.ceil((highest - lowest) / _WIDEST_EXACT_DAR)
+            yield in_units(solved(DAR(_coarsened(law, unit), model.beta)), unit, model.rate), "approximate"
+        else:
+            yield solved(model), "exact"
+
+
+def _coarsened(law: Tabulated, unit: int) -> dict[int, float]:
+    """The law in larger units. Each value is shared between its two neighbours, which keeps the mean."""
+    lower, rest = np.divmod(law._values, unit)
+    values, place = np.unique([lower, lower + 1], return_inverse=True)
+    shares = np.array([unit - rest, rest]) / unit * law._shares
+    return dict(zip(values.tolist(), np.bincount(place.ravel(), shares.ravel()).tolist(), strict=True))
+
+
+def _described(model: SlottedArrivals) -> str:
+    mean = f"with a mean count of {rough(model.rate)}"
+    if isinstance(model, DBMAP):
+        return f"D-BMAP of {model.phases} phase{'s' * (model.phases > 1)} {mean}"
+    if not isinstance(model, DAR):
+        return f"{type(model).__name__} {mean}"
+    if model.marginal.var() == 0:
+        return f"a constant count of {round(model.rate):,}"
+    if model.beta == 0:
+        return f"independent counts {mean}"
+    return f"DAR({len(model.lags)}) {mean} and beta = {model.beta:.4g}"

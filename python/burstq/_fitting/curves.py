@@ -5,49 +5,89 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Protocol
 
+import numpy as np
+
+from burstq import _core
 from burstq._arrivals import SlottedArrivals
 from burstq._convert import Ints
-from burstq._queues import SlottedQueue, replay
+from burstq._queues import SlottedQueue
 
+# A wait w stands for the figure P(wait > w), and MEAN for the mean wait.
+MEAN = -1
+LONGEST_WAIT = 200
 
-class Waits(Protocol):
-    def sf(self, slots: Any, /) -> Any: ...
-    def mean(self) -> float: ...
+Figures = Callable[[int], float]
 
 
 class Curve:
-    """The waits at each number of servers above the mean count, each worked out once."""
+    """The figures at each number of servers, each worked out once.
 
-    def __init__(self, waits: Callable[[int], Waits], rate: float) -> None:
-        self.at = cache(waits)
+    Only the servers from `least` up are searched: with fewer, a queue has no steady state.
+    """
+
+    def __init__(self, figures: Callable[[int], Figures], rate: float) -> None:
+        self._at = cache(figures)
+        self.rate = rate
         # A mean that is whole may have been rounded down.
         self.least = max(math.floor(rate * (1 + 1e-9)) + 1, 1)
 
-    def fewest(self, is_met: Callable[[Waits], bool], guess: int) -> int:
-        """Gallops from the guess and then bisects, so a good guess costs two solves and no heavy load."""
+    def figure(self, servers: int, wait: int) -> float:
+        return self._at(servers)(wait)
+
+    def servers_for(self, wait: int, level: float, guess: int) -> int:
+        """The fewest servers that bring a figure down to `level`.
+
+        It gallops from the guess and then bisects, so a good guess costs few solves.
+        """
         failing, enough = self.least - 1, max(guess, self.least)
         stride = max(enough // 64, 1)
-        while not is_met(self.at(enough)):
+        while self.figure(enough, wait) > level:
             failing, enough, stride = enough, enough + stride, 2 * stride
         while enough - failing > 1:
             servers = max(enough - stride, (failing + enough) // 2)
             stride *= 2
-            if is_met(self.at(servers)):
-                enough = servers
-            else:
+            if self.figure(servers, wait) > level:
                 failing = servers
+            else:
+                enough = servers
         return enough
-
-    def servers_for(self, waiting: int, share: float, guess: int) -> int:
-        """The fewest servers with which at most this share of the packets waits longer than `waiting`."""
-        return self.fewest(lambda waits: waits.sf(waiting) <= share, guess)
 
 
 def replayed(counts: Ints) -> Curve:
-    return Curve(lambda servers: replay(counts, servers=servers).waiting, float(counts.mean()))
+    series = np.ascontiguousarray(counts)
+    return Curve(
+        lambda servers: _summarised(_core.queue_fit.replay_waits(series, servers, LONGEST_WAIT)),
+        float(series.mean()),
+    )
+
+
+def approximated(model: SlottedArrivals) -> Curve:
+    """For a DBMAP."""
+    return Curve(
+        lambda servers: _summarised(_core.queue_fit.approximate_waits(model._core, servers, LONGEST_WAIT)),
+        model.rate,
+    )
 
 
 def solved(model: SlottedArrivals) -> Curve:
-    return Curve(lambda servers: SlottedQueue(model, servers=servers).solve().waiting, model.rate)
+    def figures(servers: int) -> Figures:
+        waiting = SlottedQueue(model, servers=servers).solve().waiting
+        return lambda wait: float(waiting.mean() if wait == MEAN else waiting.sf(wait))
+
+    return Curve(figures, model.rate)
+
+
+def in_units(curve: Curve, unit: int, rate: float) -> Curve:
+    """The curve of counts `unit` times as large, between the points of this one."""
+
+    def figures(servers: int) -> Figures:
+        fewer, rest = divmod(max(servers, curve.least * unit), unit)
+        share = rest / unit
+        return lambda wait: (1 - share) * curve.figure(fewer, wait) + share * curve.figure(fewer + 1, wait)
+
+    return Curve(figures, rate)
+
+
+def _summarised(summary: _core.queue_fit.WaitSummary) -> Figures:
+    return lambda wait: summary.mean if wait == MEAN else summary.beyond(wait)

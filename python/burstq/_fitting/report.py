@@ -15,7 +15,7 @@ _LINE = 100
 class Row:
     """The fewest servers that keep 99% of the waits within `waiting` slots.
 
-    The load and the mean waits are those at the replay's servers.
+    The load and the mean waits are those at the replay's servers. An unstable model has None.
     """
 
     load: float
@@ -23,7 +23,7 @@ class Row:
     replay_servers: int
     model_servers: int
     replay_mean_wait: float
-    model_mean_wait: float
+    model_mean_wait: float | None
 
     @property
     def error(self) -> float:
@@ -53,8 +53,10 @@ class Fidelity:
         if most.error > CLOSE:
             return f"The model errs on the safe side for this trace: it asks for {_miss(most)}."
         worst = max(most.error, -fewest.error)
-        closeness = f"within {max(worst, 0.01):.0%} of" if worst else "the same as"
-        return f"The model can be trusted for this trace: at every load its servers are {closeness} the replay's."
+        closeness = (
+            f"the replay's servers to within {max(worst, 0.01):.0%}" if worst else "the replay's servers"
+        )
+        return f"The model can be trusted for this trace: at every load, it asks for {closeness}."
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values: `model`, `verdict`, `notes`, `method` and `rows`."""
@@ -86,7 +88,7 @@ class Fidelity:
                 str(row.model_servers),
                 f"{row.error:+.0%}" if abs(row.error) > 0.005 else "0%",
                 f"{row.replay_mean_wait:.2f}",
-                f"{row.model_mean_wait:.2f}",
+                "unstable" if row.model_mean_wait is None else f"{row.model_mean_wait:.2f}",
             ]
             for row in self.rows
         ]
@@ -98,3 +100,7 @@ def _miss(row: Row) -> str:
         f"up to {abs(row.error):.0%} too {side} servers ({row.model_servers} for the replay's "
         f"{row.replay_servers}, at a 99th-percentile wait of {row.waiting})"
     )
+
+
+def rough(number: float) -> str:
+    return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"

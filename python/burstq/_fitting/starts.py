@@ -1,0 +1,55 @@
+"""First guesses at the phase of each slot, one for each kind of structure that a trace may have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from burstq._convert import Floats, Ints
+
+# The windows of the moving averages that mark the second lowest phase and the highest.
+_WINDOWS = ((1, 1), (3, 3), (16, 16), (32, 2), (256, 8), (128, 128), (4, 64))
+_LOCAL_WINDOW = 32
+
+
+def labelings(counts: Ints, phases: int) -> Iterator[Ints]:
+    for slow, fast in _WINDOWS:
+        yield _by_moving_averages(counts, np.geomspace(slow, fast, phases - 1))
+    yield _by_age(counts, phases)
+
+
+def _moving_average(counts: Ints, window: int) -> Floats:
+    """Centred, with the trace's end joined to its start."""
+    window = max(min(window, counts.size // 4), 1)
+    sums = np.cumsum(np.pad(counts, (window // 2 + 1, (window - 1) // 2), mode="wrap"))
+    return (sums[window:] - sums[:-window]) / window
+
+
+def _by_moving_averages(counts: Ints, windows: Floats) -> Ints:
+    """Each phase takes the busiest slots at its own time scale, and fewer than the phase below."""
+    labels = np.zeros_like(counts)
+    shares = np.geomspace(0.45, min(max(0.012, 3 / counts.size), 0.3), max(len(windows), 2))[-len(windows) :]
+    for phase, (window, share) in enumerate(zip(windows, shares, strict=True), start=1):
+        averages = _moving_average(counts, round(window))
+        threshold = np.quantile(averages, 1 - share, method="lower")
+        labels[averages > threshold if threshold < averages.max() else averages == threshold] = phase
+    return labels
+
+
+def _by_age(counts: Ints, phases: int) -> Ints:
+    """The phases count the way from one high slot to the next: for traffic that comes in regular batches."""
+    is_high = counts > _moving_average(counts, _LOCAL_WINDOW)
+    highs = np.flatnonzero(is_high)
+    if highs.size < 2:
+        return is_high.astype(np.int64)
+    gaps = np.diff(highs, append=highs[0] + counts.size)
+    latest = np.cumsum(is_high) - 1
+    ages = (np.arange(counts.size) - highs[latest]) % counts.size
+    cycle = int(np.clip(np.median(gaps), 2, phases))
+    labels: Ints = np.where(is_high, 0, 1 + (ages - 1) * (cycle - 1) // np.maximum(gaps[latest] - 1, 1))
+    # The phases that are left over take the highest of the high slots.
+    by_size = highs[np.argsort(counts[highs], kind="stable")]
+    for phase in range(cycle, phases):
+        labels[by_size[int(highs.size * (1 - 0.3 ** (phase - cycle + 1))) :]] = phase
+    return labels

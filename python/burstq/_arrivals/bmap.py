@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
+from burstq._arrivals.instants import as_times
 from burstq._blocks import as_blocks, as_matrix
 from burstq._convert import (
     Floats,
@@ -57,6 +58,15 @@ class BMAP(Value):
         if by_phase.ndim > 1:
             raise ModelError(f"rates has shape {by_phase.shape}. Give a flat list: one rate for each phase.")
         return cls._of(_core.continuous.Bmap.mmpp(as_matrix(generator, "generator"), by_phase.ravel()))
+
+    @classmethod
+    def fit(cls, times: ArrayLike, *, phases: int, seed: Seed = 0) -> Self:
+        """Fit so many phases to arrival times, by EM from several starts. Equal times form a batch.
+
+        The times may come in any order. Rates are in their unit, or by the second for dates and durations.
+        The model has the trace's mean gap and batch sizes. The same `seed` gives the same model.
+        """
+        return cls._of(_core.em.fit_bmap(as_times(times), as_int(phases, "phases"), as_seed(seed)).model)
 
     def copies(self, n: int) -> Self:
         """n independent copies together. A phase is the number of copies in each of this source's phases."""

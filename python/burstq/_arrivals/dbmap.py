@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Self
 
+from numpy.typing import ArrayLike
+
 from burstq import _core
 from burstq._arrivals.batches import as_batch_blocks
 from burstq._arrivals.slotted import SlottedArrivals
-from burstq._convert import Floats, as_float, read_only
+from burstq._convert import Floats, Seed, as_counts, as_float, as_int, as_seed, read_only
 from burstq._value import Arguments
 
 
@@ -19,10 +21,18 @@ class DBMAP(SlottedArrivals):
     """
 
     def __init__(self, blocks: Any) -> None:
-        core = _core.arrivals.Dbmap(as_batch_blocks(blocks))
-        self._core = core
-        self._blocks, self._stationary = read_only(core.blocks()), read_only(core.stationary())
-        self._on_off: tuple[float, ...] = ()
+        self._hold(_core.arrivals.Dbmap(as_batch_blocks(blocks)))
+
+    @classmethod
+    def fit(cls, counts: ArrayLike, *, phases: int, seed: Seed = 0) -> Self:
+        """Fit so many phases to the counts of consecutive slots, by EM from several starts.
+
+        The model has the counts' own marginal, and its phases are in the order of their mean counts. The same
+        `seed` gives the same model.
+        """
+        process = cls.__new__(cls)
+        process._hold(_core.em.fit_dbmap(as_counts(counts), as_int(phases, "phases"), as_seed(seed)).model)
+        return process
 
     @classmethod
     def on_off(cls, rate: float, mean_on: float, mean_off: float) -> Self:
@@ -57,6 +67,11 @@ class DBMAP(SlottedArrivals):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (type(self).on_off, self._on_off) if self._on_off else super().__reduce__()
+
+    def _hold(self, core: _core.arrivals.Dbmap) -> None:
+        self._core = core
+        self._blocks, self._stationary = read_only(core.blocks()), read_only(core.stationary())
+        self._on_off: tuple[float, ...] = ()
 
     def _arguments(self) -> Arguments:
         return (self._blocks,), {}

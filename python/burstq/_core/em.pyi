@@ -1,0 +1,33 @@
+from typing import Generic, TypeVar, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._core.arrivals import Dbmap
+from burstq._core.continuous import Bmap
+
+_Model = TypeVar("_Model")
+
+@type_check_only
+class _Fit(Generic[_Model]):
+    @property
+    def model(self) -> _Model: ...
+    @property
+    def log_likelihood(self) -> float: ...
+    @property
+    def history(self) -> list[float]: ...
+    @property
+    def iterations(self) -> int: ...
+
+@final
+class DbmapFit(_Fit[Dbmap]): ...
+
+@final
+class BmapFit(_Fit[Bmap]): ...
+
+def fit_dbmap(
+    trace: NDArray[np.int64], phases: int, seed: int, restarts: int = ..., iterations: int = ...
+) -> DbmapFit: ...
+def fit_bmap(
+    trace: NDArray[np.float64], phases: int, seed: int, restarts: int = ..., iterations: int = ...
+) -> BmapFit: ...

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import Row, figure, peak_megabytes, timed, within
 
 import burstq as bq
+from measure import Row, figure, peak_megabytes, timed, within
 
 ROWS = 10**7
 _BLOCK = 10**6

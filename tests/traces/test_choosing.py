@@ -53,6 +53,18 @@ def test_an_ambiguous_file_asks_for_the_option_that_settles_it(read, text, optio
 
 
 @pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("time,size\n1,60\n2,90\n3,70\n", "time"),
+        ("time,port\n2,80\n1,22\n3,80\n", "time"),
+        ("time,wait\n1,1\n4,3\n6,2\n", "wait"),
+    ],
+)
+def test_the_column_of_gaps_is_never_that_of_the_sizes(read, text, column):
+    assert read(text, kind="gaps").column == column
+
+
+@pytest.mark.parametrize(
     "rows",
     [
         "2024-01-03,7\n2024-01-02,2\n2024-01-01,4",

@@ -1,9 +1,13 @@
 """However a table was saved, it reads as the clean one does."""
 
 import codecs
+import csv
+import io
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import burstq as bq
 
@@ -38,6 +42,12 @@ FORMS = {
     "delimiters in quotes": CLEAN.replace("Ann", '"Lee, Ann; 3"'),
     "lines in quotes": CLEAN.replace("Ann", '"Ann\n# 2,3\n9,9,9"'),
     "stray quote": CLEAN.replace("Ann", '5" disk'),
+    "text after a quote": CLEAN.replace("Ann", '"5" disk'),
+    "doubled quotes": CLEAN.replace("Ann", '"say ""a, b"", then"'),
+    "full-width digits": CLEAN.replace("1.25", "\uff11\uff0e\uff12\uff15"),
+    "Markdown fence": f"```csv\n{CLEAN}```\n",
+    "no header and a third column": "0.5 100 1\n1.25 60 0\n4 1500 1\n",
+    "no header and words": "0.5,tcp,100,a\n1.25,udp,60,b\n4,tcp,1500,c\n",
     "capitals": CLEAN.upper(),
     "title": "Requests of 2024\nExported,2024-03-01\n\n" + CLEAN,
     "padded title": "Requests,,\n,,\n" + CLEAN,
@@ -54,8 +64,6 @@ FORMS = {
     "tickets": "ticket,time,size\n#1,0.5,100\n#2,1.25,60\n#3,4,1500\n",
     "exponents": "time,size\n5.000000000000000000e-01,1e2\n125E-2,6.0e+01\n+4.,1500.0\n",
     "newest first": "time,size\n4,1500\n1.25,60\n0.5,100\n",
-    "Wireshark": '"No.","Time","Source","Length","Info"\n"1","0.5","10.0.0.1","100","a, b"\n'
-    '"2","1.25","10.0.0.2","60","c"\n"3","4.0","10.0.0.1","1500","d"\n',
 }
 
 
@@ -69,6 +77,21 @@ def test_every_form_reads_as_the_clean_file(read, form):
 @pytest.mark.parametrize("text", ["time\n0,5\n1,25\n4\n", "0,50\n1,25\n4,00\n"])
 def test_a_single_column_may_have_decimal_commas(read, text):
     assert read(text).times.tolist() == [0, 0.75, 3.5]
+
+
+def test_sizes_are_not_guessed_among_many_columns(read):
+    trace = read("0.5 1 2 512\n1.25 2 1 40\n4 1 2 512\n")
+    assert trace.times.tolist() == [0, 0.75, 3.5]
+    with pytest.raises(bq.TraceError, match=r"column 1, 2 or 3\. Add a header"):
+        _ = trace.sizes
+
+
+@settings(max_examples=40)
+@given(st.lists(st.text(' \t\n,;"a1'), min_size=1, max_size=8), st.sampled_from(",;\t"))
+def test_rows_are_split_as_the_csv_module_wrote_them(read, notes, delimiter):
+    rows = [("note", "count"), *(("a", 0),) * 300, *((note, n) for n, note in enumerate(notes))]
+    csv.writer(text := io.StringIO(), delimiter=delimiter).writerows(rows)
+    assert read(text.getvalue()).counts().tolist() == [count for _, count in rows[1:]]
 
 
 def test_the_names_that_pandas_makes_up_are_not_a_row(read):
@@ -105,6 +128,10 @@ def test_rows_far_below_the_head_may_be_longer_or_empty(read, delimiter):
         ("gap\nms\n3\n1\n", "line 2: 'ms'"),
         ("gap\n3\n-1\n", "line 3: '-1' .* negative"),
         ('count\n987\n"1,000"\n', "line 3: '1,000' .* thousands"),
+        ("count\n987\n1.000\n", "line 3: '1.000' .* thousands"),
+        ('time\n987.5\n"1,200.5"\n', "line 3: '1,200.5' .* thousands"),
+        ("date,time\n2024-01-01,10:00\n2024-01-01,\n2024-01-01,11:00\n", "line 3: '2024-01-01 [?]'"),
+        ('time,note\n1,"a\n2,"b"\n3,c\n', "line 2: a quote is not closed"),
         ("t;count\n1;987\n2;1.000\n", "line 3: '1.000' .* thousands"),
         ("time;size\n0,5;1\n1.5;1\n", "line 3: '1.5' .* decimal mark"),
         ("time,size\n1,5\n2,5,5\n3,5\n", "line 3: the row '2,5,5'"),

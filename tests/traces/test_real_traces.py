@@ -42,3 +42,29 @@ def test_a_table_of_several_series_needs_a_column(shared_data, name, column, loa
     with pytest.raises(bq.TraceError, match=f"column as .*{column!r}"):
         bq.read_trace(path)
     assert np.array_equal(bq.read_trace(path, column=column).counts(), np.loadtxt(path, **loading))
+
+
+def test_json_lines_in_milliseconds(shared_data):
+    trace = bq.read_trace(shared_data / "mooncake_conversation_trace.jsonl", unit="ms")
+    counts = trace.counts("3s")
+    assert (trace.column, len(counts), counts.sum(), counts.max()) == ("timestamp", 1179, 12031, 43)
+
+
+@pytest.mark.parametrize(
+    ("name", "packets"),
+    [
+        ("afs.pcap", 601),
+        ("ipoib.pcap", 30),
+        ("tcp-handshake-nano.pcap", 3),
+        ("of13_ericsson.pcapng", 174),
+        ("test008_be.pcapng", 4),
+    ],
+)
+def test_captures(shared_data, name, packets):
+    trace = bq.read_trace(shared_data / "captures" / name)
+    assert len(trace.times) == len(trace.sizes) == packets
+
+
+def test_a_capture_with_a_packet_without_a_time(shared_data):
+    with pytest.warns(bq.AccuracyWarning, match="1 packet without a time"):
+        assert len(bq.read_trace(shared_data / "captures" / "test101_le.pcapng").times) == 3

@@ -47,10 +47,31 @@ def test_the_order_of_day_and_month_does_not_matter_within_a_day(read):
     assert read("time\n01/02/2024 10:00\n01/02/2024 10:01\n").times.tolist() == [0, 60]
 
 
+@pytest.mark.parametrize("mark", "/-.")
+@pytest.mark.parametrize(("dayfirst", "days"), [(True, 1), (False, 31)])
+def test_dayfirst_settles_the_order(read, mark, dayfirst, days):
+    text = "01/02/2024 10:00\n02/02/2024 10:00\n".replace("/", mark)
+    assert read(text, dayfirst=dayfirst).times.tolist() == [0, days * 86_400]
+    assert read("2024-01-02\n2024-01-03\n", dayfirst=dayfirst).times.tolist() == [0, 86_400]
+
+
+def test_dayfirst_orders_slots_too(read):
+    text = "date,count\n01/02/2024,4\n02/01/2024,2\n03/01/2024,7\n"
+    assert read(text, kind="counts", dayfirst=True).counts().tolist() == [2, 7, 4]
+    assert read(text, kind="counts", dayfirst=False).counts().tolist() == [4, 2, 7]
+
+
+def test_dayfirst_must_fit_the_dates(read):
+    with pytest.raises(bq.TraceError, match=r"line 2: '13/02/2024' .* month first as dayfirst says"):
+        read("01/02/2024\n13/02/2024\n", dayfirst=False)
+    with pytest.raises(bq.TraceError, match="dayfirst is 'yes'"):
+        read("01/02/2024\n", dayfirst="yes")
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("01/02/2024 10:00\n02/02/2024 10:00", "day or the month first"),
+        ("01/02/2024 10:00\n02/02/2024 10:00", "day or the month first.* Give dayfirst"),
         ("13/02/2024 10:00\n02/14/2024 10:00", "order of the other rows"),
         ("2023-02-28 10:00\n2023-02-29 10:00", "not a date"),
         ("2023-02-28 10:00\n9999-12-31 10:00", "not a date from 1678"),

@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -109,6 +110,14 @@ def test_counts_hold_every_arrival_in_any_unit_and_from_any_origin(read, times, 
     counts = read(table("time", cells), unit=unit).counts(f"{slot}ns")
     expected = Counter((time - min(times)) // slot for time in times)
     assert counts.tolist() == [expected[index] for index in range(max(expected) + 1)]
+
+
+@given(st.lists(st.tuples(st.integers(-(10**25), 10**25), st.integers(19, 30)), min_size=1, max_size=9))
+def test_numbers_agree_with_exact_fractions(read, numbers):
+    cells = [format(Decimal(digits).scaleb(-places), "fE"[digits % 2]) for digits, places in numbers]
+    exact = sorted(Fraction(cell) * 10**9 for cell in cells)
+    nanoseconds = read(table("time_s", cells)).times * 1e9
+    assert nanoseconds == pytest.approx([float(time - exact[0]) for time in exact], rel=0, abs=1.5)
 
 
 @given(instants, st.data())

@@ -109,6 +109,11 @@ def _unaided(
     numeric = [p for p in filled if p.holds_numbers and p.role != "index" and p not in clocks]
     if kind == "times":
         return _only(clocks or [p for p in numeric if p.role is None], profiles), kind
+    if kind == "gaps" and not any(p.role == kind for p in profiles):
+        # Gaps are often headed "time", and then show themselves by being in no order.
+        timed = [p for p in clocks if p.holds_numbers]
+        unnamed = [p for p in numeric if p.role is None]
+        return _only([p for p in timed if not p.is_ordered] or unnamed or timed, profiles), kind
     if kind is not None:
         return _only([p for p in profiles if p.role == kind] or numeric, profiles), kind
     if clocks:

@@ -13,6 +13,7 @@ from burstq._traces.durations import LONGEST
 from burstq._traces.table import Column
 
 _NUMBER = re.compile(r"\s*[+-]?(?=[.,]?\d)\d*+[.,]?\d*+(?:[eE][+-]?\d{1,3})?\s*", re.ASCII)
+_GROUPED = re.compile(rb"[+-]?\d{1,3}([ ,.'_]\d{3})+([.,]\d*)?")
 _TOO_LARGE = "is too large. Correct it, or give the unit that it is in."
 _BLOCK = 2**15  # rows at a time, so that the work stays in the cache
 
@@ -40,11 +41,13 @@ def is_number(text: str) -> bool:
 def read_decimals(column: Column) -> Decimals:
     cells = np.ascontiguousarray(column.cells)
     whole, fraction, findings = core.read_decimals(cells.view(np.uint8), cells.itemsize)
-    if findings.malformed_row >= 0:
-        raise column.error(findings.malformed_row, "is not a plain number. Correct it, or remove the row.")
+    if (row := findings.malformed_row) >= 0:
+        if _GROUPED.fullmatch(cells[row]):
+            raise column.error(row, "has thousands separators. Write the numbers without them.")
+        raise column.error(row, "is not a plain number. Correct it, or remove the row.")
     if findings.too_large_row >= 0:
         raise column.error(findings.too_large_row, _TOO_LARGE)
-    _check_marks(findings, column)
+    _check_marks(findings, column, are_whole=not fraction.size)
     return Decimals(whole, fraction)
 
 
@@ -59,7 +62,7 @@ def in_nanoseconds(numbers: Decimals, unit: int, column: Column) -> Ints:
     return nanoseconds
 
 
-def _check_marks(findings: core.Findings, column: Column) -> None:
+def _check_marks(findings: core.Findings, column: Column, *, are_whole: bool) -> None:
     """Refuse a point or comma that may be separating thousands, as in 1,234."""
     point, comma = findings.first_point_row, findings.first_comma_row
     if min(point, comma) >= 0:
@@ -69,6 +72,8 @@ def _check_marks(findings: core.Findings, column: Column) -> None:
     mark, row = (".", point) if point >= 0 else (",", comma)
     # Whoever writes three decimals after every number does not mean thousands by a point.
     trusted = mark == column.usual_mark or (mark == "." and not findings.some_unmarked)
+    if are_whole and findings.some_unmarked:
+        trusted = False  # 987 beside 1.000
     if row >= 0 and not (findings.surely_decimal or trusted):
         raise column.error(
             row,

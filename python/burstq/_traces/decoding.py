@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 
 from burstq._errors import TraceError
 
@@ -15,6 +16,8 @@ _OTHER_FORMATS = (
     (rb"PAR1\x15", "a Parquet file", _EXPORT),
 )
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_FENCE = re.compile(rb"(\s*+)```\w*[ \t]*(\n.*\n)```\s*", re.DOTALL)  # as copied from Markdown
+_SECOND_BYTE_BACKSLASH = re.compile(rb"[\x81-\x9f\xe0-\xfc]\\")
 _HEAD = 4096
 
 # The mark of little-endian UTF-32 begins with that of UTF-16, so it comes first.
@@ -30,6 +33,7 @@ _TYPOGRAPHY = {
     "\N{NO-BREAK SPACE}": " ",
     "\N{NARROW NO-BREAK SPACE}": " ",
     "\N{MINUS SIGN}": "-",
+    **{chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.+-"},  # their full-width forms
     "\N{NEXT LINE}": "\n",
     "\N{LINE SEPARATOR}": "\n",
 }
@@ -46,6 +50,8 @@ def decode(data: bytes, source: str) -> bytes:
     if (damage := text.find(b"\0")) >= 0:
         line = text.count(b"\n", 0, damage) + 1
         raise TraceError(f"{source}, line {line}: there is binary data among the text. Remove it.")
+    if fenced := _FENCE.fullmatch(text):
+        text = fenced[1] + fenced[2]
     if text.isspace():
         raise TraceError(f"{source} is empty. Give a file of times, gaps or counts.")
     return text
@@ -65,9 +71,18 @@ def _as_utf8(data: bytes, source: str) -> bytes:
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            # Code pages agree on digits and delimiters, so the wrong one can only misspell a name.
-            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            text = _from_code_page(data.removeprefix(codecs.BOM_UTF8))
     return plain_typography(text).encode()
+
+
+def _from_code_page(data: bytes) -> str:
+    """Code pages agree on digits and delimiters, so the wrong one can only misspell a name."""
+    if _SECOND_BYTE_BACKSLASH.search(
+        data
+    ):  # half of a Japanese character, which JSON would take for an escape
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp932")
+    return data.decode("cp1252", errors="replace")
 
 
 def plain_typography(text: str) -> str:

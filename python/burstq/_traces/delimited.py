@@ -28,7 +28,7 @@ def delimited_table(text: bytes, source: str, *, delimiter: str | None = None) -
 
 class _Reader:
     def __init__(self, text: bytes, source: str, delimiter: str | None) -> None:
-        self._text, comments = without_comments(text)
+        self._text, comments = without_comments(text, source)
         self._source = source
         self._layout = find_layout(self._text, comments, source, delimiter)
         self._first_line = self._layout.head[0].line

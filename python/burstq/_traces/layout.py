@@ -7,13 +7,16 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from burstq._errors import TraceError
+from burstq._errors import LimitError, TraceError
 from burstq._traces.dates import is_date, parts_of
 from burstq._traces.header import Head, is_value
 from burstq._traces.names import role_of
 from burstq._traces.records import SPACES, UNSPLIT, Record, records, split
 from burstq._traces.table import HEAD_ROWS, check_width, line_error
 
+_MOST_HEAD_LINES = 10**5  # empty ones included
+_LONGEST_LINE = 2**20
+_FEW_ROWS = 20  # enough to choose by, where the rows are very long
 _TIME_SUFFIX = re.compile(r"[ap]m|z|utc|gmt|[+-]\d\d:?\d\d", re.IGNORECASE)
 
 
@@ -27,7 +30,7 @@ class Layout:
 
 
 def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: str | None) -> Layout:
-    lines = _head(text)
+    lines = _head(text, source)
     delimiter = delimiter or _delimiter([line.strip() for line in lines if line.strip()])
     rows = list(records(lines, delimiter, source))
     valued = [row for row in rows if any(map(is_value, row.cells))]
@@ -35,7 +38,6 @@ def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: s
         raise _nothing_to_read(rows, source)
     # The later rows are the least likely to be part of a title.
     width = Counter(len(row.cells) for row in reversed(valued)).most_common(1)[0][0]
-    check_width(width, source)
     typical = [row for row in valued if len(row.cells) == width]
     value_places = [
         p for p in range(width) if 2 * sum(is_value(row.cells[p]) for row in typical) >= len(typical)
@@ -55,12 +57,22 @@ def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: s
     return Layout(delimiter, max(width, len(names)), needed, columns, head)
 
 
-def _head(text: bytes) -> list[str]:
-    lines, filled = [], 0
-    for line in io.BytesIO(text):
+def _head(text: bytes, source: str) -> list[str]:
+    lines: list[str] = []
+    filled, stream = 0, io.BytesIO(text)
+    for line in stream:
+        if len(line) > _LONGEST_LINE or len(lines) == _MOST_HEAD_LINES:
+            if filled >= _FEW_ROWS:
+                break
+            raise LimitError(
+                f"{source}, line {len(lines) + 1}: past the limit of {_LONGEST_LINE:,} bytes in a line or "
+                f"{_MOST_HEAD_LINES:,} empty lines. Give a file with a line for each arrival or slot."
+            )
+        unquoted = re.sub(rb'"[^"]*"', b"x", line)
+        check_width(1 + (max(map(unquoted.count, b",;\t")) or len(unquoted.split()) - 1), source)
         lines.append(line.decode())
         filled += bool(line.strip(b" \t\n,;"))
-        if filled == HEAD_ROWS:
+        if filled == HEAD_ROWS or (filled >= _FEW_ROWS and stream.tell() > _LONGEST_LINE):
             break
     return lines
 

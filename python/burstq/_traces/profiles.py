@@ -22,7 +22,7 @@ class Profile:
         self.role = role_of(column.name)
         texts = [cell.decode() for cell in column.cells]
         filled = sum(map(bool, texts))
-        dates, numbers = (np.array([test(text) for text in texts]) for test in (is_date, is_number))
+        dates, numbers = (np.array([bool(t) and test(t) for t in texts]) for test in (is_date, is_number))
         self.is_empty = filled == 0
         self.holds_dates = 2 * dates.sum() >= filled > 0
         self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates

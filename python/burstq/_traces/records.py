@@ -7,12 +7,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from burstq._errors import LimitError
 from burstq._traces.table import line_error
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 UNSPLIT = "\x1f"  # the delimiter of a single column, which no text holds
 OPEN_QUOTE = "a quote is not closed, or a cell is far too long. Correct the row."
 
+_MOST_COMMENTS = 200_000
 # Neither "#12" nor a spreadsheet's "#N/A" or "#VALUE!" starts a comment.
 _COMMENT = re.compile(rb"#(?!\d|N/A|[A-Z/0]+[!?])[^\n]*")
 
@@ -52,7 +54,7 @@ def split(line: str, delimiter: str) -> list[str]:
     return next((record.cells for record in records([line[: csv.field_size_limit()]], delimiter, "")), [])
 
 
-def without_comments(text: bytes) -> tuple[bytes, dict[int, str]]:
+def without_comments(text: bytes, source: str) -> tuple[bytes, dict[int, str]]:
     """The text with its comment lines left empty, and what followed the # in each, by line."""
     if b"#" not in text:
         return text, {}
@@ -69,4 +71,6 @@ def without_comments(text: bytes) -> tuple[bytes, dict[int, str]]:
             done = start
         else:
             done, comments[line] = match.end(), match[0][1:].decode()
+        if len(comments) > _MOST_COMMENTS:
+            raise LimitError(f"{source} has more than the limit of {_MOST_COMMENTS:,} comments. Remove them.")
     return b"".join([*kept, text[done:]]), comments

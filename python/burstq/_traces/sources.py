@@ -108,7 +108,7 @@ def check_growth(packed: int, size: int, source: str) -> None:
     """Refuse to let so many packed bytes grow to `size`."""
     if size > (most := min(_FREE_BYTES + _MOST_GROWTH * packed, MOST_BYTES)):
         raise LimitError(
-            f"{source} unpacks from {packed:,} bytes to more than the limit of {most:,}. "
+            f"{source} unpacks to far too much: {packed:,} of its bytes pass the limit of {most:,}. "
             "If it really is a trace, unpack it or save it as CSV, and give that file."
         )
 

@@ -17,7 +17,7 @@ Cells: TypeAlias = NDArray[np.bytes_]
 Mask: TypeAlias = NDArray[np.bool_]
 
 HEAD_ROWS = 300  # by which the column is chosen
-_MOST_COLUMNS = 2000
+_MOST_COLUMNS = 2**14  # as in Excel
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,6 +89,9 @@ def _rows(sheet: Any, epoch: datetime, source: str) -> Iterator[str]:
     sheet.reset_dimensions()  # some writers state too few rows, which would be dropped
     blanks = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
+        if not row and number <= _MOST_ROWS:
+            yield ""
+            continue
         cells = ["" if cell.value is None else _text(cell, epoch) for cell in row]
         blanks += cells.count("")
         if number > _MOST_ROWS or blanks > _MOST_BLANKS + 100 * number:

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/portable_math.hpp"
+#include "support/ziggurat.hpp"
 
 namespace burstq::detail {
 
@@ -48,7 +48,7 @@ void ServiceSampler::add_strip(double from, double to, double above) {
 }
 
 double ServiceSampler::draw(Random& random) const {
-  if (exponential_mean_ > 0) return exponential_mean_ * portable::exponential(random);
+  if (exponential_mean_ > 0) return exponential_mean_ * Ziggurat::shared().draw(random);
   const double level = random.uniform();
   auto strip = strips_.begin() + first_strip_[static_cast<int>(level * guides)];
   while (strip != strips_.end() && strip->above > level) ++strip;

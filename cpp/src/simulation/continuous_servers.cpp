@@ -37,44 +37,58 @@ double positive_part(double x) {
 }  // namespace
 
 ConstantServer::ConstantServer(const ContinuousQueue& queue)
-    : service_(queue.service().law().lowest()), capacity_(queue.capacity().value_or(largest_count)) {}
+    : service_(queue.service().law().lowest()),
+      capacity_(queue.capacity().value_or(largest_count)),
+      singles_(queue.arrivals().largest_batch() == 1) {}
 
-RunTotals ConstantServer::run(const Batch* batches, Int count, TimeTallies& seen) {
-  const double service = service_, speed = 1 / service;
-  const Int capacity = capacity_;
-  double work = work_, time = 0, idle = 0, area = 0, lost = 0;
-  Int accepted = 0;
-  TimeBuffer waits(seen.waiting);
+RunTotals ConstantServer::follow(const Batch* batches, Int count) {
+  const double speed = 1 / service_, room = real(capacity_);
+  double work = work_, time = 0, idle = 0, area = 0, accepted = 0, lost = 0;
   for (Int i = 0; i < count; ++i) {
     const auto [gap, size] = batches[i];
     const double left = work - gap * speed, found = positive_part(left);
     time += gap;
     idle += found - left;
     area += found;
-    const auto whole = static_cast<Int>(found);
-    const double part = found - real(whole);
     Int fitting = size;
-    if (size >= capacity - whole) {
-      fitting = std::max<Int>(capacity - whole - (part > 0 ? 1 : 0), 0);
+    if (found + real(size) >= room) {
+      const auto whole = static_cast<Int>(found);
+      fitting = std::min(size, capacity_ - whole - (found > real(whole) ? 1 : 0));
       lost += real(size - fitting);
     }
-    for (Int ahead = 0; ahead < fitting; ++ahead) {
-      const double wait = (found + real(ahead)) * service;
-      waits.add(wait);
-      if (ahead > 0 && found == 0) seen.waiting.note_atom(wait);
-      // A packet raises the work through a span of one service. The work will fall through that span just
-      // once, and the content is the work rounded up.
-      seen.content.add(whole + ahead + 1, 1 - part);
-      seen.content.add(whole + ahead + 2, part);
-    }
+    found_[i] = found;
+    accepted_[i] = fitting;
     work = found + real(fitting);
-    accepted += fitting;
+    accepted += real(fitting);
+  }
+  work_ = work;
+  return {time, accepted + lost, accepted + lost, lost, 0, accepted, idle, area};
+}
+
+RunTotals ConstantServer::run(const Batch* batches, Int count, TimeTallies& seen) {
+  const RunTotals totals = follow(batches, count);
+  seen.content.add(0, totals.idle);
+  // A packet raises the work through a span of one service. The work will fall through that span just once,
+  // and the content is the work rounded up.
+  const auto wait_behind = [&content = seen.content, service = service_](double work) {
+    content.add_between(work + 1);
+    return work * service;
+  };
+  if (singles_ && totals.lost == 0) {
+    for (Int i = 0; i < count; ++i) found_[i] = wait_behind(found_[i]);
+    seen.waiting.add(found_.data(), count);
+    return totals;
+  }
+  TimeBuffer waits(seen.waiting);
+  for (Int i = 0; i < count; ++i) {
+    for (Int ahead = 0; ahead < accepted_[i]; ++ahead) {
+      const double wait = wait_behind(found_[i] + real(ahead));
+      waits.add(wait);
+      if (ahead > 0 && found_[i] == 0) seen.waiting.note_atom(wait);
+    }
   }
   waits.flush();
-  seen.content.add(0, idle);
-  work_ = work;
-  const double offered = real(accepted) + lost;
-  return {time, offered, offered, lost, 0, real(accepted), idle, area};
+  return totals;
 }
 
 RandomServer::RandomServer(const ContinuousQueue& queue, Random& random)

@@ -27,9 +27,15 @@ class ConstantServer {
   RunTotals run(const Batch* batches, Int count, TimeTallies& seen);
 
  private:
+  /// Follows the work, and lists what each batch found and how many of its packets were accepted.
+  RunTotals follow(const Batch* batches, Int count);
+
   double service_;
   Int capacity_;
   double work_ = 0;  // in services
+  bool singles_;
+  std::array<double, run_block> found_{};
+  std::array<Int, run_block> accepted_{};
 };
 
 /// Draws each service twice, from two copies of one stream: when the packet arrives, for the waits of those

@@ -21,6 +21,19 @@ class CountHistogram {
     }
   }
 
+  /// Shares a weight of 1 between the values on either side of x, so that their mean is x.
+  void add_between(double x) {
+    const auto below = static_cast<Int>(x);
+    const double part = x - real(below);
+    if (below + 1 < near_) {
+      bins_[below] += 1 - part;
+      bins_[below + 1] += part;
+    } else {
+      add(below, 1 - part);
+      add(below + 1, part);
+    }
+  }
+
   /// Weighs each value from `from` to below `to`, at a cost that does not grow with the range.
   void cover(Int from, Int to) {
     if (to < near_) {

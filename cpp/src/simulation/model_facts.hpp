@@ -16,12 +16,18 @@ struct ModelFacts {
   bool removes = false;  ///< whether a count can be negative
   double load = 0;
   double rate = 0;
+  double speed = 0;        ///< the packets that the servers can finish in a unit of time
+  double service_scv = 0;  ///< the variance of a service over its squared mean
+  double room = infinity;  ///< the places for packets that wait
   /// The variance of the packets in a long time, over that time, where it is within reach.
   std::optional<double> variance_rate;
   bool wild_counts = false;  ///< whether one slot's count has an infinite variance
   /// The least order whose moment is infinite: of a service, and of a count. Looked for up to 3.
   double service_order = infinity;
   double count_order = infinity;
+
+  /// The time in which a heavily loaded queue gives one independent observation; 0 where that is not known.
+  double memory() const;
 };
 
 ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue);

@@ -2,6 +2,7 @@
 #include "distributions/service_law.hpp"
 #include "simulation/continuous_servers.hpp"
 #include "simulation/verdict.hpp"
+#include "support/ziggurat.hpp"
 
 namespace burstq {
 
@@ -16,11 +17,12 @@ std::vector<RunTotals> run_sections_of_batches(const Bmap& arrivals, Server serv
   const bool one_move = arrivals.phases() == 1 && arrivals.blocks().size() == 2;
   const double mean_gap = 1 / arrivals.blocks().rbegin()->second(0, 0);
   const Int size = arrivals.largest_batch();
+  const Ziggurat& exponential = Ziggurat::shared();
   std::array<Batch, run_block> batches{};
   const auto advance = [&](Int count) {
-    Random local = random;  // can live in registers
     if (one_move) {
-      for (Int i = 0; i < count; ++i) batches[i] = {portable::exponential(local) * mean_gap, size};
+      Random local = random;  // can live in registers
+      for (Int i = 0; i < count; ++i) batches[i] = {exponential.draw(local) * mean_gap, size};
       random = local;
     } else {
       for (Int i = 0; i < count; ++i) batches[i] = generator.next(random);

@@ -19,7 +19,7 @@ struct NoTally {
 
 std::vector<RunTotals> run_sections_of_slots(const SlottedArrivals& arrivals, const SlottedQueue& queue,
                                              Int slots, Random& random, SlotTallies<CountHistogram>& seen) {
-  return with_servers(queue, random, [&](auto servers) {
+  return with_servers(queue, Random(random), [&](auto servers) {
     const auto generator = arrivals.generator(random);
     std::array<Int, run_block> counts{};
     const auto advance = [&](Int steps) {
@@ -76,7 +76,7 @@ std::map<std::pair<Int, Int>, double> simulate_joint(const SlottedArrivals& arri
   queue.check();
   check_run_length(slots, "slots");
   std::map<std::pair<Int, Int>, double> shares;
-  with_servers(queue, random, [&](auto servers) {
+  with_servers(queue, Random(random), [&](auto servers) {
     const auto generator = arrivals.generator(random);
     SlotTallies<NoTally> unseen;
     for (Int slot = -warm_up_for(slots); slot < slots; ++slot) {

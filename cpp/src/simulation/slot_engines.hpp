@@ -39,13 +39,13 @@ class OneSlotServers {
   Int work() const { return content_; }
 
  private:
-  /// Many processors divide 32 bits several times faster than 64.
+  /// packets / servers_, by a multiplication where that is exact: dividing took a third of the time.
   Int slots_for(Int packets) const {
-    if (((packets | servers_) >> 32) != 0) return packets / servers_;
-    return static_cast<std::uint32_t>(packets) / static_cast<std::uint32_t>(servers_);
+    return (packets | servers_) >> 20 == 0 ? (packets * reciprocal_) >> 40 : packets / servers_;
   }
 
   Int servers_;
+  Int reciprocal_ = (Int{1} << 40) / servers_ + 1;
   Int content_ = 0;
 };
 

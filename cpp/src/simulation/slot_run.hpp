@@ -50,9 +50,10 @@ RunTotals run_slots(const Int* counts, Int slots, const SlottedQueue& queue, Ser
   return totals;
 }
 
-/// Calls `work` with the kind of servers that the queue needs.
-template <class Work>
-auto with_servers(const SlottedQueue& queue, Random& random, const Work& work) {
+/// Calls `work` with the kind of servers that the queue needs. They take one number from `random`, as the key
+/// of their own streams; a simulation gives them a copy, so that its counts are those of `sample`.
+template <class Stream, class Work>
+auto with_servers(const SlottedQueue& queue, Stream&& random, const Work& work) {
   if (has_one_slot_service(queue)) return work(OneSlotServers(queue.servers));
   return work(GeneralServers(queue.servers, queue.service, random));
 }

@@ -11,14 +11,13 @@ void TimeHistogram::add(const double* times, Int count) {
   double sum = 0, squares = 0, least = least_, most = most_;
   for (Int i = 0; i < count; ++i) {
     const double time = times[i];
-    const Int bin = bin_of(time);
-    if (bin >= length(bins_)) bins_.resize(bin + (Int{1} << octave_bits));
-    bins_[bin] += 1;
     sum += time - centre;
     squares += (time - centre) * (time - centre);
     least = std::min(least, time);
     most = std::max(most, time);
   }
+  bins_.resize(std::max(length(bins_), bin_of(most) + 1));
+  for (Int i = 0; i < count; ++i) bins_[bin_of(times[i])] += 1;
   least_ = least;
   most_ = most;
   const double shift = sum / real(count);

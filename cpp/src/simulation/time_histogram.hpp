@@ -29,7 +29,9 @@ class TimeHistogram {
  private:
   static constexpr int dropped_bits = 52 - octave_bits;
   static Int leading_bits(double time) { return portable::bits_of(time) >> dropped_bits; }
-  Int bin_of(double time) const { return std::max<Int>(leading_bits(time) - base_, time > 0 ? 1 : 0); }
+  Int bin_of(double time) const {
+    return std::max<Int>(leading_bits(time) - base_, portable::bits_of(time) > 0 ? 1 : 0);
+  }
   double start_of(Int bin) const { return bin <= 1 ? 0 : portable::from_bits((bin + base_) << dropped_bits); }
 
   Int base_;

@@ -10,10 +10,14 @@
 namespace burstq::detail {
 namespace {
 
-// Past these, the intervals of bursty queues held the truth in less than about 90% of runs.
+// With fewer independent observations than this, the intervals of bursty queues hold in less than 90% of
+// runs.
 constexpr double least_worth = 200;
-constexpr double most_relative_error = 0.1;
-constexpr double most_correlation = 0.45;
+// What a run says of itself gets twice the allowance. Otherwise the runs that passed would be those that had
+// met too few long excursions.
+constexpr double least_worth_seen = least_worth / 2;
+constexpr double most_relative_error = 0.15;
+constexpr double most_correlation = 0.55;
 // Sections that are long enough show less than this share of their variance once in a million runs.
 constexpr double least_variance_seen = 0.2;
 
@@ -62,6 +66,9 @@ Verdict::Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals
         std::min(3 * cluster_size(content, dispersion) / (facts.wild_counts ? accepted : all_.offered), 1.0);
   }
 
+  // An excursion to a high level stays there for a quarter of the time of an independent observation.
+  unseen_time_ = std::min(std::max(unseen_, 0.75 / content.worth()), 1.0);
+
   diagnostics_.method = "simulation";
   diagnostics_.iterations = steps;
   if (!warn_of_model() && !silent) warn_of_length(steps, serial_correlation(levels), content, waiting);
@@ -109,12 +116,14 @@ bool Verdict::warn_of_model() {
 void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& content,
                              const RunRecord& waiting) {
   const double worth = std::min(content.worth(), waiting.worth());
+  const double expected_worth = all_.time / facts_.memory();
   const double variance = facts_.wild_counts ? 0 : facts_.variance_rate.value_or(0);
   std::string reason;
   if (blind_) {
     reason = all_.offered == 0 ? "no packet arrived" : "its sections are too small to give intervals";
-  } else if (worth < least_worth) {
-    reason = text("it is worth only about ", std::ceil(worth), " independent observations");
+  } else if (worth < least_worth_seen || expected_worth < least_worth) {
+    reason = text("it is worth only about ", std::ceil(std::min(worth, expected_worth)),
+                  " independent observations");
   } else if (correlation > most_correlation && worth < real(steps)) {
     // A periodic queue has correlated stretches too, but then they differ far less than chance would have it.
     reason = text("the queue remembers its past for more than 1/", run_stretches, " of it");
@@ -126,13 +135,16 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
   } else {
     return;
   }
-  diagnostics_.warnings.push_back(
-      text("A run of ", steps, " ", facts_.unit, " is too short to trust: ", reason,
-           ". Its intervals may be too narrow. Simulate at least ten times as many."));
+  Int wanted = 10'000;
+  const double times = std::max(4.0, blind_ ? 0 : 2 * least_worth / std::min(worth, expected_worth));
+  while (real(wanted) < times * real(steps) && wanted < largest_count / 10) wanted *= 10;
+  diagnostics_.warnings.push_back(text("A run of ", steps, " ", facts_.unit,
+                                       " is too short to trust: ", reason,
+                                       ". Its intervals may be too narrow. Simulate ", wanted, " or more."));
 }
 
 Prospect Verdict::prospect(double lowest, double highest, double step) const {
-  return {lowest, highest, step, unseen_, blind_ ? 0 : infinite_order_};
+  return {lowest, highest, step, unseen_time_, blind_ ? 0 : infinite_order_};
 }
 
 Verdict::Ratio Verdict::share(const Margins& found) const {
@@ -166,7 +178,7 @@ Verdict::Ratio Verdict::utilization() const {
       margins(&RunTotals::busy, [](const RunTotals& each) { return each.busy + each.idle; });
   if (blind_) return share(found);
   // Servers that were hardly ever idle may have missed the episodes in which they are.
-  const double down = std::max(found.down, 1 - found.estimate < unseen_ ? unseen_ : 0);
+  const double down = std::max(found.down, infinite_order_ > 0 && 1 - found.estimate < unseen_ ? unseen_ : 0);
   return {found.estimate, {std::max(found.estimate - down, 0.0), std::min(found.estimate + found.up, 1.0)}};
 }
 

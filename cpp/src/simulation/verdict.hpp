@@ -39,7 +39,8 @@ class Verdict {
   ModelFacts facts_;
   std::vector<RunTotals> sections_;
   RunTotals all_;
-  double unseen_ = 0;
+  double unseen_ = 0;       // the share of the packets that episodes which the run never met may have
+  double unseen_time_ = 0;  // and their share of the time
   double infinite_order_ = infinity;
   bool blind_ = false;  // too short for its sections to say anything
   Diagnostics diagnostics_;

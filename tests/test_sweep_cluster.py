@@ -6,6 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import burstq as bq
 from burstq._errors import warn
+from commands import report
 from swept import GRID, dying, dying_once, figures
 
 distributed = pytest.importorskip("distributed")
@@ -64,3 +65,11 @@ def test_a_closed_client_is_refused(client):
         pass
     with pytest.raises(bq.ModelError, match="closed"):
         bq.sweep(figures, GRID, executor=closed)
+
+
+def test_the_command_runs_on_a_scheduler(client, tmp_path):
+    bq.save(bq.DAR(bq.Geometric(2.7), 0.5), path := tmp_path / "model.json")
+    arguments = ["sweep", path, "--vary", "servers=2:5", "--vary", "beta=0,0.5"]
+    with distributed.get_task_stream(client) as stream:
+        assert report(*arguments, "--scheduler", client.scheduler.address) == report(*arguments)
+    assert stream.data

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import os
+import threading
 import warnings
+from pathlib import Path
 from typing import Any
 
 import click
 
+from burstq import _core
 from burstq._cli.analyze import analyze, demo
-from burstq._cli.output import note
+from burstq._cli.fit import fit
+from burstq._cli.output import in_options, note, plain
+from burstq._cli.size import size
+from burstq._cli.solve import simulate, solve
+from burstq._cli.sweep import sweep
 from burstq._errors import BurstqError
+
+_INTERRUPTED = 130
 
 
 class _BadInput(click.ClickException):
@@ -19,18 +29,54 @@ class _BadInput(click.ClickException):
 class _Program(click.Group):
     """Turns burstq's errors and warnings into plain messages on standard error."""
 
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {in_options(str(message))}")
             try:
                 return super().invoke(ctx)
-            except BurstqError as error:
-                raise _BadInput(str(error)) from None
+            except BrokenPipeError:
+                raise  # Click ends quietly
+            except (BurstqError, OSError) as error:
+                raise _BadInput(plain(in_options(str(error)))) from None
             except MemoryError:
                 raise _BadInput("This job needs more memory than is free. Use longer slots.") from None
+            except KeyboardInterrupt:
+                if any(thread.name.startswith("burstq-sweep") for thread in threading.enumerate()):
+                    os._exit(_INTERRUPTED)  # Python would wait for the points that are under way
+                ctx.exit(_INTERRUPTED)
 
 
-@click.group(cls=_Program, commands=[analyze, demo], context_settings={"help_option_names": ["-h", "--help"]})
+def _print_cmakedir(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        # In an editable install only the compiled module stands beside what CMake installed.
+        click.echo(Path(_core.__file__).resolve().parent / "lib" / "cmake" / "burstq")
+        ctx.exit()
+
+
+@click.group(
+    cls=_Program,
+    commands=[demo, analyze, size, fit, solve, simulate, sweep],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(package_name="burstq", prog_name="burstq")
+@click.option(
+    "--cmakedir",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_cmakedir,
+    help="Show the folder of the C++ library's CMake config and exit.",
+)
 def main() -> None:
-    """Exact delay and loss for queues fed by bursty, correlated traffic."""
+    """Exact delay and loss for queues fed by bursty, correlated traffic.
+
+    A TRACE is a log, a file of counts or a packet capture. A MODEL is a file that `burstq fit` wrote, or one
+    written by hand. For example:
+
+    \b
+        burstq demo
+        burstq size requests.csv --slot 50ms --waiting 200ms
+    """

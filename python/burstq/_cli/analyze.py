@@ -2,122 +2,138 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+import math
 
 import click
 import numpy as np
 
 from burstq._arrivals import DAR
-from burstq._cli.output import note, print_json, print_table
-from burstq._convert import Ints
-from burstq._errors import TraceError
-from burstq._laws import Geometric, LawLike
+from burstq._cli import pictures
+from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, trace_options
+from burstq._cli.measures import Question, WaitOptions, wait_options
+from burstq._cli.options import WHOLE, capacity_option, json_option, plot_option
+from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.stored import QueueOptions, queue_settings, say_queue
+from burstq._errors import UnstableQueueError
+from burstq._laws import Geometric
 from burstq._queues import SlottedQueue, replay
-from burstq._queues.result import Result, figure
-from burstq._traces import read_trace
+from burstq._queues.result import Result
+from burstq._sizing.variants import varied
 
 _DEMO_TRAFFIC, _DEMO_SLOTS, _DEMO_SEED, _DEMO_SERVERS = DAR(Geometric(2.7), beta=0.7), 200_000, 1, 5
+_CHOSEN_LOAD = 0.8
 
-_ROWS: dict[str, Callable[[Result], float]] = {
-    "share that waits": lambda result: result.waiting.sf(0),
-    "mean wait (slots)": lambda result: result.waiting.mean(),
-    "99th percentile wait (slots)": lambda result: result.waiting.ppf(0.99),
-    "mean number in the system": lambda result: result.content.mean(),
-    "loss ratio": lambda result: result.loss_ratio,
-    "utilization": lambda result: result.utilization,
-}
+COLUMNS = {"model": "model", "replay": "replay", "poisson": "Poisson"}
 
-_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+_plot_option = plot_option("the tail of the wait, the trace and the fit")
 
 
-@click.command()
+@click.command(short_help="Show how long a trace's arrivals wait, and how many are lost.")
 @click.argument("trace")
 @click.option(
-    "--slot", help="The time that one service takes, such as 1s or 50ms. A file of counts needs none."
+    "--servers", type=WHOLE, help=f"How many can be served in a slot. [default: for a load of {_CHOSEN_LOAD}]"
 )
-@click.option("--servers", type=int, required=True, help="How many arrivals can be served in one slot.")
-@click.option(
-    "--capacity", type=int, help="The most that the queue holds, with those in service. [default: no limit]"
-)
-@click.option("--column", help="The column to read, by name or by position from 0.")
-@click.option("--kind", type=click.Choice(["times", "gaps", "counts"]), help="What the column holds.")
-@click.option("--unit", help="The unit of times that are bare numbers, such as ms.")
-@_json_option
+@capacity_option
+@trace_options
+@family_option
+@wait_options()
+@json_option
+@_plot_option
 def analyze(
     trace: str,
-    slot: str | None,
-    servers: int,
-    capacity: int | None,
-    column: str | None,
-    kind: Any,
-    unit: str | None,
+    servers: int | None,
+    capacity: float | None,
+    source: TraceOptions,
+    family: str,
+    wait: WaitOptions,
     as_json: bool,
+    plot: str | None,
 ) -> None:
-    """Fit a model to a log, and solve its queue.
+    """Fit a model to TRACE, and solve its queue.
 
-    Prints the answer of a fitted DAR(1) beside a replay of the log itself and beside Poisson arrivals. For
+    Shows the model's answer beside a replay of the trace itself and beside Poisson arrivals, and says how far
+    the model can be trusted. TRACE is a log, a file of counts or a capture, or - for standard input. For
     example:
 
     \b
         burstq analyze requests.csv --slot 1s --servers 8
     """
-    arrivals = read_trace(trace, column=column, kind=kind, unit=unit)
-    note(
-        f"Read {arrivals.kind} from column {arrivals.column!r}"
-        + (f", in {arrivals.unit}." if arrivals.unit else ".")
-    )
-    _compare(arrivals.counts(slot), servers, capacity, as_json)
+    pictures.check(plot, trace)
+    QueueOptions(servers, capacity).queue(0)  # refuses a bad option before the long work
+    measured = source.read(trace)
+    if servers is None:
+        servers = max(math.ceil(np.maximum(measured.counts, 0).mean() / _CHOSEN_LOAD), 1)
+        note(f"Chose --servers {servers}, the fewest that are busy at most {_CHOSEN_LOAD:.0%} of the time.")
+    _compare(measured, family, QueueOptions(servers, capacity), wait.question(measured.slot), as_json, plot)
 
 
-@click.command()
-@_json_option
-def demo(as_json: bool) -> None:
-    """Analyse a generated bursty trace."""
+@click.command(short_help="Analyse a generated bursty trace.")
+@json_option
+@_plot_option
+def demo(as_json: bool, plot: str | None) -> None:
+    """Analyse a generated bursty trace, as `burstq analyze` would yours. For example:
+
+    \b
+        burstq demo --plot demo.png
+    """
+    pictures.check(plot)
     note(f"This trace is generated, not measured: {_DEMO_TRAFFIC}, with seed {_DEMO_SEED}.")
-    _compare(_DEMO_TRAFFIC.sample(_DEMO_SLOTS, seed=_DEMO_SEED), _DEMO_SERVERS, None, as_json)
+    measured = Measured(_DEMO_TRAFFIC.sample(_DEMO_SLOTS, seed=_DEMO_SEED), None)
+    _compare(measured, "auto", QueueOptions(_DEMO_SERVERS), Question(), as_json, plot)
 
 
-def _compare(counts: Ints, servers: int, capacity: int | None, as_json: bool) -> None:
-    if counts.size < 2:
-        raise TraceError(
-            "The whole trace fits in one slot, so there is nothing to fit. Give a shorter --slot."
+def side_by_side(measured: Measured, queue: SlottedQueue) -> dict[str, Result]:
+    with progress("Solving"):
+        return {
+            "model": queue.solve(),
+            "replay": replay(measured.counts, servers=queue.servers, capacity=queue.capacity),
+            "poisson": varied(queue, arrivals=measured.poisson()).solve(),
+        }
+
+
+def _check_stable(measured: Measured, options: QueueOptions) -> None:
+    """The mean count tells, so there is no need to fit first."""
+    mean = float(measured.counts.mean())
+    if options.servers and options.capacity in (None, math.inf) and mean >= options.servers:
+        raise UnstableQueueError(
+            f"The load is {mean / options.servers:.4g}: {mean:.4g} arrive in a slot on average, so the queue "
+            f"grows without end. Give --servers {math.floor(mean) + 1} or more, or a --capacity.",
+            mean / options.servers,
         )
-    model = DAR.fit(counts)
-    queue = SlottedQueue(model, servers=servers, capacity=capacity)
-    results = {
-        "model": queue.solve(),
-        "replay": replay(counts, servers=servers, capacity=capacity),
-        "poisson": SlottedQueue(_poisson_like(counts), servers=servers, capacity=capacity).solve(),
-    }
-    trace = {
-        "arrivals": int(np.maximum(counts, 0).sum()),
-        "slots": counts.size,
-        "mean": float(counts.mean()),
-        "var": float(counts.var()),
-        "max": int(counts.max()),
-    }
+
+
+def _hopefulness(results: dict[str, Result], quantile: float) -> list[str]:
+    """The verdict is about servers. Near full load, one server more or less moves a wait a long way."""
+    modelled, replayed = (results[name].waiting for name in ("model", "replay"))
+    if replayed.ppf(quantile) > 2 * modelled.ppf(quantile) + 1 or replayed.mean() > 2 * modelled.mean() + 1:
+        return ["At this load the trace's own waits are over twice the model's, so go by the replay's."]
+    return []
+
+
+def _compare(
+    measured: Measured,
+    family: str,
+    options: QueueOptions,
+    question: Question,
+    as_json: bool,
+    plot: str | None,
+) -> None:
+    _check_stable(measured, options)
+    fitted = Fitted.to(measured.counts, family)
+    queue = options.queue(fitted.model)
+    assert isinstance(queue, SlottedQueue)
+    results = side_by_side(measured, queue)
     if as_json:
-        settings = {"servers": servers, "capacity": capacity, "load": queue.load}
-        print_json(
-            {"trace": trace, "queue": settings, **{name: each.to_dict() for name, each in results.items()}}
-        )
-        return
-    click.echo(
-        f"Trace  {trace['arrivals']:,} arrivals in {counts.size:,} slots; "
-        f"per slot: mean {trace['mean']:.4g}, variance {trace['var']:.4g}, most {trace['max']:,}\n"
-        f"Model  DAR(1) with the trace's own counts, and correlation {model.beta:.3g} from slot to slot\n"
-        f"Queue  servers {servers}, capacity {capacity or 'unlimited'}, load {queue.load:.3g}\n"
-    )
-    rows = [
-        [name, *(figure(measure(result)) for result in results.values())] for name, measure in _ROWS.items()
-    ]
-    print_table(["", "DAR(1) model", "replay", "Poisson"], rows)
-
-
-def _poisson_like(counts: Ints) -> LawLike:
-    """Poisson arrivals at the trace's rate, and Poisson removals too if it has negative counts."""
-    from scipy.stats import poisson, skellam
-
-    arriving, removing = np.maximum(counts, 0).mean(), np.maximum(-counts, 0).mean()
-    return skellam(arriving, removing) if arriving and removing else poisson(arriving)
+        figures = {name: question.as_json(result) for name, result in results.items()}
+        settings = {"trace": measured.summary(), "queue": queue_settings(queue), **question.settings()}
+        print_json(settings | figures | fitted.as_json())
+    else:
+        measured.say()
+        say(fitted.description, label="Model")
+        say_queue(queue)
+        say()
+        print_table(["", *COLUMNS.values()], question.rows(list(results.values())))
+        fitted.say_trust(*_hopefulness(results, question.quantile))
+    if plot:
+        waits = {COLUMNS[name]: result.waiting for name, result in results.items()}
+        pictures.analysis(plot, waits, measured, fitted.model, question)

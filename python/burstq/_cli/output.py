@@ -1,39 +1,111 @@
-"""Results go to standard output, and notes to standard error."""
+"""Results go to standard output, and notes to standard error. Text from a file stays text in both."""
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Sequence
-from typing import Any
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
+# The library's advice, as it reads in a shell.
+_AS_OPTIONS = (
+    (r"\b(Give|Leave out|or) (column|kind|unit)(?= as |[.,])", r"\1 --\2"),
+    (r"Give dayfirst as True or False \((.*?)\)", r"Give \1"),
+    (r'\b(loss|waiting|quantile|servers|capacity|method)="?([\w.+-]*\w)"?', r"--\1 \2"),
+    (r"(simulate it: |call )queue\.simulate\(.*?\)", "run `burstq simulate`"),
+)
+
+
+def in_options(message: str) -> str:
+    for pattern, replacement in _AS_OPTIONS:
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+def plain(text: str) -> str:
+    """With escapes in place of whatever could steer a terminal."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
 
 def note(text: str) -> None:
-    click.echo(text, err=True)
+    _write(_wrapped(plain(text), sys.stderr), sys.stderr)
 
 
-def print_json(document: dict[str, Any]) -> None:
+def say(text: str = "", *, label: str = "") -> None:
+    """A sentence of the result, perhaps after a label."""
+    _write(_wrapped(plain(text), sys.stdout, label and label.ljust(7)), sys.stdout)
+
+
+def print_json(document: Any) -> None:
     """Strict JSON: null for whatever is not finite."""
     click.echo(json.dumps(_strict(document), indent=2, allow_nan=False))
 
 
-def print_table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """A name, and then numbers, in each row."""
+def print_table(head: Sequence[str], rows: Sequence[Sequence[str]], *, names: int = 1) -> None:
+    """So many columns of names, and then numbers. No number is cut or folded to fit the terminal."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 0, 0, 1))
     for place, title in enumerate(head):
-        table.add_column(title, justify="right" if place else "left", overflow="fold")
+        table.add_column(
+            "\n".join(map(plain, title.split("\n"))), justify="left" if place < names else "right"
+        )
     for row in rows:
-        table.add_row(*row)
-    Console(markup=False, highlight=False, emoji=False).print(table)
+        table.add_row(*map(plain, row))
+    console = _console(width=10_000, force_terminal=sys.stdout.isatty())
+    with console.capture() as capture:
+        console.print(table)
+    _write("\n".join(line.rstrip() for line in capture.get().splitlines()), sys.stdout)
+
+
+@contextmanager
+def progress(doing: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """A bar that shows on a terminal only, and leaves nothing behind. Without a total it pulses."""
+    if not sys.stderr.isatty() or not (console := _console(stderr=True)).is_interactive:
+        yield lambda done: None
+        return
+    from rich import progress as bars
+
+    counted = [bars.MofNCompleteColumn()] if total else []
+    columns = [bars.TextColumn(doing), bars.BarColumn(), *counted, bars.TimeElapsedColumn()]
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(doing, total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def _console(**options: Any) -> Console:
+    from rich.console import Console
+
+    return Console(markup=False, highlight=False, emoji=False, **options)
+
+
+def _wrapped(text: str, stream: TextIO, label: str = "") -> str:
+    """In a pipe a sentence stays on one line, for grep."""
+    if not stream.isatty():
+        return label + text
+    width = min(max(shutil.get_terminal_size().columns, 40), 110)
+    return textwrap.fill(label + text, width, subsequent_indent=" " * len(label), break_on_hyphens=False)
+
+
+def _write(text: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 def _strict(item: Any) -> Any:
     if isinstance(item, dict):
         return {name: _strict(entry) for name, entry in item.items()}
+    if isinstance(item, list | tuple):
+        return list(map(_strict, item))
     return None if isinstance(item, float) and not math.isfinite(item) else item

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from burstq._errors import LimitError, ModelError
 from burstq._files import as_path, check_writable, explained, write_whole
@@ -50,23 +51,35 @@ def check_destination(path: str) -> None:
 
 def write_stored(stored: Stored, path: str) -> None:
     check_destination(path)
-    notes = {"comment": stored.comment, "slot": stored.slot}
-    document = {"format_version": FORMAT_VERSION} | {key: text for key, text in notes.items() if text}
     with within(f"Cannot save {path}"):
-        content = as_json(document | describe(stored.model)).encode()
-        # A file that would not open must not take the place of one that does.
-        _read(parse(content, is_json=True))
+        content = as_content(stored)
     write_whole(path, content)
 
 
+def as_content(stored: Stored) -> bytes:
+    notes = {"comment": stored.comment, "slot": stored.slot}
+    document = {"format_version": FORMAT_VERSION} | {key: text for key, text in notes.items() if text}
+    content = as_json(document | describe(stored.model)).encode()
+    # A file that would not open must not take the place of one that does.
+    from_document(parse(content, is_json=True))
+    return content
+
+
 def read_stored(path: str) -> Stored:
-    with explained("read", path), Path(path).open("rb") as file:
+    document = read_document(path)
+    with within(path):
+        return from_document(document)
+
+
+def read_document(path: str, stream: BinaryIO | None = None) -> Any:
+    """The plain values in a file, or in a stream that `path` only names."""
+    with explained("read", path), nullcontext(stream) if stream else Path(path).open("rb") as file:
         content = file.read(MOST_BYTES + 1)
     with within(path):
-        return _read(parse(content, is_json=path.lower().endswith(".json")))
+        return parse(content, is_json=path.lower().endswith(".json"))
 
 
-def _read(document: Any) -> Stored:
+def from_document(document: Any) -> Stored:
     if not isinstance(document, dict):
         raise ModelError(f"The file holds {shown(document)}. Give a table with a format_version and a type.")
     top = Node(document)

@@ -27,7 +27,9 @@ def as_frame(grid: Grid, outcomes: list[Outcome]) -> pandas.DataFrame:
     columns[ERROR] = np.array(
         [math.nan if each.error is None else each.error for each in outcomes], dtype=object
     )
-    return pandas.DataFrame(columns)
+    frame = pandas.DataFrame(columns)
+    frame.attrs["grid"] = list(grid.axes)  # for plot.sweep
+    return frame
 
 
 def issue_warnings(grid: Grid, outcomes: list[Outcome]) -> None:

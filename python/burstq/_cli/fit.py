@@ -1,0 +1,108 @@
+"""`burstq fit`: a trace's model, in a file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from burstq._cli import pictures
+from burstq._cli.measured import USUAL_PHASES, Fitted, TraceOptions, family_option, trace_options
+from burstq._cli.options import WHOLE, check_output, json_option, plot_option
+from burstq._cli.output import note, print_json, print_table, say
+from burstq._errors import ModelError
+from burstq._laws import Geometric, MittagLeffler, SkewLaplace, Tabulated
+from burstq._storage.stored import Stored, as_content, check_destination, write_stored
+
+_MARGINALS = {
+    "tabulated": Tabulated,
+    "geometric": Geometric,
+    "skew-laplace": SkewLaplace,
+    "mittag-leffler": MittagLeffler,
+}
+_FAMILY_WITH = {"order": "dar", "marginal": "dar", "phases": "dbmap"}
+
+
+@click.command(short_help="Fit a model to a trace, and save it.")
+@click.argument("trace")
+@click.option("-o", "--output", metavar="MODEL", help="The JSON file to write, or - for standard output.")
+@trace_options
+@family_option
+@click.option("--order", type=WHOLE, help="Of a DAR: how many slots back a repeat can reach. [default: 1]")
+@click.option(
+    "--marginal",
+    type=click.Choice(list(_MARGINALS), case_sensitive=False),
+    metavar="LAW",
+    help=f"Of a DAR: the law of a count, one of {', '.join(_MARGINALS)}. [default: tabulated]",
+)
+@click.option("--phases", type=WHOLE, help=f"Of a D-BMAP: the number of phases. [default: {USUAL_PHASES}]")
+@json_option
+@plot_option("the trace, and its counts and correlation beside the model's")
+def fit(
+    trace: str,
+    output: str | None,
+    source: TraceOptions,
+    family: str,
+    as_json: bool,
+    plot: str | None,
+    **details: Any,
+) -> None:
+    """Fit a model to TRACE, and show how closely it queues as the trace does.
+
+    The saved model can be given to solve, simulate, sweep and size. For example:
+
+    \b
+        burstq fit requests.csv --slot 1s -o requests.json
+    """
+    details = {name: _MARGINALS.get(value, value) for name, value in details.items() if value is not None}
+    family = _family_with(details, family)
+    pictures.check(plot, trace, output)
+    if output is not None and output != "-":
+        check_output(output, trace)
+        check_destination(output)
+
+    measured = source.read(trace)
+    fitted = Fitted.to(measured.counts, family, **details)
+    origin = "standard input" if trace == "-" else Path(trace).name
+    slot = measured.slot
+    # The verdict goes with the model, as whoever solves it later may not have seen this run.
+    comment = f"{fitted.description}, fitted to {origin}. {fitted.verdict}"
+    stored = Stored(fitted.model, str(slot) if slot else None, comment)
+    if output == "-":
+        click.echo(as_content(stored), nl=False)
+        note(fitted.verdict)
+    else:
+        if output:
+            write_stored(stored, output)
+        if as_json:
+            about = {"trace": measured.summary(), "slot_seconds": slot and slot.seconds, "output": output}
+            print_json(about | fitted.as_json())
+        else:
+            measured.say()
+            say(fitted.description, label="Model")
+            _say_fidelity(fitted)
+        note(
+            f"Saved the model as {output}." if output else "The model is not saved. Give -o MODEL to keep it."
+        )
+    if plot:
+        pictures.fitted(plot, measured, fitted.model)
+
+
+def _family_with(details: dict[str, Any], family: str) -> str:
+    """An option that only one family has chooses that family."""
+    for name in details:
+        if family not in ("auto", _FAMILY_WITH[name]):
+            raise ModelError(f"--{name} is for --model {_FAMILY_WITH[name]}, not {family}. Leave one out.")
+        family = _FAMILY_WITH[name]
+    return family
+
+
+def _say_fidelity(fitted: Fitted) -> None:
+    if fitted.report:
+        say()
+        say("The fewest servers that keep 99% of the waits within so many slots, and the mean wait there:")
+        say()
+        upper, lower, *rows = fitted.report._cells()
+        print_table(["\n".join(lines) for lines in zip(upper, lower, strict=True)], rows, names=0)
+    fitted.say_trust()

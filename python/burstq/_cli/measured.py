@@ -1,0 +1,154 @@
+"""From a command's TRACE to counts by slot, and from those to a model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import click
+import numpy as np
+
+from burstq._arrivals import DAR, DBMAP, SlottedArrivals
+from burstq._cli.options import bundled
+from burstq._cli.output import in_options, note, progress, say
+from burstq._cli.slots import SLOT, Slot, chosen_slot
+from burstq._cli.stored import is_stored_model
+from burstq._convert import Ints
+from burstq._errors import LimitError, TraceError, UnsupportedModelError
+from burstq._fitting import Fidelity, fidelity, fit
+from burstq._laws import LawLike
+from burstq._traces import read_trace
+
+USUAL_PHASES = 8
+
+
+@dataclass(frozen=True)
+class Measured:
+    counts: Ints
+    slot: Slot | None
+
+    def summary(self) -> dict[str, Any]:
+        counts = self.counts
+        return {
+            "arrivals": int(np.maximum(counts, 0).sum(dtype=float)),
+            "slots": counts.size,
+            "mean": float(counts.mean()),
+            "var": float(counts.var()),
+            "max": int(counts.max()),
+        }
+
+    def say(self) -> None:
+        sentence = "{arrivals:,} arrivals in {slots:,} slots{length}; "
+        sentence += "per slot: mean {mean:.4g}, variance {var:.4g}, most {max:,}"
+        say(sentence.format(**self.summary(), length=f" of {self.slot}" if self.slot else ""), label="Trace")
+
+    def poisson(self) -> LawLike:
+        """Poisson arrivals at the trace's rate, and Poisson removals too if it has negative counts."""
+        from scipy.stats import poisson, skellam
+
+        arriving, removing = np.maximum(self.counts, 0).mean(), np.maximum(-self.counts, 0).mean()
+        return skellam(arriving, removing) if arriving and removing else poisson(arriving)
+
+
+@dataclass(frozen=True)
+class TraceOptions:
+    slot: Slot | None
+    column: str | None
+    kind: Any
+    unit: str | None
+    dayfirst: bool | None
+
+    def read(self, path: str) -> Measured:
+        """Says what was read, and any slot that was chosen."""
+        if is_stored_model(path):
+            raise TraceError(f"{path} is a stored model, not a trace. Give it to `burstq solve`.")
+        with progress("Reading"):
+            trace = read_trace(
+                path, column=self.column, kind=self.kind, unit=self.unit, dayfirst=self.dayfirst
+            )
+        note(
+            f"Read {trace.kind} from column {trace.column!r}" + (f", in {trace.unit}." if trace.unit else ".")
+        )
+        slot = self.slot
+        if trace.kind == "counts":
+            if slot:
+                note(f"Counts are not grouped again: each row is taken as one slot of {slot}.")
+            if (counts := trace.counts()).size < 2:
+                raise TraceError(f"{path} has one count, so there is nothing to fit. Give a longer trace.")
+            return Measured(counts, slot)
+        if not trace.times[-1]:
+            raise TraceError(
+                f"Every arrival in {path} has the same time, so there is nothing to fit. "
+                "Give a longer trace, or another --column."
+            )
+        if slot is None:
+            slot = chosen_slot(trace.times)
+            note(f"Chose --slot {slot} to suit the trace. A slot is the time of one service: give your own.")
+        if (counts := trace.counts(str(slot))).size < 2:
+            raise TraceError(
+                f"The whole trace fits in one slot of {slot}, so there is nothing to fit. "
+                "Give a shorter --slot, or the --unit of its times."
+            )
+        return Measured(counts, slot)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    model: SlottedArrivals
+    report: Fidelity | None
+
+    @classmethod
+    def to(cls, counts: Ints, family: str, **options: Any) -> Fitted:
+        with progress("Fitting"):
+            if family == "auto":
+                best = fit(counts)
+                return cls(best, best.fidelity)
+            model: SlottedArrivals = (
+                DAR.fit(counts, **options)
+                if family == "dar"
+                else DBMAP.fit(counts, **{"phases": USUAL_PHASES} | options)
+            )
+            try:
+                return cls(model, fidelity(model, counts))
+            except (LimitError, UnsupportedModelError) as refusal:
+                note(f"No exact method could check the model. {in_options(str(refusal))}")
+                return cls(model, None)
+
+    @property
+    def description(self) -> str:
+        return self.report.model if self.report else repr(self.model)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"fidelity": self.report and self.report.to_dict()}
+
+    @property
+    def verdict(self) -> str:
+        return self.report.verdict if self.report else "The model could not be checked against this trace."
+
+    def say_trust(self, *cautions: str) -> None:
+        say()
+        for sentence in (*cautions, *(self.report.notes if self.report else ()), self.verdict):
+            say(sentence)
+
+
+trace_options = bundled(
+    "source",
+    TraceOptions,
+    click.option(
+        "--slot",
+        type=SLOT,
+        help="The time that one service takes, such as 50ms. [default: to suit the trace]",
+    ),
+    click.option("--column", metavar="NAME", help="The column to read, by name or by position from 0."),
+    click.option("--kind", type=click.Choice(["times", "gaps", "counts"]), help="What the column holds."),
+    click.option("--unit", metavar="UNIT", help="The unit of times that are bare numbers, such as ms."),
+    click.option("--dayfirst/--monthfirst", default=None, help="How to read a date such as 01/02/2024."),
+)
+family_option = click.option(
+    "--model",
+    "family",
+    type=click.Choice(["auto", "dar", "dbmap"], case_sensitive=False),
+    default="auto",
+    help="What to fit: the model that queues most like the trace, a DAR(1), or a D-BMAP by maximum "
+    "likelihood. [default: auto]",
+)

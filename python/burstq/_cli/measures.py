@@ -1,0 +1,149 @@
+"""The figures that a command shows of a result, as rows of a table and as JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from burstq._cli.options import QUANTILE, Decorator, Parsed, bundled, exact
+from burstq._cli.output import note
+from burstq._cli.slots import Slot
+from burstq._errors import LimitError, ModelError, UnsupportedModelError
+from burstq._queues.result import Result, figure
+
+_USUAL_QUANTILE = 0.99
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`key` is its place in the JSON, and its column in a sweep."""
+
+    key: str
+    label: str
+    read: Callable[[Any], float]
+    is_time: bool = False
+
+    def of(self, result: Result | None) -> float | None:
+        """None where the method does not give it."""
+        try:
+            return None if result is None else self.read(result)
+        except (LimitError, UnsupportedModelError):
+            return None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked about the wait. `waiting` is in slots, or in a continuous model's unit of time."""
+
+    waiting: float | None = None
+    quantile: float = _USUAL_QUANTILE
+    slot: Slot | None = None
+    slotted: bool = True
+
+    @property
+    def percent(self) -> str:
+        """With the digits that were given."""
+        return f"{exact(repr(self.quantile)).scaleb(2):f}"
+
+    @property
+    def quantile_key(self) -> str:
+        """p99, or p99_9: a point would read as a level of the JSON."""
+        return f"p{self.percent}".replace(".", "_")
+
+    def length(self, slots: float) -> str:
+        unit = (" slot" if slots == 1 else " slots") if self.slotted else ""
+        return f"{slots:g}{unit}" + (f" ({self.slot.real_time(slots)})" if self.slot and slots else "")
+
+    def measures(self, *, removals: bool = False) -> list[Measure]:
+        unit, waiting = " (slots)" if self.slotted else "", self.waiting
+        percent = self.percent
+        suffix = {"1": "st", "2": "nd", "3": "rd"}.get(percent[-1]) if percent[-2:-1] != "1" else None
+        percentile = f"{percent}{suffix or 'th'} percentile wait{unit}"
+        over = f"share over {self.length(waiting or 0)}"
+        measures = [
+            Measure("waiting.share", "share that waits", lambda r: r.waiting.sf(0)),
+            waiting is not None and Measure("waiting.share_over", over, lambda r: r.waiting.sf(waiting)),
+            Measure("waiting.mean", f"mean wait{unit}", lambda r: r.waiting.mean(), True),
+            Measure(f"waiting.{self.quantile_key}", percentile, lambda r: r.waiting.ppf(self.quantile), True),
+            Measure("content.mean", "mean number in the system", lambda r: r.content.mean()),
+            Measure("loss_ratio", "loss ratio", lambda r: r.loss_ratio),
+            removals and Measure("removal_ratio", "removal ratio", lambda r: r.removal_ratio),
+            Measure("utilization", "utilization", lambda r: r.utilization),
+        ]
+        return [measure for measure in measures if measure]
+
+    def rows(self, results: Sequence[Result | None]) -> list[list[str]]:
+        """A row for each measure, with a cell for each result."""
+        rows = []
+        for measure in self.measures(removals=any(getattr(each, "removal_ratio", 0) for each in results)):
+            values = [measure.of(result) for result in results]
+            rows.append([measure.label, *map(figure, values)])
+            if measure.is_time and self.slot:
+                times = ["?" if value is None else self.slot.real_time(value) for value in values]
+                rows.append(["  in real time", *times])
+        return rows
+
+    def as_json(self, result: Result) -> dict[str, Any]:
+        """The result's own figures, with those that were asked for."""
+        figures = result.to_dict()
+        for measure in self.measures():
+            field, _, name = measure.key.partition(".")
+            if name and name not in figures[field]:
+                figures[field][name] = measure.of(result)
+        return figures
+
+    def settings(self) -> dict[str, Any]:
+        return {"slot_seconds": self.slot and self.slot.seconds}
+
+
+@dataclass(frozen=True)
+class WaitOptions:
+    waiting: float | Slot | None
+    quantile: float
+
+    def question(self, slot: Slot | None, *, slotted: bool = True) -> Question:
+        if not isinstance(self.waiting, Slot):
+            return Question(self.waiting, self.quantile, slot, slotted)
+        if slot is None:
+            raise ModelError(
+                f"--waiting is {self.waiting}, but the length of a slot is not known. "
+                "Give it with --slot, or give --waiting as a number of slots."
+            )
+        slots, rest = divmod(self.waiting.nanoseconds, slot.nanoseconds)
+        if not slotted:
+            return Question(self.waiting.nanoseconds / slot.nanoseconds, self.quantile, slot, slotted)
+        if rest:
+            note(f"Waits are whole slots of {slot}, so --waiting {self.waiting} counts as {slots} of them.")
+        return Question(slots, self.quantile, slot)
+
+
+def _wait(text: str) -> float | Slot:
+    if re.fullmatch(r"[0.]+\s*[a-z]*", text):
+        return 0
+    try:
+        if text[-1:].isalpha():
+            return Slot.parse(text)
+        if (slots := exact(text)) >= 0:
+            return float(slots)
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not a wait. Give a number of slots, or a time such as 200ms, 5s or 2min.")
+
+
+def wait_options(waiting: str = "Also show the share that waits longer than this") -> Decorator:
+    return bundled(
+        "wait",
+        WaitOptions,
+        click.option("--waiting", type=Parsed("wait", _wait), help=f"{waiting}: in slots, or as 200ms."),
+        click.option(
+            "--quantile",
+            type=QUANTILE,
+            default=_USUAL_QUANTILE,
+            show_default=True,
+            help="Which quantile of the wait.",
+        ),
+    )

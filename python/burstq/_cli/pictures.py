@@ -1,0 +1,117 @@
+"""What `--plot FILE` draws. No display is needed, as a figure is made without pyplot."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from burstq import plot
+from burstq._cli.options import check_output
+from burstq._cli.output import note, progress
+from burstq._errors import ModelError
+from burstq._files import write_whole
+from burstq.plot._sweeps import _MOST_CURVES
+
+if TYPE_CHECKING:
+    from burstq._arrivals import SlottedArrivals
+    from burstq._cli.measured import Measured
+    from burstq._cli.measures import Question
+    from burstq._distribution import Distribution
+    from burstq._queues.result import Result
+
+_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def check(path: str | None, *others: str | None) -> None:
+    """Before any long work. `others` are the command's other files."""
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in _FORMATS:
+        raise ModelError(f"--plot is {path!r}. Give a file whose name ends in .png, .svg or .pdf.")
+    if find_spec("matplotlib") is None:
+        raise ModelError(
+            '--plot needs Matplotlib. Install the plot extra: pip install ".[plot]" in a checkout.'
+        )
+    check_output(path, *others)
+
+
+def check_curves(sizes: list[int]) -> None:
+    """Of a sweep's grid, whose longest side is drawn along the axis."""
+    if (curves := math.prod(sorted(sizes)[:-1])) > _MOST_CURVES:
+        raise ModelError(
+            f"--plot would draw {curves:,} curves. Vary fewer values, for {_MOST_CURVES} at most."
+        )
+
+
+def analysis(
+    path: str,
+    waits: Mapping[str, Distribution],
+    measured: Measured,
+    model: SlottedArrivals,
+    question: Question,
+) -> None:
+    with _panels(path, 2, 2) as (tail, series, memory, dispersion):
+        _draw_tail(tail, waits, question)
+        _draw_traffic(series, memory, dispersion, measured, model)
+
+
+def fitted(path: str, measured: Measured, model: SlottedArrivals) -> None:
+    with _panels(path, 2, 2) as (series, counts, memory, dispersion):
+        plot.marginal(measured.counts, model, ax=counts)
+        _draw_traffic(series, memory, dispersion, measured, model)
+
+
+def sized(path: str, waits: Mapping[str, Distribution], question: Question, sizes: Mapping[str, Any]) -> None:
+    with _panels(path, 1, 1) as (tail,):
+        _draw_tail(tail, waits, question)
+        tail.set_title(
+            ", ".join(f"{name} {size:,}" for name, size in sizes.items() if name != "load" and size)
+        )
+
+
+def solved(path: str, result: Result, question: Question) -> None:
+    with _panels(path, 1, 2) as (tail, content):
+        _draw_tail(tail, result.waiting, question)
+        plot.tail(result.content, field="content", ax=content)
+
+
+def swept(path: str, frame: Any, y: str, question: Question) -> None:
+    time = "slots" if question.slotted else "the model's unit of time"
+    units = {"service": time} | {measure.key: time for measure in question.measures() if measure.is_time}
+    with _panels(path, 1, 1) as (ax,):
+        plot.sweep(frame, y=y, units=units, ax=ax)
+
+
+def _draw_tail(ax: Any, waits: Any, question: Question) -> None:
+    slot = str(question.slot) if question.slot else None
+    plot.tail(waits, field="waiting", slot=slot, down_to=min(1e-6, (1 - question.quantile) / 100), ax=ax)
+
+
+def _draw_traffic(
+    series: Any, memory: Any, dispersion: Any, measured: Measured, model: SlottedArrivals
+) -> None:
+    counts, slot = measured.counts, str(measured.slot) if measured.slot else None
+    plot.trace(counts, slot=slot, ax=series)
+    plot.acf(counts, model, slot=slot, ax=memory)
+    if min(counts.mean(), model.rate) > 0 and counts.min() < counts.max() and model.marginal.var() < math.inf:
+        plot.idc(counts, model, slot=slot, ax=dispersion)
+    else:
+        dispersion.remove()
+
+
+@contextmanager
+def _panels(path: str, rows: int, columns: int) -> Iterator[list[Any]]:
+    with progress("Drawing"):
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(1 + 5.5 * columns, 0.5 + 3.8 * rows), layout="constrained")
+        yield list(figure.subplots(rows, columns, squeeze=False).flat)
+        picture = io.BytesIO()
+        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
+    write_whole(path, picture.getvalue())
+    note(f"Saved the picture as {path}.")

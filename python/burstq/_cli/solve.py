@@ -1,0 +1,150 @@
+"""`burstq solve` and `burstq simulate`: one answer for a stored model."""
+
+from __future__ import annotations
+
+import secrets
+from typing import Any
+
+import click
+
+from burstq._cli import pictures
+from burstq._cli.measures import Measure, Question, WaitOptions, wait_options
+from burstq._cli.options import WHOLE, json_option, plot_option
+from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.slots import Slot
+from burstq._cli.stored import (
+    QueueOptions,
+    is_slotted,
+    method_option,
+    queue_options,
+    queue_settings,
+    read_model,
+    say_model,
+    say_queue,
+    slot_of,
+    slot_option,
+)
+from burstq._errors import UnsupportedModelError
+from burstq._queues.result import figure
+from burstq._queues.simulation import Simulation
+
+_plot_option = plot_option("the tails of the wait and of the number in the system")
+
+
+@click.command(short_help="Solve a stored model exactly.")
+@click.argument("model")
+@queue_options
+@method_option
+@slot_option
+@wait_options()
+@json_option
+@_plot_option
+def solve(
+    model: str,
+    options: QueueOptions,
+    method: str,
+    slot: Slot | None,
+    wait: WaitOptions,
+    as_json: bool,
+    plot: str | None,
+) -> None:
+    """Work out the exact steady state of MODEL, a JSON or TOML file or - for standard input.
+
+    The queue's options complete stored arrivals, or override a stored queue. For example:
+
+    \b
+        burstq solve requests.json --servers 12 --capacity 500
+    """
+    pictures.check(plot, model)
+    stored, _ = read_model(model)
+    queue = options.queue(stored.model)
+    question = wait.question(slot_of(stored, slot), slotted=is_slotted(queue))
+    with progress("Solving"):
+        result = queue.solve(method=method)
+        figures: Any = question.as_json(result) if as_json else question.rows([result])
+    if plot and result.diagnostics.method == "moments":
+        raise UnsupportedModelError(
+            "The moment method gives no distribution to draw. Leave out --plot, or run `burstq simulate`."
+        )
+    if result.diagnostics.notes:
+        note(result.diagnostics.notes)
+    if as_json:
+        print_json({"queue": queue_settings(queue), **question.settings(), **figures})
+    else:
+        say_model(stored, options.sources)
+        say_queue(queue)
+        say()
+        print_table(["", result.diagnostics.method], figures)
+        if any("?" in row for row in figures):
+            note("The method cannot give a figure marked ?. Give a --capacity, or run `burstq simulate`.")
+    if plot:
+        pictures.solved(plot, result, question)
+
+
+@click.command(short_help="Simulate a stored model, with confidence intervals.")
+@click.argument("model")
+@click.option(
+    "-n", "--n", type=WHOLE, default="1e6", help="How many slots, or batches of a BMAP. [default: 1e6]"
+)
+@click.option("--seed", type=WHOLE, help="Gives the same run again. [default: a fresh one, which is shown]")
+@queue_options
+@slot_option
+@wait_options()
+@json_option
+@_plot_option
+def simulate(
+    model: str,
+    n: int,
+    seed: int | None,
+    options: QueueOptions,
+    slot: Slot | None,
+    wait: WaitOptions,
+    as_json: bool,
+    plot: str | None,
+) -> None:
+    """Estimate what solve gives, for any MODEL, also one that no exact method takes.
+
+    Each figure has a 95% confidence interval that allows for the correlation. For example:
+
+    \b
+        burstq simulate requests.json --servers 36 --service 3 -n 1e7
+    """
+    pictures.check(plot, model)
+    stored, _ = read_model(model)
+    queue = options.queue(stored.model)
+    question = wait.question(slot_of(stored, slot), slotted=is_slotted(queue))
+    with progress("Simulating"):
+        # A fresh seed is short enough to type, and for a reader of JSON to hold in a double.
+        run = queue.simulate(n, seed=secrets.randbelow(10**9) if seed is None else seed)
+    if as_json:
+        figures = question.as_json(run)
+        figures["intervals"] |= {each.key: _interval(run, each, question) for each in question.measures()}
+        print_json({"queue": queue_settings(queue), **question.settings(), **figures})
+    else:
+        say_model(stored, options.sources)
+        say_queue(queue)
+        say(f"{n:,} {'slots' if question.slotted else 'batches'}, seed {run.seed}", label="Run")
+        say()
+        print_table(["", "estimate", "95% interval"], _estimates(run, question))
+    if plot:
+        pictures.solved(plot, run, question)
+
+
+def _interval(run: Simulation, measure: Measure, question: Question) -> tuple[float, float]:
+    spelt = {
+        "waiting.share": "waiting.sf(0)",
+        "waiting.share_over": f"waiting.sf({question.waiting!r})",
+        f"waiting.{question.quantile_key}": f"waiting.ppf({question.quantile!r})",
+    }
+    return run.interval(spelt.get(measure.key, measure.key))
+
+
+def _estimates(run: Simulation, question: Question) -> list[list[str]]:
+    rows = []
+    for measure in question.measures(removals=getattr(run, "removal_ratio", 0) > 0):
+        value, ends = measure.of(run), _interval(run, measure, question)
+        unseen = value == 0 and ends[1] > 0 and not measure.is_time
+        rows.append([measure.label, "none seen" if unseen else figure(value), " to ".join(map(figure, ends))])
+        if measure.is_time and (slot := question.slot) and value is not None:
+            rows.append(["  in real time", slot.real_time(value), " to ".join(map(slot.real_time, ends))])
+    return rows

@@ -1,0 +1,146 @@
+"""`burstq sweep`: a stored model's queue at each point of a grid."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from burstq._cli import pictures, sweep_output
+from burstq._cli.measures import WaitOptions, wait_options
+from burstq._cli.options import Parsed, check_output, json_option, plot_option
+from burstq._cli.output import note, progress
+from burstq._cli.slots import Slot
+from burstq._cli.stored import (
+    QueueOptions,
+    is_slotted,
+    method_option,
+    queue_options,
+    read_model,
+    slot_of,
+    slot_option,
+)
+from burstq._cli.vary import PointSolver, parse_axis
+from burstq._errors import ModelError
+from burstq._sweep import run_sweep
+from burstq._sweep.grid import Grid
+
+_SECONDS_TO_CONNECT = 10
+
+
+@click.command(short_help="Solve a stored model over a grid of sizes or parameters.")
+@click.argument("model")
+@click.option(
+    "--vary",
+    type=Parsed("name=values", parse_axis),
+    multiple=True,
+    help="A queue option or a number in MODEL, with a list 50,100 or a range 3:12 or 0.1:0.9:0.2, "
+    "both ends included. Repeat it for a grid.",
+)
+@queue_options
+@method_option
+@slot_option
+@wait_options()
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on this machine's cores."
+)
+@click.option(
+    "-o",
+    "--csv",
+    metavar="[FILE]",
+    is_flag=False,
+    flag_value="-",
+    help="Write CSV to a file, or without one to standard output.",
+)
+@json_option
+@plot_option("one column against the varied values")
+@click.option(
+    "-y", metavar="COLUMN", help="The column to draw. [default: the loss, or else the wait's quantile]"
+)
+def sweep(
+    model: str,
+    vary: tuple[tuple[str, list[Any]], ...],
+    options: QueueOptions,
+    method: str,
+    slot: Slot | None,
+    wait: WaitOptions,
+    scheduler: str | None,
+    csv: str | None,
+    as_json: bool,
+    plot: str | None,
+    y: str | None,
+) -> None:
+    """Solve MODEL at each point of a grid. A point that fails does not stop the others. For example:
+
+    \b
+        burstq sweep requests.json --vary servers=3:12 --vary capacity=50,100
+        burstq sweep link.toml --vary sources=1:30 --csv link.csv --plot link.png
+    """
+    grid = _as_grid(vary, options)
+    if csv == "-" and as_json:
+        raise ModelError("--csv and --json would share standard output. Give --csv a file, or leave one out.")
+    pictures.check(plot, model, csv)
+    if plot:
+        pictures.check_curves([len(values) for values in grid.values()])
+    if csv is not None and csv != "-":
+        check_output(csv, model)
+    # SciPy's BLAS has not started yet, and its threads would compete with the sweep's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+    stored, document = read_model(model)
+    question = wait.question(slot_of(stored, slot), slotted=is_slotted(stored.model))
+    solver = PointSolver(stored.model, document, list(grid), options, question, method)
+    if y is not None and y not in solver.columns:
+        raise ModelError(f"-y is {y!r}. Choose from {', '.join(solver.columns)}.")
+    with _executor(scheduler) as executor, progress("Sweeping", Grid(grid).size) as advance:
+        frame = run_sweep(solver, grid, executor, advance)
+    if frame["error"].notna().all():
+        raise ModelError(f"No point could be solved. {frame['error'].iloc[-1]}")
+
+    sweep_output.show(frame, list(grid), question, csv=csv, as_json=as_json)
+    if plot:
+        choices = ("loss_ratio", f"waiting.{question.quantile_key}")
+        usual = next((column for column in choices if frame[column].max() > 0), "waiting.mean")
+        pictures.swept(plot, frame, y or usual, question)
+
+
+def _as_grid(vary: tuple[tuple[str, list[Any]], ...], options: QueueOptions) -> dict[str, list[Any]]:
+    if not vary:
+        raise ModelError("There is nothing to vary. Give --vary, as in --vary servers=3:12.")
+    grid: dict[str, list[Any]] = {}
+    for name, values in vary:
+        if name in grid or vars(options).get(name) is not None:
+            raise ModelError(f"{name} is given twice. List all its values in one --vary.")
+        grid[name] = values
+    return grid
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModelError(
+            '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]" in a checkout.'
+        ) from None
+    # A client that fails to connect must be closed too, or it holds up the exit.
+    client: Any = Client.__new__(Client)
+    try:
+        with progress("Connecting"):
+            client.__init__(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        client.close()
+        raise ModelError(
+            f"No Dask scheduler answers at {scheduler!r}: {error}. "
+            "Give the address that `dask scheduler` printed."
+        ) from None
+    with client:
+        if not client.nthreads():
+            note("The scheduler has no workers yet. Waiting for one.")
+        yield client

@@ -1,0 +1,111 @@
+"""A sweep's frame as a table, as CSV and as JSON."""
+
+from __future__ import annotations
+
+import csv as csv_module
+import io
+import math
+from typing import Any
+
+import click
+
+from burstq._cli.measures import Question
+from burstq._cli.output import in_options, note, plain, print_json, print_table
+from burstq._cli.stored import shown_load
+from burstq._files import write_whole
+from burstq._queues.result import figure
+from burstq._sweep.grid import ERROR
+
+_MOST_FAILURES_SHOWN = 3
+# Rich lays out about 1,000 rows a second, and nobody reads more.
+_MOST_ROWS_SHOWN = 2000
+
+Record = dict[str, Any]
+
+
+def show(frame: Any, names: list[str], question: Question, *, csv: str | None, as_json: bool) -> None:
+    records = _records(frame, question)
+    if csv == "-":
+        click.echo(as_csv(records), nl=False)
+    elif csv:
+        write_whole(csv, as_csv(records))
+        note(f"Saved {len(records):,} rows as {csv}.")
+    if as_json:
+        print_json(records)
+    elif not csv:
+        _print_table(records[:_MOST_ROWS_SHOWN], names, question)
+        if len(records) > _MOST_ROWS_SHOWN:
+            note(f"These are the first {_MOST_ROWS_SHOWN:,} of {len(records):,} rows. --csv gives them all.")
+    failed = [record for record in records if record[ERROR]]
+    for record in failed[:_MOST_FAILURES_SHOWN]:
+        point = ", ".join(f"{name} {_value(record[name])}" for name in names)
+        note(f"Failed at {point}: {in_options(record[ERROR])}")
+    if len(failed) > _MOST_FAILURES_SHOWN:
+        note(f"{len(failed):,} of {len(records):,} points failed. CSV and JSON give the cause of each.")
+
+
+def as_csv(records: list[Record]) -> bytes:
+    text = io.StringIO()
+    writer = csv_module.writer(text, lineterminator="\n")
+    writer.writerows(map(_inert, row) for row in [records[0], *(record.values() for record in records)])
+    return text.getvalue().encode()
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet will not take for a formula."""
+    if not isinstance(cell, str):
+        return cell
+    return f"'{text}" if (text := plain(cell)).lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _records(frame: Any, question: Question) -> list[Record]:
+    """With None for what is missing, and with each wait in seconds too if the slot is known."""
+    frame = frame.copy()
+    for measure in question.measures():
+        if measure.is_time and question.slot:
+            seconds = frame[measure.key] * question.slot.nanoseconds / 1e9
+            frame.insert(frame.columns.get_loc(measure.key) + 1, f"{measure.key}_seconds", seconds)
+    return [
+        {
+            name: None if isinstance(cell, float) and math.isnan(cell) else cell
+            for name, cell in record.items()
+        }
+        for record in frame.to_dict("records")
+    ]
+
+
+def _print_table(records: list[Record], names: list[str], question: Question) -> None:
+    """Only the chief columns, so that it fits a terminal."""
+    unit, quantile = "\n(slots)" if question.slotted else "", question.quantile_key
+    titles = {
+        "load": "load",
+        "waiting.mean": f"mean wait{unit}",
+        "waiting.mean_seconds": "in real\ntime",
+        f"waiting.{quantile}": f"{quantile.replace('_', '.')} wait{unit}",
+        f"waiting.{quantile}_seconds": "in real\ntime",
+        "waiting.share_over": f"share over\n{question.length(question.waiting or 0)}",
+        "loss_ratio": "loss\nratio",
+        "removal_ratio": "removal\nratio",
+    }
+    shown = [key for key in titles if key in records[0]]
+    if not any(record.get("removal_ratio") for record in records):
+        shown = [key for key in shown if key != "removal_ratio"]
+    rows = [
+        [*(_value(record[name]) for name in names), *(_cell(record, key, question) for key in shown)]
+        for record in records
+    ]
+    print_table([*names, *(titles[key] for key in shown)], rows, names=0)
+
+
+def _value(value: float | None) -> str:
+    return "none" if value is None else f"{value:.15g}"
+
+
+def _cell(record: Record, key: str, question: Question) -> str:
+    if record[ERROR]:
+        return "failed" if key == "load" else ""
+    if key == "load":
+        return shown_load(record[key])
+    if key.endswith("_seconds") and question.slot and record[key] is not None:
+        return question.slot.real_time(record[key.removesuffix("_seconds")])
+    return figure(record[key])

@@ -1,0 +1,104 @@
+"""What all the commands share: help, pictures, terminals, pipes and the manual."""
+
+import doctest
+import os
+import pty
+import re
+import select
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from burstq._cli import main
+from commands import refusal, run
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "cli.md").read_text()
+PROGRAM = [sys.executable, "-m", "burstq"]
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_each_command_has_an_example_and_the_manual_has_its_options(name):
+    shown = run(name, "--help").stdout
+    assert f"burstq {name} " in shown.partition("example:")[2]
+    assert {"--json", "--plot"} <= (options := {o for each in main.commands[name].params for o in each.opts})
+    assert [option for option in options if option.startswith("-") and option not in MANUAL] == []
+
+
+def test_the_manuals_examples():
+    exec("".join(example.source for example in doctest.DocTestParser().get_examples(MANUAL)), {})
+    sessions = "".join(re.findall(r"```console\n(.*?)```", MANUAL, re.DOTALL))
+    for command, expected in re.findall(r"^\$ burstq (.*)\n((?:[^$].*\n|\n)*)", sessions, re.MULTILINE):
+        shown = run(*shlex.split(command)).output
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert doctest.OutputChecker().check_output(expected, shown, flags), f"{command}\n{shown}"
+
+
+def test_help_loads_nothing_heavy():
+    outcome = subprocess.run(
+        [sys.executable, "-X", "importtime", *PROGRAM[1:], "-h"], capture_output=True, text=True
+    )
+    assert "simulate" in outcome.stdout
+    assert not re.findall(r"\| +(scipy|pandas|rich|matplotlib|distributed)$", outcome.stderr, re.MULTILINE)
+
+
+def test_the_version_and_the_cmake_folder():
+    assert re.fullmatch(r"burstq, version \d+\.\d+\.\d+\n", run("--version").stdout)
+    assert Path(run("--cmakedir").stdout.strip(), "burstqConfig.cmake").is_file()
+
+
+@pytest.mark.parametrize(
+    ("command", "label"),
+    [
+        ("analyze bursty.csv --model dar", "Poisson"),
+        ("size bursty.csv --model dar --waiting 5", "replay"),
+        ("fit bursty.csv --model dar", "index of dispersion"),
+        ("simulate queue.json -n 1e5 --seed 1", "P(wait &gt; x)"),
+        ("sweep dar.json --vary servers=2:5", "waiting.p99 (slots)"),
+    ],
+)
+def test_each_command_draws(traffic, counts, command, label):
+    pytest.importorskip("matplotlib")
+    assert run(*command.split(), "--plot", "picture.SVG").exit_code == 0
+    assert label in Path("picture.SVG").read_text()
+
+
+def test_a_missing_extra_is_named_before_any_work(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "Matplotlib" in refusal("analyze", "absent.csv", "--plot", "picture.png")
+
+
+def test_a_closed_pipe_ends_quietly_and_a_pipe_has_no_bar(traffic):
+    reading, writing = os.pipe()
+    os.close(reading)
+    outcome = subprocess.run([*PROGRAM, "solve", "queue.json"], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (outcome.returncode, outcome.stderr) == (1, b"")
+
+
+@pytest.mark.parametrize(
+    ("command", "bar"),
+    [("simulate queue.json -n 1e11", b"Simulating"), ("sweep dar.json --vary servers=3:9e5", b"/899998")],
+)
+def test_a_terminal_has_a_bar_and_ctrl_c_ends_quietly(traffic, command, bar):
+    ours, theirs = pty.openpty()
+    terminal = {"TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen([*PROGRAM, *command.split()], stderr=theirs, env=os.environ | terminal) as process:
+        try:
+            shown = b""
+            while shown.count(bar) < 3:
+                assert select.select([ours], [], [], 60)[0], shown
+                shown += os.read(ours, 2**16)
+            process.send_signal(signal.SIGINT)
+            while process.poll() is None or select.select([ours], [], [], 0)[0]:
+                shown += os.read(ours, 2**16) if select.select([ours], [], [], 0.1)[0] else b""
+        finally:
+            process.kill()
+            os.close(ours)
+            os.close(theirs)
+    assert process.returncode == 130
+    assert not re.search(rb"Traceback|Abort|Error", shown)
+    assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l")  # the cursor is back

@@ -69,6 +69,11 @@ def test_counts_and_the_column_that_settles_a_doubt(read, document, options):
             read(json.dumps(document))
 
 
+def test_numbers_with_a_stated_unit_are_not_taken_for_counts(read):
+    with pytest.raises(bq.TraceError, match='Give kind as "gaps" or "times"'):
+        read('{"unit": "ms", "data": [5, 3, 30]}')
+
+
 def test_a_duration_further_in_is_not_the_time(read):
     text = lines({"seen": 1_700_000_000 + n * n, "reply": {"time": n % 2 + 0.5}} for n in range(4))
     assert read(text).column == "seen"

@@ -44,7 +44,7 @@ def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
 
     body = _without_margins(column, kind)
     numbers = read_decimals(body)
-    kind = kind or infer_kind(numbers, body, unit)
+    kind = kind or infer_kind(numbers, body, unit or column.unit)
     if kind == "counts":
         _refuse_unit(unit, column, "counts")
         return _counts(numbers, body, clock, full.get(clock))

@@ -43,7 +43,9 @@ def solved(monkeypatch):
     """The queues that were solved, in order."""
     queues = []
     for kind in (bq.SlottedQueue, bq.ContinuousQueue):
-        monkeypatch.setattr(kind, "solve", lambda q, solve=kind.solve: queues.append(q) or solve(q))
+        monkeypatch.setattr(
+            kind, "solve", lambda q, solve=kind.solve, **how: queues.append(q) or solve(q, **how)
+        )
     return queues
 
 
@@ -87,6 +89,8 @@ CASES = [
     (bq.min_capacity, VIDEO, {"servers": 2}, {"loss": 0.26}),
     (bq.min_capacity, VIDEO, {"servers": 40}, {"loss": 0.01}),
     (bq.min_capacity, stats.poisson(1), {}, {"loss": 1e-3}),
+    (bq.min_capacity, VOICE.copies(24), {"servers": 3}, {"loss": 1e-2}),
+    (bq.min_capacity, stats.poisson(300), {"servers": 300}, {"loss": 1e-3}),
     (bq.min_capacity, stats.poisson(500), {"servers": 510}, {"loss": 1e-12}),
     (bq.min_capacity, stats.zipfian(3.5, 2000), {"servers": 2}, {"loss": 1e-5}),
     (bq.min_capacity, SIGNED, {"servers": 1, "max_removed": 1}, {"loss": 0.37}),
@@ -138,6 +142,14 @@ def test_capacity_agrees_with_the_mm1k_formula(load):
     target = max(1 - 1 / load, 0) + 0.00123
     queue = bq.ContinuousQueue(bq.BMAP.poisson(load), service=bq.PhaseType.exponential(1))
     assert bq.min_capacity(queue, loss=target) == next(k for k in range(1, 999) if lost(k) <= target)
+
+
+@pytest.mark.parametrize("loss", [1e-10, 1e-200])
+def test_a_hopeless_loss_at_load_1_is_refused_without_large_solves(loss, solved):
+    for queue in (build(stats.poisson(1)), build(bq.BMAP.poisson(1), service=1)):
+        with pytest.raises(bq.LimitError, match="cannot be worked out"):
+            bq.min_capacity(queue, loss=loss)
+    assert not [queue for queue in solved if 1000 < queue.capacity < 10**9]
 
 
 def test_a_target_is_met_with_equality():

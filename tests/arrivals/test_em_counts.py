@@ -105,11 +105,13 @@ def test_a_long_trace_keeps_a_count_that_the_trials_never_saw():
     check_valid(bq.DBMAP.fit(counts, phases=2), counts, 2)
 
 
-def test_the_seed_and_not_the_container_decides_the_model():
+def test_the_seed_and_not_the_container_decides_the_model(tmp_path):
     counts = hidden_poisson([1, 4, 9]).sample(500, seed=7)
     model = bq.DBMAP.fit(counts, phases=3)
     for same in (counts.tolist(), counts.astype(float), pd.Series(counts), pd.DataFrame({"n": counts})):
         assert bq.DBMAP.fit(same, phases=3) == model
+    np.savetxt(tmp_path / "counts.txt", counts, fmt="%d")
+    assert bq.DBMAP.fit(bq.read_trace(tmp_path / "counts.txt", kind="counts"), phases=3) == model
     assert bq.DBMAP.fit(counts, phases=3, seed=1) != model
     assert pickle.loads(pickle.dumps(model)) == model
 

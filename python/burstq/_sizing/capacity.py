@@ -9,7 +9,7 @@ from burstq._core import largest_count
 from burstq._errors import LimitError, ModelError
 from burstq._queues.result import Result
 from burstq._sizing.extremes import can_stay_busy, peak_content
-from burstq._sizing.judging import ROUNDING, judge, judge_result
+from burstq._sizing.judging import ROUNDING, Verdict, judge, judge_result
 from burstq._sizing.search import Search
 from burstq._sizing.targets import Targets, as_targets
 from burstq._sizing.variants import Queue, as_queue, longest_wait, loss_floor, servers_of, varied
@@ -62,16 +62,31 @@ def _for_loss(queue: Queue, loss: float) -> tuple[int, Result | None]:
             )
         loss = floor * (1 + ROUNDING)
     targets = Targets(loss, None, 0.5)
+    # At load 1 the loss does not fall geometrically: its reciprocal is a line in the capacity. That line is
+    # followed at once, so that a hopeless target is refused before the dear solves on the way.
+    is_critical = abs(queue.load - 1) < loss / 10 + ROUNDING
+
+    def straightened(gap: float) -> float:
+        if not is_critical or not math.isfinite(gap):
+            return gap
+        # 1 - target / loss ratio, with a target that is large enough to leave a trace in it.
+        return -math.expm1(min(max(math.log(ROUNDING / loss), 0) - gap, 100))
+
+    def with_capacity(capacity: int) -> Verdict:
+        verdict = judge(varied(queue, capacity=capacity), targets, floor=floor)
+        return replace(verdict, gap=straightened(verdict.gap))
+
     search = Search(
-        lambda capacity: judge(varied(queue, capacity=capacity), targets, floor=floor),
+        with_capacity,
         "capacity",
         low=0,
         high=largest_count + 1,
         met_above=True,
         dear_above=True,
-        growth=16,
-        gaps=[(0, math.log(1 - floor) - math.log(loss - floor))],  # no buffer loses everything
+        growth=math.inf if is_critical else 16,
     )
+    if not is_critical:
+        search.gaps.append((0, math.log((1 - floor) / (loss - floor))))  # no buffer loses everything
     capacity = search.run(servers_of(queue) + 15)
     if capacity > largest_count:
         raise LimitError(f"loss={loss:g} needs a capacity past the limit of {largest_count}. Ask for less.")

@@ -52,10 +52,21 @@ def judge(queue: Queue, targets: Targets, *, floor: float = 0.0) -> Verdict:
     if queue.load > _DEAR_LOAD and (verdict := _missed_with_a_buffer(queue, left, _CHEAP_CAPACITY)):
         return verdict
     try:
-        return judge_result(queue.solve(), left, floor=floor)
+        return _judge_by_solving(queue, left, floor)
     except REFUSALS:
         if verdict := _missed_with_a_buffer(queue, left, _LARGEST_STAND_IN):
             return verdict
+        raise
+
+
+def _judge_by_solving(queue: Queue, targets: Targets, floor: float) -> Verdict:
+    result = queue.solve()
+    try:
+        return judge_result(result, targets, floor=floor)
+    except UnsupportedModelError:
+        # "auto" stops at the moments where the block method would be slow, but here they are not enough.
+        with suppress(*REFUSALS):
+            return judge_result(queue.solve(method="matrix-analytic"), targets, floor=floor)
         raise
 
 

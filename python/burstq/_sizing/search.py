@@ -101,7 +101,7 @@ class Search:
         if self.high - self.low <= _NARROW:
             return False
         if self.dear_above:
-            return self.high in self.refusals and self.low in self.verdicts and guess > 1.5 * self.high
+            return self.high in self.refusals and len(self.verdicts) > 1 and guess > 1.1 * self.high
         return self.low in self.refusals and len(self.refusals) >= _MOST_REFUSALS
 
     def _undecided(self, size: int) -> BurstqError:

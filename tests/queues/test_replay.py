@@ -1,6 +1,7 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -43,7 +44,7 @@ def step_by_step(counts, servers, service, capacity, max_removed):
 
 
 @given(
-    st.lists(st.integers(-4, 8), min_size=1, max_size=30),
+    st.one_of(*(st.lists(st.integers(least, 8), min_size=1, max_size=30) for least in (0, -4))),
     st.integers(1, 4),
     st.integers(1, 3),
     st.integers(1, 40),
@@ -57,6 +58,17 @@ def test_replay_counts_every_packet(counts, servers, service, capacity, max_remo
     offered = max(sum(max(count, 0) for count in counts), 1)
     assert [result.loss_ratio, result.removal_ratio] == close([lost / offered, removed / offered])
     assert result.delay.mean() == close(result.waiting.mean() + service)
+
+
+@given(
+    st.lists(st.integers(0, 3000), min_size=1, max_size=30),
+    st.integers(1, 2000),
+    st.sampled_from([None, 1, 2500]),
+)
+def test_the_route_without_negative_counts_agrees(counts, servers, capacity):
+    quick = bq.replay([*counts, 0], servers=servers, capacity=capacity)
+    full = bq.replay([*counts, -1], servers=servers, capacity=capacity, max_removed=0)
+    assert quick.to_dict() == full.to_dict()
 
 
 def test_a_long_replay_approaches_the_exact_answer():
@@ -79,6 +91,37 @@ def test_random_service_has_the_pollaczek_khinchine_wait():
     result = bq.replay(counts, service=service, seed=2)
     assert result.waiting.mean() == close(0.2 * 6 / (2 * 0.5), 0.03)
     assert result.to_dict() == bq.replay(counts, service=service, seed=2).to_dict()
+
+
+@pytest.mark.parametrize("removals", [[3, 4], [70_000], [1, 40_000, 40_000]])
+def test_packets_that_were_removed_leave_no_trace(removals):
+    def waited_by_the_last(counts):
+        runs = [bq.replay(c, servers=3, service={4: 0.5, 9: 0.5}, seed=1) for c in ([*counts, 6], counts)]
+        packets = sum(count for count in counts if count > 0)
+        return round(runs[0].waiting.mean() * (packets + 6) - runs[1].waiting.mean() * packets)
+
+    removed = [20 + sum(removals), *(-count for count in removals)]
+    assert waited_by_the_last(removed) == waited_by_the_last([20] + [0] * len(removals)) > 100
+
+
+def test_counts_come_in_any_container():
+    counts = [3, 0, 5, 1]
+    for given_as in (
+        tuple(counts),
+        np.array(counts, dtype=np.uint8),
+        np.array(counts, dtype=float),
+        np.repeat(counts, 2)[::2],
+        pd.Series(counts, index=[7, 5, 3, 1]),
+        pd.Series(counts, dtype="Int64"),
+        pd.Index(counts),
+        pd.DataFrame({"requests": counts}),
+    ):
+        assert bq.replay(given_as, servers=2).to_dict() == bq.replay(counts, servers=2).to_dict()
+
+
+def test_small_and_huge_contents_are_all_exact():
+    content = bq.replay([2, 3 * 10**9, 0, 3 * 10**9, 10**10], servers=10**10).content
+    assert content.pmf([0, 2, 3 * 10**9, 10**10]).tolist() == [0.2, 0.2, 0.4, 0.2]
 
 
 def test_a_quantile_on_the_edge_is_exact():

@@ -1,10 +1,15 @@
 #include "simulation/model_facts.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
+#include "arrivals/alternating.hpp"
 #include "burstq/dar.hpp"
+#include "burstq/dbmap.hpp"
 #include "burstq/errors.hpp"
 #include "burstq/superposition.hpp"
+#include "distributions/model.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -32,18 +37,44 @@ void describe_service(const Law& law, Int servers, ModelFacts& facts) {
   facts.service_scv = law.var() / law.mean() / law.mean();
 }
 
-/// Looks at the laws that counts are drawn from, which is far cheaper than the law of their sum.
-void inspect_counts(const SlottedArrivals& arrivals, ModelFacts& facts) {
-  if (const auto* sum = dynamic_cast<const Superposition*>(&arrivals)) {
-    for (const auto& part : sum->parts()) inspect_counts(*part.source, facts);
+/// As for any autoregression, from the first p correlations. Summing them all takes seconds at a high order.
+double long_run_variance_of(const Dar& process) {
+  std::vector<Int> lags(process.lags().size());
+  std::iota(lags.begin(), lags.end(), 1);
+  const std::vector<double> acf = process.acf(lags);
+  const double beta = process.beta();
+  const double explained = beta * std::inner_product(acf.begin(), acf.end(), process.lags().begin(), 0.0);
+  return process.marginal().var() * (1 - explained) / (1 - beta) / (1 - beta);
+}
+
+/// Looks at each source by itself, which is far cheaper than the law of their sum.
+void inspect_source(const SlottedArrivals& source, double copies, Int peak, ModelFacts& facts) {
+  if (const auto* sum = dynamic_cast<const Superposition*>(&source)) {
+    for (const auto& part : sum->parts())
+      inspect_source(*part.source, copies * real(part.copies), peak, facts);
     return;
   }
-  const Distribution counts = arrivals.marginal();
+  const Distribution counts = source.marginal();
+  const auto* dar = dynamic_cast<const Dar*>(&source);
+  facts.sends |= counts.mean() > 0;
   facts.wild_counts |= counts.var() == infinity;
-  if (dynamic_cast<const Dar*>(&arrivals) != nullptr) {
+  if (dar != nullptr) {
+    facts.sends |= counts.support().second > 0;
     facts.removes |= counts.support().first < 0;
     facts.count_order = std::min(facts.count_order, least_infinite_order(counts));
   }
+  // The law of a count of trains takes long to work out.
+  if (dar != nullptr || dynamic_cast<const Dbmap*>(&source) != nullptr ||
+      dynamic_cast<const Alternating*>(&source) != nullptr) {
+    facts.beyond_peak += copies * counts.model().excess(peak);
+  }
+  const std::optional<double> variance = if_within_reach([&] {
+    if (counts.var() == 0 || counts.var() == infinity) return counts.var();
+    return dar != nullptr ? long_run_variance_of(*dar) : source.variance_rate({infinity})[0];
+  });
+  facts.variance_rate = facts.variance_rate && variance
+                            ? std::optional(*facts.variance_rate + copies * *variance)
+                            : std::nullopt;
 }
 
 }  // namespace
@@ -58,30 +89,39 @@ double ModelFacts::memory() const {
   return std::min(2 * variance / (drift * drift), 0.4 * room * room / variance);
 }
 
-ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak) {
   ModelFacts facts;
   facts.unit = "slots";
   facts.bounded = queue.capacity.has_value();
-  inspect_counts(arrivals, facts);
+  facts.variance_rate = 0;
+  inspect_source(arrivals, 1, std::llround(peak), facts);
   facts.rate = arrivals.rate();
   facts.load = queue.load(facts.rate);
   if (facts.removes && queue.max_removed) {
     facts.load = if_within_reach([&] { return queue.load(arrivals.marginal()); }).value_or(facts.load);
   }
-  facts.variance_rate =
-      facts.wild_counts ? infinity : if_within_reach([&] { return arrivals.variance_rate({infinity})[0]; });
   describe_service(queue.service, queue.servers, facts);
   if (queue.capacity) facts.room = real(std::max<Int>(*queue.capacity - queue.servers, 0));
   return facts;
 }
 
-ModelFacts facts_of(const ContinuousQueue& queue) {
+ModelFacts facts_of(const ContinuousQueue& queue, double peak) {
   ModelFacts facts;
   facts.unit = "batches";
   facts.bounded = queue.capacity().has_value();
   facts.rate = queue.arrivals().rate();
   facts.load = queue.load();
-  facts.variance_rate = if_within_reach([&] { return queue.arrivals().idc({infinity})[0] * facts.rate; });
+  facts.sends = true;
+  const Bmap& arrivals = queue.arrivals();
+  for (auto block = arrivals.blocks().upper_bound(std::llround(peak)); block != arrivals.blocks().end();
+       ++block) {
+    for (Int i = 0; i < arrivals.phases(); ++i) {
+      const double* row = block->second.data() + i * arrivals.phases();
+      facts.beyond_peak += (real(block->first) - peak) * arrivals.stationary()[i] *
+                           std::accumulate(row, row + arrivals.phases(), 0.0);
+    }
+  }
+  facts.variance_rate = if_within_reach([&] { return arrivals.idc({infinity})[0] * facts.rate; });
   describe_service(queue.service().distribution(), 1, facts);
   if (const auto capacity = queue.capacity()) facts.room = real(*capacity - 1);
   return facts;

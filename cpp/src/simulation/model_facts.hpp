@@ -13,6 +13,7 @@ namespace burstq::detail {
 struct ModelFacts {
   const char* unit = "";  ///< of the run's length
   bool bounded = false;
+  bool sends = false;    ///< whether a count can be positive
   bool removes = false;  ///< whether a count can be negative
   double load = 0;
   double rate = 0;
@@ -21,6 +22,8 @@ struct ModelFacts {
   double room = infinity;  ///< the places for packets that wait
   /// The variance of the packets in a long time, over that time, where it is within reach.
   std::optional<double> variance_rate;
+  /// The rate of the packets by which single counts or batches pass the greatest content of the run.
+  double beyond_peak = 0;
   bool wild_counts = false;  ///< whether one slot's count has an infinite variance
   /// The least order whose moment is infinite: of a service, and of a count. Looked for up to 3.
   double service_order = infinity;
@@ -30,7 +33,8 @@ struct ModelFacts {
   double memory() const;
 };
 
-ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue);
-ModelFacts facts_of(const ContinuousQueue& queue);
+/// `peak` is the greatest content that a run has seen.
+ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak);
+ModelFacts facts_of(const ContinuousQueue& queue, double peak);
 
 }  // namespace burstq::detail

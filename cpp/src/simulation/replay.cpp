@@ -4,6 +4,7 @@
 
 #include "burstq/errors.hpp"
 #include "distributions/deferred.hpp"
+#include "simulation/replay_by_content.hpp"
 #include "simulation/slot_run.hpp"
 #include "support/text.hpp"
 
@@ -12,17 +13,19 @@ namespace {
 
 using namespace detail;
 
+constexpr Int max_wait = Int{1} << 25;
+
 /// Weighs each of 0, 1, 2, ... by itself, however large.
 class ExactTally {
  public:
-  /// For a value in each slot. Large ones are listed.
-  ExactTally() = default;
+  /// For a value in each slot. Those from `bound` up are listed.
+  static ExactTally of_slots(Int bound) { return {bound, 0}; }
   /// For the times of packets, which are too many to list. `cover` gives each value this weight.
-  explicit ExactTally(Int cover_weight) : cover_weight_(real(cover_weight)) {}
+  static ExactTally of_packets(Int cover_weight) { return {max_wait + 1, real(cover_weight)}; }
 
   void add(Int value, double weight = 1) {
     if (value >= size_) {
-      if (cover_weight_ == 0 && value >= listed_from) return listed_.push_back(value);
+      if (cover_weight_ == 0 && value >= bound_) return listed_.push_back(value);
       grow(value);
     }
     weights_[value] += weight;
@@ -58,32 +61,31 @@ class ExactTally {
   }
 
  private:
-  static constexpr Int listed_from = Int{1} << 20;
-  static constexpr Int max_wait = Int{1} << 25;
+  ExactTally(Int bound, double cover_weight) : bound_(bound), cover_weight_(cover_weight) {}
 
   void grow(Int value) {
     if (value > max_wait) {
       throw LimitError(text("A packet would stay ", value, " slots, and the limit is ", max_wait,
                             ". Use more servers, or give the queue a capacity."));
     }
-    size_ = std::min(value + value / 4 + 16, cover_weight_ == 0 ? listed_from : max_wait + 1);
+    size_ = std::min(value + value / 4 + 16, bound_);
     weights_.resize(size_);
     if (cover_weight_ > 0) covers_.resize(size_);
   }
 
-  double cover_weight_ = 0;
+  Int bound_;
+  double cover_weight_;
   Int size_ = 0;
   std::vector<double> weights_;
   std::vector<Int> covers_;  // the change, at each value, in the number of ranges that cover it
   std::vector<Int> listed_;
 };
 
-}  // namespace
-
-SlottedResult replay(const std::vector<Int>& counts, const SlottedQueue& queue, Random& random) {
-  queue.check();
-  if (counts.empty()) throw ModelError("There are no counts to replay. Give at least one slot.");
-  SlotTallies<ExactTally> seen{{}, {}, {}, ExactTally(queue.servers), ExactTally(1)};
+SlottedResult replay_in_full(const std::vector<Int>& counts, const SlottedQueue& queue, Int bound,
+                             Random& random) {
+  const ExactTally per_slot = ExactTally::of_slots(bound);
+  SlotTallies<ExactTally> seen{per_slot, per_slot, per_slot, ExactTally::of_packets(queue.servers),
+                               ExactTally::of_packets(1)};
   RunTotals totals;
   with_servers(queue, random, [&](auto servers) {
     constexpr Int stretch = 1 << 16;
@@ -109,6 +111,19 @@ SlottedResult replay(const std::vector<Int>& counts, const SlottedQueue& queue, 
     result.removal_ratio = totals.removed / totals.offered;
   }
   result.utilization = totals.busy / real(queue.servers) / totals.time;
+  return result;
+}
+
+}  // namespace
+
+SlottedResult replay(const std::vector<Int>& counts, const SlottedQueue& queue, Random& random) {
+  queue.check();
+  if (counts.empty()) throw ModelError("There are no counts to replay. Give at least one slot.");
+  // A bin for every value pays only where the values are not far more than the slots.
+  const Int bound = std::min(4096 + 8 * length(counts), max_wait / 8);
+  std::optional<SlottedResult> quick;
+  if (has_one_slot_service(queue)) quick = replay_by_content(counts, queue, bound);
+  SlottedResult result = quick ? std::move(*quick) : replay_in_full(counts, queue, bound, random);
   result.diagnostics.method = "replay";
   result.diagnostics.iterations = length(counts);
   return result;

@@ -63,7 +63,7 @@ ContinuousSimulation simulate(const ContinuousQueue& queue, Int batches, Random&
           : run_sections_of_batches(queue.arrivals(), RandomServer(queue, random), batches, random, seen);
 
   const RunRecord contents = seen.content.finish(), waits = seen.waiting.finish();
-  const Verdict verdict(facts_of(queue), batches, stretches, contents, waits);
+  const Verdict verdict(facts_of(queue, contents.highs.back()), batches, stretches, contents, waits);
   const double room = queue.capacity() ? real(queue.capacity().value_or(0)) : infinity;
   const double longest_wait = room > 1 ? (room - 1) * law.highest() : 0;
   const Observations content = observations_of(contents, verdict.prospect(0, room, 1));

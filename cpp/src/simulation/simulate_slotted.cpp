@@ -46,7 +46,7 @@ SlottedSimulation simulate(const SlottedArrivals& arrivals, const SlottedQueue& 
   const bool one_slot = has_one_slot_service(queue);
   const auto [shortest, longest] = queue.service.support();
   const RunRecord contents = seen.content.finish(), waits = seen.waiting.finish();
-  ModelFacts facts = facts_of(arrivals, queue);
+  ModelFacts facts = facts_of(arrivals, queue, contents.highs.back());
   facts.removes &= queue.max_removed != 0;
   const Verdict verdict(facts, slots, stretches, contents, waits);
 

@@ -52,8 +52,8 @@ Verdict::Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals
     all_ += stretches[i];
     levels.push_back(stretches[i].area);
   }
-  const bool silent = all_.offered == 0 && facts.rate <= 0 && !facts.removes;
-  blind_ = !silent && (steps < run_stretches || all_.offered == 0);
+  const bool silent = all_.offered == 0 && !facts.sends;
+  blind_ = !silent && (steps < run_stretches || all_.offered - all_.lost < run_sections);
   if (blind_) {
     unseen_ = 1;
   } else if (!silent) {
@@ -120,7 +120,8 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
   const double variance = facts_.wild_counts ? 0 : facts_.variance_rate.value_or(0);
   std::string reason;
   if (blind_) {
-    reason = all_.offered == 0 ? "no packet arrived" : "its sections are too small to give intervals";
+    reason = steps < run_stretches ? "its sections are too small to give intervals"
+                                   : "hardly any packet was accepted";
   } else if (worth < least_worth_seen || expected_worth < least_worth) {
     reason = text("it is worth only about ", std::ceil(std::min(worth, expected_worth)),
                   " independent observations");
@@ -157,6 +158,11 @@ Verdict::Ratio Verdict::share(const Margins& found) const {
 Verdict::Ratio Verdict::loss_ratio() const {
   if (!facts_.bounded) return {};
   Ratio loss = share(margins(&RunTotals::lost, &RunTotals::offered));
+  if (all_.offered > 0) {
+    // A rare batch that is larger than any content so far may not have come at all.
+    const double overflow = facts_.beyond_peak * all_.time / all_.offered + unseen_;
+    loss.interval.high = std::clamp(overflow, loss.interval.high, 1.0);
+  }
   if (facts_.wild_counts) {
     // The run has missed the largest counts, but what it carried is well measured, and the rate is known.
     const Margins carried =

@@ -5,10 +5,14 @@ from __future__ import annotations
 from numpy.typing import ArrayLike
 
 from burstq import _core
+from burstq._arrivals import as_arrivals
 from burstq._convert import Seed, as_counts, as_seed
 from burstq._laws import LawLike
 from burstq._queues.slotted import SlottedQueue
 from burstq._queues.slotted_result import SlottedResult
+
+# Built once: it would be half the cost of a short replay.
+_NO_ARRIVALS = as_arrivals(0, "arrivals")
 
 
 def replay(
@@ -28,5 +32,7 @@ def replay(
     >>> replay([3, 0, 1], servers=1).waiting.mean()
     1.0
     """
-    queue = SlottedQueue(0, servers=servers, service=service, capacity=capacity, max_removed=max_removed)
+    queue = SlottedQueue(
+        _NO_ARRIVALS, servers=servers, service=service, capacity=capacity, max_removed=max_removed
+    )
     return SlottedResult(_core.slotted.replay(as_counts(counts), queue._core, as_seed(seed)))

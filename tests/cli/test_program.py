@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from burstq._cli import main
 from commands import refusal, run
@@ -77,6 +78,15 @@ def test_a_closed_pipe_ends_quietly_and_a_pipe_has_no_bar(traffic):
     outcome = subprocess.run([*PROGRAM, "solve", "queue.json"], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (outcome.returncode, outcome.stderr) == (1, b"")
+
+
+def test_an_ascii_terminal_and_closed_streams(traffic, monkeypatch):
+    shown = CliRunner(charset="ascii").invoke(main, ["solve", "queue.json"]).stdout
+    assert set(shown.splitlines()[4]) == {"-"}
+    monkeypatch.setattr(sys, "stderr", None)
+    main(["sweep", "dar.json", "--vary", "servers=2:3", "-o", "rows.csv"], standalone_mode=False)
+    sys.stderr.close()
+    assert Path("rows.csv").read_text().count("\n") == 3
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,8 @@ def test_a_mistake_is_named_with_its_file(load, text, message):
     [
         lambda: b" " * 2**26 + b"{}",
         lambda: '{"a": [' + "[]," * 2**22 + "[]]}",
+        lambda: '{"a": [' + "0," * 2**23 + "0, 0]}",
+        lambda: '{"format_version": 1, "type": "superpose", "sources": [' + "1," * 10**5 + "1]}",
         lambda: '{"a":' + "[" * 10**6,
         lambda: TOP + "a = " + "[" * 10**5,
         lambda: TOP + "a." * 10**5 + "a = 1",

@@ -2,6 +2,7 @@ import errno
 import os
 import stat
 
+import numpy as np
 import pytest
 
 import burstq as bq
@@ -44,6 +45,13 @@ def test_so_does_a_model_whose_file_would_not_open(path, monkeypatch):
         patch.setattr("burstq._storage.syntax.MOST_BYTES", 50)
         with pytest.raises(bq.LimitError, match="Cannot save"):
             bq.save(NEW, path)
+    assert_untouched(path)
+
+
+def test_so_does_a_model_that_is_far_too_large(path):
+    blocks = np.random.default_rng(1).random((1000, 64, 64))
+    with pytest.raises(bq.LimitError, match="4,096,000 numbers"):
+        bq.save(bq.DBMAP(blocks / blocks.sum(axis=(0, 2))[:, None]), path)
     assert_untouched(path)
 
 

@@ -64,6 +64,10 @@ def print_table(head: Sequence[str], rows: Sequence[Sequence[str]], *, names: in
     for row in rows:
         table.add_row(*map(plain, row))
     console = _console(width=10_000, force_terminal=sys.stdout.isatty())
+    if console.options.ascii_only:
+        table.box = box.Box(
+            str(box.SIMPLE_HEAD).replace("\N{BOX DRAWINGS LIGHT HORIZONTAL}", "-"), ascii=True
+        )
     with console.capture() as capture:
         console.print(table)
     _write("\n".join(line.rstrip() for line in capture.get().splitlines()), sys.stdout)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, as_arrivals, superpose
-from burstq._errors import ModelError
+from burstq._errors import LimitError, ModelError
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._laws.scipy_law import SciPyLaw
 from burstq._laws.service_time import SciPyTime, TabulatedTime
@@ -18,6 +18,8 @@ from burstq._storage.matrices import read_all_blocks, read_blocks, read_matrix
 from burstq._storage.nodes import Node, within
 from burstq._storage.scipy_kinds import scipy_kind
 from burstq._storage.typed import SCIPY, Kind, Kinds, read_typed
+
+_MOST_SOURCES = 10**5
 
 _number, _whole, _numbers = Node.number, Node.whole, Node.numbers
 
@@ -71,7 +73,13 @@ def _time(node: Node) -> Any:
 
 
 def _sources(node: Node) -> list[Any]:
-    return [_arrivals(source) for source in node.items("a list of sources")]
+    sources = node.items("a list of sources")
+    if len(node.value) > _MOST_SOURCES:
+        raise LimitError(
+            f"{node.place} has {len(node.value):,} sources, past the limit of {_MOST_SOURCES:,}. "
+            "Give equal ones as copies."
+        )
+    return list(map(_arrivals, sources))
 
 
 def _bursts(node: Node) -> list[list[int]]:

@@ -50,7 +50,7 @@ def read_all_blocks(node: Node) -> dict[int, Floats]:
 
 def describe_matrix(matrix: Floats) -> Any:
     """Sparse where that is shorter: an entry's place takes about as much text as two zeros."""
-    if len(matrix) <= _LARGEST_ALWAYS_DENSE or 2 * _count_entries([matrix]) > matrix.size:
+    if len(matrix) <= _LARGEST_ALWAYS_DENSE or 2 * np.count_nonzero(matrix) > matrix.size:
         return matrix.tolist()
     rows, columns = np.nonzero(_bits(matrix))
     entries = zip(rows.tolist(), columns.tolist(), matrix[rows, columns].tolist(), strict=True)
@@ -58,7 +58,7 @@ def describe_matrix(matrix: Floats) -> Any:
 
 
 def describe_blocks(blocks: dict[int, Floats]) -> dict[str, Any]:
-    _count_entries(blocks.values())
+    _check_length(blocks.values())
     return {str(k): describe_matrix(block) for k, block in blocks.items() if _bits(block).any()}
 
 
@@ -67,14 +67,15 @@ def _bits(matrix: Floats) -> Any:
     return matrix.view(np.int64)
 
 
-def _count_entries(matrices: Iterable[Floats]) -> int:
-    """Refuses at once what is sure not to fit in a file."""
-    entries = sum(int(np.count_nonzero(_bits(matrix))) for matrix in matrices)
-    if len("0.5, ") * entries > MOST_BYTES:
+def _check_length(matrices: Iterable[Floats]) -> None:
+    """Refuses at once what a sample shows to be far too long for a file."""
+    entries = np.concatenate([matrix[matrix != 0] for matrix in matrices])
+    sample = entries[:: entries.size // 1000 + 1].tolist()
+    if len(str(sample)) * entries.size > 1.1 * MOST_BYTES * len(sample):
         raise LimitError(
-            f"Its {entries:,} numbers pass the limit of {MOST_BYTES >> 20} MiB. Use fewer phases or counts."
+            f"Its {entries.size:,} numbers pass the limit of {MOST_BYTES >> 20} MiB. "
+            "Use fewer phases or counts."
         )
-    return entries
 
 
 def _read_sparse(node: Node, size: int, entries: Node) -> Floats:

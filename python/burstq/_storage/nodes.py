@@ -6,7 +6,7 @@ import math
 import re
 import reprlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -93,8 +93,11 @@ class Node:
 
     def numbers(self) -> Floats:
         items = self.items("a list of numbers")
-        if set(map(type, self.value)) == {float} and np.isfinite(array := np.array(self.value)).all():
-            return array
+        if set(map(type, self.value)) <= {int, float}:
+            with suppress(OverflowError):
+                if np.isfinite(array := np.array(self.value, dtype=np.float64)).all():
+                    return array
+        # The slow way names the entry that is wrong.
         return np.array([item.number() for item in items], dtype=np.float64)
 
     def by_number(self, kind: Callable[[Any], Key], wanted: str) -> dict[Key, Node]:

@@ -13,8 +13,8 @@ from burstq._storage.nodes import DEEPEST, shown
 MOST_BYTES = 2**26
 # tomllib is written in Python, and is fifty times slower than json.
 _MOST_TOML_BYTES = 2**20
-# Each takes 70 bytes or more, for the 3 of "[],".
-_MOST_LISTS = 2**22
+# A few bytes of text, such as "[],", can take 70 of memory.
+_MOST_LISTS, _MOST_VALUES = 2**22, 2**23
 # tomllib takes time and memory in the square of the number of a key's parts.
 _LONG_DOTTED_KEY = rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{DEEPEST}}}"""
 _TOO_DEEP = f"The file is nested more than {DEEPEST} deep, which no model is."
@@ -43,9 +43,10 @@ def parse(content: bytes, *, is_json: bool) -> Any:
 
 
 def _json(text: str) -> Any:
-    if text.count("[") + text.count("{") > _MOST_LISTS:
+    if text.count("[") + text.count("{") > _MOST_LISTS or text.count(",") > _MOST_VALUES:
         raise LimitError(
-            f"The file is past the limit of {_MOST_LISTS:,} lists and tables. Use fewer phases or counts."
+            f"The file is past the limit of {_MOST_VALUES:,} values in {_MOST_LISTS:,} lists and tables. "
+            "Use fewer phases or counts."
         )
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)

@@ -11,8 +11,8 @@ from distributed import Client, LocalCluster
 import burstq as bq
 from measure import faster, timed, within
 
-LARGE = {"beta": np.linspace(0.5, 0.9, 16), "servers": range(52, 60), "mean": [45]}
-SMALL = {"beta": np.linspace(0, 0.8, 500), "servers": range(4, 12), "mean": [2.7]}
+LARGE = {"beta": np.linspace(0.5, 0.8, 10), "servers": range(34, 38), "mean": [27]}
+SMALL = {"beta": np.linspace(0, 0.8, 75), "servers": range(4, 12), "mean": [2.7]}
 
 
 def figures(beta, servers, mean):

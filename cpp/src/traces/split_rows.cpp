@@ -107,7 +107,7 @@ void store_cell(CellColumn& column, std::size_t row, std::size_t room, std::stri
     column = std::move(wider);
   }
   std::uint8_t* place = &column.bytes[row * column.width];
-  std::copy_n(cell.data(), std::min(cell.size(), longest_cell), place);
+  std::copy_n(cell.begin(), std::min(cell.size(), longest_cell), place);
   if (cut) std::fill_n(place + longest_cell, 3, '.');
 }
 

@@ -32,7 +32,7 @@ def test_intervals_cover_and_adequate_runs_are_silent(queue, n):
     truths = np.array([figure_of(exact, name) for name in FIGURES])
     runs = [queue.simulate(n, seed=seed) for seed in range(150)]
     lows, highs = np.array([[run.interval(name) for name in FIGURES] for run in runs]).T
-    covered = ((lows.T <= truths) & (truths <= highs.T)).mean(axis=0)
+    covered = ((truths >= lows.T) & (truths <= highs.T)).mean(axis=0)
     # 0.9 is about three standard errors below 0.95.
     assert covered.min() >= 0.9, covered
     assert covered.mean() >= 0.935, covered

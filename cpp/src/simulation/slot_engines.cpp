@@ -43,7 +43,8 @@ Int GeneralServers::service_of(Int number) const {
 }
 
 Int GeneralServers::plan(Int service) {
-  if ((work_ += service) > largest_count) {
+  work_ += service;
+  if (work_ > largest_count) {
     throw LimitError(text("The queue holds more than ", largest_count, " slots of work. Use longer slots."));
   }
   const Int number = tail_++, size = length(free_at_);

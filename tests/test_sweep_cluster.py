@@ -6,6 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import burstq as bq
 from burstq._errors import warn
+from burstq._sweep import run_sweep
 from commands import report
 from swept import GRID, dying, dying_once, figures
 
@@ -60,9 +61,14 @@ def test_a_point_that_kills_every_worker_loses_only_itself(client):
     assert frame["error"].dropna().str.contains("died").to_dict() == {30: True}
 
 
-def test_a_closed_client_is_refused(client):
+def test_a_client_that_closes_keeps_the_finished_rows_and_is_then_refused(client):
     with distributed.Client(client.scheduler.address, set_as_default=False) as closed:
-        pass
+        frame = run_sweep(
+            dying, {"n": range(5000), "fatal": [None]}, closed, lambda done: done and closed.close()
+        )
+    finished = frame["error"].isna()
+    assert 0 < finished.sum() < 5000
+    assert (frame["square"][finished] == frame["n"][finished] ** 2).all()
     with pytest.raises(bq.ModelError, match="closed"):
         bq.sweep(figures, GRID, executor=closed)
 

@@ -7,8 +7,6 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import (
-    BrokenExecutor,
-    CancelledError,
     Executor,
     ProcessPoolExecutor,
     ThreadPoolExecutor,
@@ -27,9 +25,10 @@ class Pool:
     workers: int
     # The seconds of work in a batch: a hundred times the cost of handing one over, or near that.
     budget: float
-    # What a future raises when its worker died and the pool lives on, and when the pool is gone too.
+    # What a future raises when its worker died and the pool lives on.
     killed: tuple[type[BaseException], ...] = ()
-    gone: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+    # A Dask client that closes may leave its futures pending for ever.
+    is_open: Callable[[], bool] = lambda: True
 
 
 def usable_cores() -> int:
@@ -76,7 +75,8 @@ def _on_dask(client: Any) -> Pool:
     # A cluster that has no workers yet grows only when tasks are waiting.
     workers = sum(client.nthreads().values()) or 32
     # Dask would otherwise take equal calls for one, and keep an old answer.
-    return Pool(client.get_executor(pure=False), workers, 0.5, killed=(KilledWorker,))
+    executor = client.get_executor(pure=False)
+    return Pool(executor, workers, 0.5, (KilledWorker,), lambda: client.status not in ("closing", "closed"))
 
 
 def _check_pickles(function: Callable[..., Any]) -> None:

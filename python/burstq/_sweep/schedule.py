@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
 from functools import partial
 from queue import Empty, SimpleQueue
@@ -35,7 +35,7 @@ class Schedule:
 
     def run(self, progress: Callable[[int], None]) -> list[Outcome]:
         try:
-            while self._keep_busy():
+            while self._pool.is_open() and self._keep_busy():
                 # Python hears Ctrl-C only between waits, on Windows or if another thread took the signal.
                 with suppress(Empty):
                     self._collect(self._finished.get(timeout=0.2))
@@ -74,7 +74,7 @@ class Schedule:
         work = partial(run_batch, self._function, [self._grid[n] for n in batch], self._pool.budget)
         try:
             future = self._pool.executor.submit(work)
-        except RuntimeError as error:
+        except Exception as error:  # executors do not agree on how to say that they have stopped
             if not self._started:
                 raise ModelError(f"The executor takes no work: {error}. Give one that is running.") from None
             self._stopped = True
@@ -91,7 +91,7 @@ class Schedule:
                 self._outcomes[batch[0]] = Outcome({}, _KILLER)
             else:
                 (self._singly if len(batch) > 1 else self._alone).extend(batch)
-        except self._pool.gone:
+        except (BrokenExecutor, CancelledError):
             self._stopped = True
         else:
             self._outcomes.update(zip(batch, outcomes, strict=False))

@@ -162,10 +162,11 @@ EmFit<Bmap> fit_bmap(std::vector<double> times, const EmOptions& options) {
         text("phases is ", m, ", and the limit of a BMAP's fit is ", most_continuous_phases, ". Use fewer."));
   }
   check_em_size(options, length(times));
-  const Batches batches = batches_of(std::move(times));
+  Batches batches = batches_of(std::move(times));
   const Int n = length(batches.gaps);
   const SizeClasses classes(batches.sizes, std::clamp<Int>(n / (batches_for_a_parameter * m * m), 2, 32));
   const GapGrid grid(batches.gaps);
+  batches = {{}, {}, batches.mean_gap};  // the passes need their memory
   ForwardBackward trace(symbols_of(grid, classes), m);
   check_em_size(options, length(trace.symbols()));
 

@@ -84,7 +84,7 @@ Int keep_the_best(std::vector<EmRun>& runs, ForwardBackward& trial, Int symbols)
   Int done = 0;
   for (Int round = first_round; runs.size() > 1; round = std::min(2 * round, 4 * first_round)) {
     for (EmRun& run : runs) done += climb(run, trial, round);
-    std::stable_sort(runs.begin(), runs.end(), [&](auto& a, auto& b) { return score(a) > score(b); });
+    std::sort(runs.begin(), runs.end(), [&](auto& a, auto& b) { return score(a) > score(b); });
     runs.resize(runs.size() / 2);
   }
   return done;

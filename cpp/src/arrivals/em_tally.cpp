@@ -113,7 +113,7 @@ void close_circle(Tally& tally, Int classes) {
 
 std::vector<Int> phases_by(const Vector& keys) {
   std::vector<Int> order = indices(length(keys));
-  std::stable_sort(order.begin(), order.end(), [&](Int a, Int b) { return keys[a] < keys[b]; });
+  std::sort(order.begin(), order.end(), [&](Int a, Int b) { return keys[a] < keys[b]; });
   return order;
 }
 

@@ -39,7 +39,9 @@ def _from_the_earliest(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind == "O" and isinstance(values.flat[0], date | timedelta):
         values = _as_numpy_times(values)
     if values.dtype.kind in "iu":
-        return values.astype(np.uint64) - values.min(keepdims=True).astype(np.uint64)
+        # Unsigned, the differences cannot overflow.
+        ticks: NDArray[np.uint64] = values.astype(np.uint64) - values.min(keepdims=True).astype(np.uint64)
+        return ticks
     if values.dtype.kind not in "mM":
         return values
     if (missing := np.isnat(values)).any():

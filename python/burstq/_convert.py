@@ -99,7 +99,9 @@ def _numbers(values: object, name: str) -> NDArray[Any]:
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         array = None
-    if array is None or array.dtype.kind not in "iuf" or np.ma.is_masked(values):
+    # numpy.ma is slow to import, and only what has a mask needs it.
+    is_masked = hasattr(values, "_mask") and np.ma.is_masked(values)
+    if array is None or array.dtype.kind not in "iuf" or is_masked:
         raise ModelError(f"{name} is {brief(values)}. Give numbers, in rows of equal length.")
     return array
 

@@ -18,13 +18,17 @@ double whole_power(Int base, int exponent) {
 
 }  // namespace
 
+Matrix Recursion::total_rate() const {
+  Matrix total(phases(), phases());
+  for (Int j = depth(); j >= 1; --j) add(total, rate(j));
+  return total;
+}
+
 Levels::Levels(Vector boundary, Recursion recursion)
     : boundary_(std::move(boundary)), recursion_(std::move(recursion)), progeny_(recursion_.phases(), 1) {
   const Int m = recursion_.phases();
   const Int depth = recursion_.depth();
-  Matrix total_rate(m, m);
-  for (Int j = depth; j >= 1; --j) add(total_rate, recursion_.rate(j));
-  const Visits generations(std::move(total_rate));
+  const Visits generations(recursion_.total_rate());
   generations.solve(as_column(progeny_));
 
   // M_p (I - sum R_j) = sum n^p b_n + sum over j, and q < p, of C(p, q) j^(p-q) M_q R_j
@@ -55,8 +59,27 @@ double Levels::sensitivity() const {
 
 const LevelTable& Levels::table() const {
   const std::scoped_lock lock(mutex_);
-  if (!table_) table_ = tabulate(recursion_, progeny_);
-  return *table_;
+  tabulate_to(largest_count);
+  return table_.value();  // NOLINT(bugprone-unchecked-optional-access): every table ends, or throws, by then
+}
+
+void Levels::tabulate_to(Int level) const {
+  if (table_) return;
+  table_ = (unfinished_ ? *unfinished_ : unfinished_.emplace(recursion_, progeny_)).run_to(level);
+  if (table_) unfinished_.reset();
+}
+
+std::optional<double> Levels::weigh_back_from(Int level, const Matrix& weights) const {
+  const std::scoped_lock lock(mutex_);
+  tabulate_to(level);
+  if (table_ && table_->pi.rows() < level) return std::nullopt;
+  const double* const entries = unfinished_ ? unfinished_->entries() : table_ ? table_->pi.data() : nullptr;
+  const Int m = weights.cols();
+  double total = 0;
+  for (Int d = 0; d < std::min(level, weights.rows()); ++d) {
+    for (Int i = 0; i < m; ++i) total += entries[(level - d - 1) * m + i] * weights(d, i);
+  }
+  return total;
 }
 
 void Levels::write(Int level, double* phases) const {

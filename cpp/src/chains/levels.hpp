@@ -18,6 +18,8 @@ struct Recursion {
 
   Int phases() const { return rates.cols(); }
   Int depth() const { return rates.rows() / phases(); }
+  /// R, the sum of the R_j.
+  Matrix total_rate() const;
   ConstView rate(Int j) const { return ConstView(rates).row_range((depth() - j) * phases(), phases()); }
 };
 
@@ -33,8 +35,24 @@ struct LevelTable {
   std::optional<Tail> tail;  ///< of the level, if one was found and the period does not show in it
 };
 
-/// Runs the recursion. `progeny` is (I - sum of R_j)^-1 1. Throws LimitError if the table outgrows its limit.
-LevelTable tabulate(const Recursion& recursion, const Vector& progeny);
+/// Runs the recursion, as far as it is asked to.
+class Tabulation {
+ public:
+  /// `progeny` is (I - sum of R_j)^-1 1. Both must outlive this.
+  Tabulation(const Recursion& recursion, const Vector& progeny);
+  ~Tabulation();
+  Tabulation(const Tabulation&) = delete;
+  Tabulation& operator=(const Tabulation&) = delete;
+
+  /// Gives the table if it ends by this level. Throws LimitError if it outgrows its limit.
+  std::optional<LevelTable> run_to(Int level);
+  /// The levels from 1 up, one after another, until the table has ended.
+  const double* entries() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 /// The stationary law of a chain on levels. Safe to share between threads.
 class Levels {
@@ -50,16 +68,23 @@ class Levels {
   const LevelTable& table() const;
   /// Writes pi_level, for a level of 1 or more. Zeros past a table that does not go on.
   void write(Int level, double* phases) const;
+  /// The sum of pi_(level - d) . weights(d, .) over the levels from 1 up, with no more of the table than that
+  /// takes. Nothing if the table ends below `level`.
+  std::optional<double> weigh_back_from(Int level, const Matrix& weights) const;
   const Recursion& recursion() const { return recursion_; }
   /// How many times a relative error in the R_j is magnified in the moments: about 1 / (1 - decay ratio).
   double sensitivity() const;
 
  private:
+  /// With the mutex held.
+  void tabulate_to(Int level) const;
+
   Vector boundary_;
   Recursion recursion_;
   Vector progeny_;
   std::array<Vector, 4> moments_;
   mutable std::mutex mutex_;
+  mutable std::optional<Tabulation> unfinished_;
   mutable std::optional<LevelTable> table_;
 };
 

@@ -19,9 +19,11 @@ constexpr double negligible_share = 1e-18;
 /// The multiplications, some milliseconds' worth, that are spent beyond that in the hope of a geometric tail.
 constexpr Int patience = 20'000'000;
 
-class Run {
+}  // namespace
+
+class LevelRun {
  public:
-  Run(const Recursion& recursion, const Vector& progeny)
+  LevelRun(const Recursion& recursion, const Vector& progeny)
       : recursion_(recursion),
         progeny_(progeny),
         m_(recursion.phases()),
@@ -35,6 +37,7 @@ class Run {
   }
 
   Int level() const { return length(above_) - 1; }
+  const double* entries() const { return pi_.data(); }
   /// P(level > n), as a sum of positive terms.
   double above(Int n) const { return above_[n]; }
 
@@ -134,16 +137,30 @@ class Run {
   Vector above_;
 };
 
-}  // namespace
+struct Tabulation::State {
+  const Recursion& recursion;
+  LevelRun run;
+  Int last_level;
+  Int next_look = 2;
+};
 
-LevelTable tabulate(const Recursion& recursion, const Vector& progeny) {
+Tabulation::Tabulation(const Recursion& recursion, const Vector& progeny) {
   const FlushDenormals flush;
-  Run run(recursion, progeny);
+  state_ = std::make_unique<State>(
+      State{recursion, LevelRun(recursion, progeny), max_table_entries / (recursion.phases() + 1)});
+}
+
+Tabulation::~Tabulation() = default;
+
+const double* Tabulation::entries() const { return state_->run.entries(); }
+
+std::optional<LevelTable> Tabulation::run_to(Int level) {
+  const FlushDenormals flush;
+  auto& [recursion, run, last_level, next_look] = *state_;
   const Int m = recursion.phases();
   const Int work_per_level = recursion.rates.size() + 100;
   const Int levels_per_poll = 1 + 1'000'000 / work_per_level;
-  Int last_level = max_table_entries / (m + 1);
-  for (Int n = 1, next_look = 2;; ++n) {
+  for (Int n = run.level() + 1; n <= level; ++n) {
     if (n % levels_per_poll == 0) check_interrupt();
     run.advance();
     if (run.above(n) < least_resolved_level) {
@@ -166,6 +183,7 @@ LevelTable tabulate(const Recursion& recursion, const Vector& progeny) {
                "available. For probabilities use fewer phases, or phases that change more often."));
     }
   }
+  return std::nullopt;
 }
 
 }  // namespace burstq::detail

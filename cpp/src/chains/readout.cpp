@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "chains/near_tail.hpp"
 #include "distributions/convolution.hpp"
 #include "distributions/deferred.hpp"
 #include "numerics/denormals.hpp"
@@ -90,7 +91,8 @@ Vector convolve_levels(ConstView levels, const Matrix& kernel) {
 }
 
 Distribution read_out(const std::shared_ptr<const Levels>& levels, Vector head, Matrix kernel, Cut cut) {
-  const Known known = moments_of(*levels, head, kernel);
+  Known known = moments_of(*levels, head, kernel);
+  if (is_long(*levels)) add_near_tail(known, levels, head, kernel);
   return deferred([levels, head = std::move(head), kernel = std::move(kernel),
                    cut] { return Distribution(table_of(*levels, head, kernel, cut)); },
                   known);

@@ -15,6 +15,7 @@
 #include "chains/blocks.hpp"
 #include "chains/finite.hpp"
 #include "chains/passage.hpp"
+#include "chains/shifted_product.hpp"
 #include "chains/skip_free.hpp"
 #include "numerics/denormals.hpp"
 #include "numerics/visits.hpp"
@@ -27,6 +28,34 @@ namespace {
 constexpr Int max_grouped_order = 2048;
 constexpr double max_multiplications = 5e12;
 constexpr const char* remedy = "Use fewer phases, count in larger units, or simulate.";
+
+// From a fall of this many levels, several levels are folded at once.
+constexpr Int long_fall = 128;
+constexpr Int folded_columns = 64;
+
+/// Turns the A_k, side by side from A_-d, into the Abar_k.
+void fold_falls(View all, const Matrix& G, Int down, Int up) {
+  const Int m = G.rows();
+  const Int run = down >= long_fall && 4 * m < folded_columns ? folded_columns / m : 1;
+  Matrix padded(run > 1 ? m : 0, (run + down) * m);
+  if (run > 1) assign(View(padded).col_range(run * m, down * m), G);
+  for (Int high = up; high >= 1; high -= run) {
+    if (run > 1 || high % 64 == 0) check_interrupt();
+    const Int low = std::max<Int>(high - run + 1, 1);
+    // First the falls that end within the run, and then all that end below it.
+    for (Int k = high; k > low; --k) {
+      add_product(all.col_range((low + down) * m, (k - low) * m), all.col_range((k + down) * m, m),
+                  ConstView(G).col_range((down - k + low) * m, (k - low) * m));
+    }
+    const View below = all.col_range(low * m, down * m);
+    const ConstView folded = all.col_range((low + down) * m, (high - low + 1) * m);
+    if (run > 1) {
+      add_shifted_products(below, folded, ConstView(padded).col_range(run * m, down * m));
+    } else {
+      add_product(below, folded, G);
+    }
+  }
+}
 
 class Sweep {
  public:
@@ -58,10 +87,7 @@ class Sweep {
   Matrix operator()(const Matrix& G) {
     returns_ = moves_;
     const View all = returns_;
-    for (Int k = up_; k >= 1; --k) {
-      if (k % 64 == 0) check_interrupt();
-      add_product(all.col_range(k * m_, down_ * m_), all.col_range((k + down_) * m_, m_), G);
-    }
+    fold_falls(all, G, down_, up_);
     for (Int c = 0; c < length(climbers_); ++c)
       std::copy_n(all.row(c), falling_.cols(), &falling_(climbers_[c], 0));
     Matrix next = copy_of(ConstView(falling_).col_range(0, down_ * m_));

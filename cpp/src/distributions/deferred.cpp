@@ -28,16 +28,26 @@ class DeferredModel final : public DistributionModel {
   }
 
   double pmf(Int n) const override { return built().pmf(n); }
-  double cdf(Int n) const override { return built().cdf(n); }
-  double sf(Int n) const override { return built().sf(n); }
+  double cdf(Int n) const override {
+    // A small probability would lose its digits in the subtraction.
+    const auto above = known_sf(n);
+    return above && *above < 0.999 ? 1 - *above : built().cdf(n);
+  }
+  double sf(Int n) const override {
+    const auto above = known_sf(n);
+    return above ? *above : built().sf(n);
+  }
   double excess(Int n) const override { return built().excess(n); }
-  std::pair<double, double> support() const override { return built().support(); }
+  std::pair<double, double> support() const override {
+    return known_.support ? *known_.support : built().support();
+  }
   Int draw(Random& random) const override { return built().draw(random); }
   double floor() const override { return built().floor(); }
   const Table& table() const override { return built().table(); }
   Atoms atoms(Int low, Int high) const override { return built().atoms(low, high); }
 
  private:
+  std::optional<double> known_sf(Int n) const { return known_.sf && n >= 0 ? known_.sf(n) : std::nullopt; }
   const DistributionModel& built() const { return distribution_.get().model(); }
 
   Lazy<Distribution> distribution_;

@@ -16,6 +16,9 @@ struct Known {
   std::function<std::optional<Tail>()> find_tail = nullptr;
   /// Gives nothing at a point where the table is the more accurate.
   std::function<std::optional<std::complex<double>>(std::complex<double>)> pgf = nullptr;
+  /// P(X > n) for n >= 0, where that is cheaper than the table.
+  std::function<std::optional<double>(std::int64_t)> sf = nullptr;
+  std::optional<std::pair<double, double>> support = std::nullopt;
 };
 
 /// A distribution that calls `build` when it is first asked for anything that is not `known`.

@@ -13,6 +13,8 @@ namespace {
 using namespace detail;
 
 constexpr int max_moment_order = 100;
+// Every result resolves this much, and asking one for its floor may cost it a long table.
+constexpr double always_resolved = 1e-5;
 
 /// 0.1 + 0.7 falls an ulp short of 0.8, and the 80% quantile should not move for that. Near 1, an ulp is a
 /// large part of the other tail, and the slack gives way.
@@ -37,7 +39,7 @@ double quantile(const DistributionModel& model, double q, double below, double a
   const auto [lowest, highest] = model.support();
   if (below == 0) return lowest - 1;  // as SciPy has it
   if (above == 0) return highest;
-  if (above < model.floor()) {
+  if (above < always_resolved && above < model.floor()) {
     throw LimitError(text("This distribution is resolved down to tail probabilities of ", model.floor(),
                           ", and the quantile is asked for at ", above,
                           ". For rarer events, read the loss ratio with a capacity of that size."));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "chains/near_tail.hpp"
 #include "distributions/deferred.hpp"
 #include "queues/markov/queue.hpp"
 #include "queues/one_slot_tables.hpp"
@@ -39,6 +40,7 @@ MarkovAnswer solve_one_slot(const MarkovQueue& queue) {
   MarkovAnswer answer;
   SlottedResult& result = answer.result;
   Distribution place;
+  Known of_waiting;
   if (queue.capacity) {
     const Int capacity = *queue.capacity;
     const Matrix levels = solve_reflected(chain, chain.up() > 0 ? std::max<Int>(capacity - servers, 0) : 0);
@@ -65,13 +67,20 @@ MarkovAnswer solve_one_slot(const MarkovQueue& queue) {
     result.content = later(count_kernel(blocks));
     if (answer.accepted > 0) place = later(place_kernel(blocks));
     result.diagnostics = law->diagnostics;
+    if (law->climbers && is_long(*law->climbers)) {
+      of_waiting.sf = [place, servers](Int wait) -> std::optional<double> {
+        if (wait >= largest_count / servers) return std::nullopt;
+        return place.sf((wait + 1) * servers - 1);
+      };
+      of_waiting.support = {0, infinity};
+    }
   }
 
   result.work = result.content;
   // Little's law gives the mean without the table.
-  const double mean_wait = answer.accepted > 0 ? result.backlog.mean() / answer.accepted : 0;
+  of_waiting.mean = answer.accepted > 0 ? result.backlog.mean() / answer.accepted : 0;
   result.waiting =
-      servers == 1 ? place : deferred([place, servers] { return divided(place, servers); }, {mean_wait});
+      servers == 1 ? place : deferred([place, servers] { return divided(place, servers); }, of_waiting);
   result.delay = shifted(result.waiting, 1);
   return answer;
 }

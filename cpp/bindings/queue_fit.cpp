@@ -15,6 +15,8 @@ void bind_queue_fit(py::module_ module) {
         return without_gil([&] { return replay_waits(counts.data(), counts.size(), servers, longest); });
       });
   module.def("approximate_waits", approximate_waits, WithoutGil());
+  module.def("balanced_flows", balanced_flows);
+  module.def("margin_factors", margin_factors);
 
   py::class_<WaitGrid::Solution>(module, "Solution")
       .def("figures", [](const WaitGrid::Solution& solution) { return solution.figures(); })

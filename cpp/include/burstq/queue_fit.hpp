@@ -21,11 +21,18 @@ struct WaitSummary {
 WaitSummary replay_waits(const std::int64_t* counts, std::int64_t slots, std::int64_t servers,
                          std::int64_t longest);
 
-/// The steady state, to about two digits of a probability above 1e-3. Its cost does not depend on the number
+/// The steady state, to within a few percent or 1e-4. Its cost does not depend on the number
 /// of servers.
 WaitSummary approximate_waits(const Dbmap& arrivals, std::int64_t servers, std::int64_t longest);
 
-/// The same approximation at several numbers of servers, with its derivatives, for the models in which each
+/// Positive flows between phases, with their rows and columns scaled to sum to the phases' shares.
+Matrix balanced_flows(Matrix flows, const std::vector<double>& shares);
+
+/// For each row of small changes in those sums, the logarithms of the factors that make them. Rows come
+/// first.
+Matrix margin_factors(const Matrix& flows, const Matrix& changes);
+
+/// The approximation at several numbers of servers, with its derivatives, for the models in which each
 /// phase mixes a few fixed laws of the count.
 class WaitGrid {
  public:

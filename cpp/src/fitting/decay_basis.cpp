@@ -7,6 +7,8 @@ namespace {
 
 // Closer decays would resolve more, but the condition of their products grows as e^(pi^2 / log ratio).
 constexpr double ladder_ratio = 1.7;
+// Slower y pass each rung's error on to the faster rungs, magnified, so a ladder shares out this much in all.
+constexpr double total_log_slowing = 6;
 constexpr double steepest_decay = 2.5;
 constexpr double decays_in_a_step = 10;
 constexpr double fewest_decays = 8;
@@ -56,11 +58,12 @@ DecayBasis::DecayBasis(Int servers, double step, double reach) : servers_(server
   const double steepest = std::min(steepest_decay, decays_in_a_step / step);
   const double rungs = std::ceil(std::log(steepest * reach) / std::log(ladder_ratio)) + 1;
   const auto n = static_cast<Int>(rungs > fewest_decays ? std::min(rungs, most_decays) : fewest_decays);
-  for (Int a = 0; a <= n; ++a) rates_.push_back(steepest * std::pow(ladder_ratio, -real(a)));
+  for (Int a = 0; a < n; ++a) rates_.push_back(steepest * std::pow(ladder_ratio, -real(a)));
+  slowing_ = std::max(std::exp(-total_log_slowing / real(n)), 1 / ladder_ratio);
   products_ = Matrix(n, n);
   for (Int a = 0; a < n; ++a) {
-    totals_.push_back(-1 / std::expm1(-rates_[a + 1]));
-    for (Int b = 0; b < n; ++b) products_(a, b) = -1 / std::expm1(-rates_[a + 1] - rates_[b]);
+    totals_.push_back(-1 / std::expm1(-slowing_ * rates_[a]));
+    for (Int b = 0; b < n; ++b) products_(a, b) = -1 / std::expm1(-slowing_ * rates_[a] - rates_[b]);
   }
 }
 
@@ -68,10 +71,10 @@ StepTransforms DecayBasis::transforms(const std::vector<Int>& values, const Matr
   Matrix down(length(values), size());
   Matrix up(length(values), size());
   for (Int k = 0; k < length(values); ++k) {
-    const Int climbs = values[k] > servers_ ? 1 : 0;
-    Matrix& side = climbs == 1 ? up : down;
-    const double distance = std::abs(real(values[k]) - real(servers_));
-    for (Int a = 0; a < size(); ++a) side(k, a) = -std::expm1(-rates_[a + climbs] * distance);
+    const double step = real(values[k]) - real(servers_);
+    Matrix& side = step > 0 ? up : down;
+    const double distance = step > 0 ? slowing_ * step : -step;
+    for (Int a = 0; a < size(); ++a) side(k, a) = -std::expm1(-rates_[a] * distance);
   }
   return {product(weights, down), product(weights, up)};
 }

@@ -7,7 +7,7 @@
 // multiplies the product of y_a^n and z_b^n by z_b^d, or by y_a^-d if d < 0, so the counts enter only through
 // two one-sided transforms.
 //
-// The y are the same ladder, one rung slower. Over long distances the equation is one of pure drift, on which
+// The y are the same ladder, a little slower. Over long distances the equation is one of pure drift, on which
 // y = z rings as central differences do, and errs ten times as much.
 
 #pragma once
@@ -30,7 +30,7 @@ class DecayBasis {
   /// Resolves backlogs from a fraction of `step`, a typical change in one slot, up to `reach`.
   DecayBasis(Int servers, double step, double reach);
 
-  Int size() const { return length(rates_) - 1; }
+  Int size() const { return length(rates_); }
   /// The sums over n of y_a^n z_b^n, and of y_a^n.
   const Matrix& products() const { return products_; }
   const Vector& totals() const { return totals_; }
@@ -42,7 +42,8 @@ class DecayBasis {
 
  private:
   Int servers_;
-  Vector rates_;  // -log z_b is entry b, and -log y_a is entry a + 1
+  Vector rates_;        // -log z
+  double slowing_ = 1;  // log y / log z
   Matrix products_;
   Vector totals_;
 };

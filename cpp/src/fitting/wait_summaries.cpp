@@ -2,6 +2,7 @@
 
 #include "burstq/queue_fit.hpp"
 #include "fitting/decay_basis.hpp"
+#include "queues/markov/queue.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 
@@ -12,7 +13,7 @@ using namespace detail;
 
 constexpr Int longest_summarised_wait = 1'000'000;
 constexpr Int most_approximated_phases = 64;
-// The slowest decay of the basis, as a multiple of the backlog's own scale.
+// The slowest decay of the basis, as a multiple of the backlog's own slowest.
 constexpr double reach_margin = 10;
 
 void check_summary(Int servers, Int longest) {
@@ -104,12 +105,12 @@ WaitSummary approximate_waits(const Dbmap& arrivals, Int servers, Int longest) {
     for (Int k = 0; k < m * m; ++k) by_flow(k, x) = closed.stationary()[k / m] * closed.blocks()[x].data()[k];
   }
   const double step = typical_step(values, product(Vector(m * m, 1), by_flow), servers);
-  // The scale of the backlog in heavy traffic, and in the longest stay in a phase.
   const Matrix flows(m, m, row_sums(by_flow).data());
-  double stay = 1;
-  for (Int i = 0; m > 1 && i < m; ++i) stay = std::max(stay, 1 / (1 - flows(i, i) / closed.stationary()[i]));
-  const double reach = std::max(closed.variance_rate({infinity})[0] / (real(servers) - rate),
-                                stay * real(length(values) - servers));
+  Weights one_slot;
+  one_slot.first = 1;
+  one_slot.entries = {1};
+  const double reach =
+      std::max(1 / tail_decay(closed, one_slot, servers).per_packet, real(length(values) - servers));
   const DecayBasis basis(servers, step, reach_margin * reach);
   const BacklogTail tail(basis, flows, basis.transforms(values, by_flow));
   summary.mean = std::max(tail.figure(basis.readout(-1)) / rate, 0.0);

@@ -19,16 +19,18 @@ from burstq._fitting.tuning import tuned
 from burstq._laws import Tabulated
 
 # The numbers of phases that are tried, each with the largest count at which it is still quick to solve.
-_PHASES = ((2, 20_000), (3, 10_000), (4, 1500), (6, 300))
+_PHASES = ((2, 20_000), (3, 8000), (4, 1500), (6, 300))
 _JUDGED_WAITS = (*range(31), 40, 50)
 _BALANCED_WAITS = (0, 1, 2, 5, 10, 20)
 _WEIGHT_OF_TOO_FEW = 1.5
 # Scores are about the worst relative error in the servers. More phases must gain this much.
 _WORTHWHILE = 0.01
 _GOOD_ENOUGH = 0.05
-# In a trace this long that passes the tests for a DAR(1), a miss of the replay is only chance.
+# In a shorter trace, passing the tests for a DAR(1) says too little to excuse a miss of the replay.
 _TELLING_SLOTS = 1000
+_OWN_TRACES = 30
 _FEWEST_TUNED_SLOTS = 8
+_ROUGH_SLOTS = 500_000
 
 
 def fit(counts: ArrayLike) -> SlottedArrivals:
@@ -58,13 +60,24 @@ def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
     if beta is None:
         return None
     model = DAR(law, beta)
-    if not _FEWEST_TUNED_SLOTS <= counts.size < _TELLING_SLOTS:
+    if counts.size < _FEWEST_TUNED_SLOTS:
         return model
-    rows = rows_for(model, trace, _BALANCED_WAITS)[0]
-    return (
-        model
-        if all(abs(row.error) <= CLOSE or row.model_servers == row.replay_servers + 1 for row in rows)
-        else None
+    rows = rows_for(model, trace, _BALANCED_WAITS, slots=_ROUGH_SLOTS)[0]
+    missed = [row for row in rows if abs(row.error) > CLOSE and row.model_servers != row.replay_servers + 1]
+    if not missed or (counts.size >= _TELLING_SLOTS and _is_chance(model, counts.size, missed)):
+        return model
+    return None
+
+
+def _is_chance(model: DAR, slots: int, missed: list[Row]) -> bool:
+    """Whether the model's own traces of this length need as many servers, or as few, as the replay does."""
+    needs = []
+    for seed in range(_OWN_TRACES):
+        own = replayed(model.sample(slots, seed=seed))
+        needs.append([own.servers_for(row.waiting, 0.01, row.model_servers) for row in missed])
+    return all(
+        (1 - CLOSE) * min(need) <= row.replay_servers <= (1 + CLOSE) * max(need)
+        for row, need in zip(missed, zip(*needs, strict=True), strict=True)
     )
 
 
@@ -77,14 +90,16 @@ def _obstacle(counts: Ints) -> str | None:
         return None
     unit = 10 ** math.ceil(math.log10(largest / 3000))
     return (
-        f"Counts above {limit:,} leave only a DAR(1) quick to solve, and these reach {largest:,}. For a "
-        f"closer model, count in units of {unit:,}."
+        f"The counts reach {largest:,}, and above {limit:,} only a DAR(1) is fitted. For a closer model "
+        f"that is quick to solve, count in units of {unit:,}."
     )
 
 
 def _balanced_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR:
     def surplus(beta: float) -> float:
-        errors = [row.error for row in rows_for(DAR(law, beta), trace, _BALANCED_WAITS)[0]]
+        errors = [
+            row.error for row in rows_for(DAR(law, beta), trace, _BALANCED_WAITS, slots=_ROUGH_SLOTS)[0]
+        ]
         # It may be off by more than CLOSE, and then all of that goes to the safe side.
         return min(max(errors) + _WEIGHT_OF_TOO_FEW * min(errors), min(errors) + 0.8 * CLOSE)
 

@@ -6,22 +6,21 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals, as_arrivals
 from burstq._convert import Ints, as_counts
 from burstq._errors import LimitError, ModelError
-from burstq._fitting.curves import MEAN, Curve, approximated, in_units, replayed, solved
+from burstq._fitting.curves import MEAN, Curve, approximated, replayed, simulated, solved
 from burstq._fitting.notes import notes_on
 from burstq._fitting.report import Fidelity, Row, rough
-from burstq._laws import LawLike, Tabulated
+from burstq._laws import LawLike
 
 _WAITS = (0, 1, 2, 5, 10, 20, 50, 100)
 # A report takes dozens of solves, so past these sizes it turns to quicker means.
 _MOST_BLOCK_WORK = 5e6
 _MOST_APPROXIMATED_PHASES = 32
-_WIDEST_EXACT_DAR = 1000
+_LONGEST_EXACT_CLIMB = 2000
 _SIMULATED_SLOTS = 2_000_000
 
 
@@ -48,13 +47,14 @@ def compared(model: SlottedArrivals, counts: Ints, trace: Curve) -> Fidelity:
     return Fidelity(_described(model), rows, notes_on(counts), method)
 
 
-def rows_for(model: SlottedArrivals, trace: Curve, waits: Iterable[int]) -> tuple[tuple[Row, ...], str]:
-    """By the best method that is quick, and its name."""
+def rows_for(
+    model: SlottedArrivals, trace: Curve, waits: Iterable[int], *, slots: int = _SIMULATED_SLOTS
+) -> tuple[tuple[Row, ...], str]:
+    """By the best method that is quick, and its name. A simulation takes so many slots."""
     for curve, method in _quick_curves(model):
         with suppress(LimitError):
             return rows_between(curve, trace, waits), method
-    sample = replayed(model.sample(_SIMULATED_SLOTS, seed=0))
-    return rows_between(sample, trace, waits), "simulation"
+    return rows_between(simulated(model, slots), trace, waits), "simulation"
 
 
 def rows_between(model: Curve, trace: Curve, waits: Iterable[int]) -> tuple[Row, ...]:
@@ -78,21 +78,11 @@ def _quick_curves(model: SlottedArrivals) -> Iterator[tuple[Curve, str]]:
         if model.phases <= _MOST_APPROXIMATED_PHASES:
             yield approximated(model), "approximate"
     elif isinstance(model, DAR) and len(model.lags) == 1:
-        law = model.marginal
-        lowest, highest = law.support()
-        if isinstance(law, Tabulated) and highest - lowest > _WIDEST_EXACT_DAR:
-            unit = math.ceil((highest - lowest) / _WIDEST_EXACT_DAR)
-            yield in_units(solved(DAR(_coarsened(law, unit), model.beta)), unit, model.rate), "approximate"
-        else:
+        lowest, highest = (
+            model.marginal.ppf([1e-9, 1 - 1e-9]) if model.marginal.var() < math.inf else (0, math.inf)
+        )
+        if (highest - lowest) / (1 - model.beta) <= _LONGEST_EXACT_CLIMB:
             yield solved(model), "exact"
-
-
-def _coarsened(law: Tabulated, unit: int) -> dict[int, float]:
-    """The law in larger units. Each value is shared between its two neighbours, which keeps the mean."""
-    lower, rest = np.divmod(law._values, unit)
-    values, place = np.unique([lower, lower + 1], return_inverse=True)
-    shares = np.array([unit - rest, rest]) / unit * law._shares
-    return dict(zip(values.tolist(), np.bincount(place.ravel(), shares.ravel()).tolist(), strict=True))
 
 
 def _described(model: SlottedArrivals) -> str:

@@ -16,6 +16,7 @@ from burstq._queues import SlottedQueue
 # A wait w stands for the figure P(wait > w), and MEAN for the mean wait.
 MEAN = -1
 LONGEST_WAIT = 200
+_SIMULATED_PRECISION = 0.002
 
 Figures = Callable[[int], float]
 
@@ -23,11 +24,12 @@ Figures = Callable[[int], float]
 class Curve:
     """The figures at each number of servers, each worked out once.
 
-    Only the servers from `least` up are searched: with fewer, a queue has no steady state.
+    Only the servers from `least` up are searched: with fewer, a queue has no steady state. A search
+    ends within the share `precision` of its answer.
     """
 
-    def __init__(self, figures: Callable[[int], Figures], rate: float) -> None:
-        self._at = cache(figures)
+    def __init__(self, figures: Callable[[int], Figures], rate: float, *, precision: float = 0) -> None:
+        self._at, self._precision = cache(figures), precision
         self.rate = rate
         # A mean that is whole may have been rounded down.
         self.least = max(math.floor(rate * (1 + 1e-9)) + 1, 1)
@@ -44,7 +46,7 @@ class Curve:
         stride = max(enough // 64, 1)
         while self.figure(enough, wait) > level:
             failing, enough, stride = enough, enough + stride, 2 * stride
-        while enough - failing > 1:
+        while enough - failing > max(1, self._precision * enough):
             servers = max(enough - stride, (failing + enough) // 2)
             stride *= 2
             if self.figure(servers, wait) > level:
@@ -78,15 +80,9 @@ def solved(model: SlottedArrivals) -> Curve:
     return Curve(figures, model.rate)
 
 
-def in_units(curve: Curve, unit: int, rate: float) -> Curve:
-    """The curve of counts `unit` times as large, between the points of this one."""
-
-    def figures(servers: int) -> Figures:
-        fewer, rest = divmod(max(servers, curve.least * unit), unit)
-        share = rest / unit
-        return lambda wait: (1 - share) * curve.figure(fewer, wait) + share * curve.figure(fewer + 1, wait)
-
-    return Curve(figures, rate)
+def simulated(model: SlottedArrivals, slots: int) -> Curve:
+    sample = model.sample(slots, seed=0)
+    return Curve(replayed(sample)._at, model.rate, precision=_SIMULATED_PRECISION)
 
 
 def _summarised(summary: _core.queue_fit.WaitSummary) -> Figures:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from burstq import _core
 from burstq._arrivals import DBMAP
 from burstq._convert import Floats, Ints
 
@@ -15,7 +16,6 @@ from burstq._convert import Floats, Ints
 _BODY_GROUPS = 12
 _TAIL_SHARE = 0.3
 _GROUPS_PER_E_FOLD = 2.5
-_BALANCE_STEPS = 100
 
 
 class Groups:
@@ -53,7 +53,8 @@ class PhaseModel:
         self._splits = weights / weights.sum(0)
         self._joint = self._splits * groups.shares
         self._shares = self._joint.sum(1)
-        self._free_flows = _balanced(parameters[: phases**2].reshape(phases, phases), self._shares)
+        unscaled = np.exp(parameters[: phases**2]).reshape(phases, phases)
+        self._free_flows = _core.queue_fit.balanced_flows(unscaled, self._shares.tolist())
         # The phase is drawn afresh once in the length of the trace, which cannot show a longer stay.
         self._renewal = 1 / groups.of_slot.size
         fresh = np.outer(self._shares, self._shares)
@@ -72,7 +73,7 @@ class PhaseModel:
         )
         # The balancing takes back whatever would change a row's or a column's sum.
         direct = (1 - self._renewal) * by_flows * self._free_flows
-        taken = _solve_margins(self._free_flows, np.hstack([direct.sum(2), direct.sum(1)]).T).T
+        taken = _core.queue_fit.margin_factors(self._free_flows, np.hstack([direct.sum(2), direct.sum(1)]))
         by_logs = direct - self._free_flows * (taken[:, :m, None] + taken[:, None, m:])
         by_shares = taken[:, :m] + taken[:, m:]
         by_shares += self._renewal * (by_flows + by_flows.transpose(0, 2, 1)) @ self._shares
@@ -93,31 +94,3 @@ class PhaseModel:
 
 def _crossed(rows: Ints, columns: Ints, height: int, width: int) -> Floats:
     return np.bincount(rows * width + columns, minlength=height * width).reshape(height, width).astype(float)
-
-
-def _solve_margins(flows: Floats, changes: Floats) -> Floats:
-    """The logarithms of the factors on the rows, then the columns, that change their sums by so much."""
-    m = len(flows)
-    hessian = np.zeros((2 * m, 2 * m))
-    hessian[:m, m:], hessian[m:, :m] = flows, flows.T
-    # A factor on all the rows undoes one on all the columns, so the diagonal is raised to settle that.
-    np.fill_diagonal(hessian, hessian.sum(1) * (1 + 1e-13))
-    return np.linalg.solve(hessian, changes).astype(np.float64, copy=False)
-
-
-def _balanced(logs: Floats, shares: Floats) -> Floats:
-    """e^logs, with its rows and columns scaled to sum to the shares.
-
-    By Newton's method, since scaling them in turn takes as many rounds as a phase lasts slots.
-    """
-    m, wanted = len(shares), np.tile(shares, 2)
-    flows: Floats = np.exp(logs - logs.max(1, keepdims=True))
-    flows *= (shares / flows.sum(1))[:, None]
-    for _ in range(_BALANCE_STEPS):
-        missing = wanted - np.concatenate([flows.sum(1), flows.sum(0)])
-        if np.abs(missing / wanted).max() < 1e-14:
-            break
-        factors = _solve_margins(flows, missing)
-        step = factors[:m, None] + factors[m:]
-        flows *= np.exp(step / max(1, np.abs(step).max() / 2))
-    return flows

@@ -103,4 +103,4 @@ def _miss(row: Row) -> str:
 
 
 def rough(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"
+    return f"{number:,.0f}" if abs(number) >= 100 else f"{round(number, 12) + 0:.3g}"

@@ -12,7 +12,7 @@ from burstq._convert import Ints
 # Each test rejects a true model about once in 10,000 traces, and a trace takes a dozen.
 _MOST_DEVIATIONS = 3.9
 _FEWEST_BLOCKS = 8
-_HALVINGS = 8
+_HALVINGS = 6
 
 
 def repeat_probability(counts: Ints) -> float | None:
@@ -20,11 +20,13 @@ def repeat_probability(counts: Ints) -> float | None:
 
     A DAR(1) repeats its count as often as its correlation says, and is unrelated to it once it has moved on.
     """
-    if counts.min() == counts.max() or _is_unrelated(counts):
+    if counts.min() == counts.max():
         return 0.0
     values, times = np.unique(counts, return_counts=True)
     chance = float(np.sum((times / counts.size) ** 2))
     beta = (float(np.mean(counts[1:] == counts[:-1])) - chance) / (1 - chance)
+    if beta <= _MOST_DEVIATIONS * math.sqrt(chance / (1 - chance) / counts.size) and _is_unrelated(counts):
+        return 0.0
     if beta <= 0:
         return None
     # Given the counts, each repeat was a fresh draw with a known probability. Those are independent.

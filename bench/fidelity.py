@@ -34,7 +34,7 @@ class Case(NamedTuple):
         return (self.asked - self.replay) / self.replay
 
     def __str__(self):
-        return f"{self.asked} ({self.error:+.0%})" if self.error else str(self.asked)
+        return f"{self.asked} ({self.error:+.0%})" if abs(self.error) > 0.005 else str(self.asked)
 
 
 def film(folder, unit, frames=1):

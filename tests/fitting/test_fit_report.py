@@ -85,3 +85,11 @@ def test_a_cycle_is_not_mistaken_for_its_stronger_harmonic():
 @pytest.mark.parametrize("seed", range(10))
 def test_stationary_traffic_has_no_notes(seed):
     assert notes(VOICE.sample(6000, seed=seed) + 1, seed) == ()
+
+
+@pytest.mark.parametrize(
+    ("counts", "kind"), [(np.arange(1200) // 40, "trend"), (np.tile([40] + [0] * 29, 100), "cycle")]
+)
+def test_an_exact_pattern_gets_only_its_own_note(counts, kind):
+    (note,) = bq.fidelity(1, counts).notes
+    assert kind in note

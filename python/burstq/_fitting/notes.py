@@ -49,7 +49,8 @@ def _drift(counts: Ints) -> str | None:
     slope = centred @ times / (times @ times)
     by_line = slope * (centred @ times)
     by_step = _explained_by_steps(means)[1:-1].max()
-    if max(by_line, by_step) <= _EXPLAINED * (centred @ centred):
+    least_change = _LEAST_CHANGE * np.abs(counts).mean()
+    if np.ptp(means) < least_change or max(by_line, by_step) <= _EXPLAINED * (centred @ centred):
         return None
     if by_line >= by_step:
         before, after = means[:2].mean(), means[-2:].mean()
@@ -59,7 +60,7 @@ def _drift(counts: Ints) -> str | None:
         slot = edge + 1 + int(np.argmax(_explained_by_steps(counts.astype(float))[edge:-edge]))
         before, after = counts[:slot].mean(), counts[slot:].mean()
         found = f"The level shifts near slot {slot:,}, from a mean count of {rough(before)} to {rough(after)}"
-    if abs(after - before) < _LEAST_CHANGE * np.abs(counts).mean():
+    if abs(after - before) < least_change:
         return None
     return f"{found}. No stationary model follows that, so fit the part that is most like the future."
 
@@ -91,9 +92,11 @@ def _cycle(counts: Ints) -> str | None:
     centred = counts - counts.mean()
     tapered = (centred - times * (centred @ times) / (times @ times)) * np.hanning(counts.size)
     power = np.abs(np.fft.rfft(tapered)) ** 2
+    # With the trend in it, so that the rounding left by a straight line is no cycle.
+    whole = counts.size / 2 * np.sum((centred * np.hanning(counts.size)) ** 2)
     lobes = np.convolve(power, np.ones(2 * _LOBE + 1), "same")
     is_peak = (power >= np.roll(power, 1)) & (power >= np.append(power[1:], 0))
-    peaks = np.flatnonzero(is_peak & (lobes > _LEAST_CYCLE_SHARE * power.sum()))
+    peaks = np.flatnonzero(is_peak & (lobes > _LEAST_CYCLE_SHARE * whole))
     strongest = sorted(peaks[peaks >= 2].tolist(), key=lambda peak: -power[peak])[:_PEAKS_TRIED]
     lines = [_centre(power, peak) for peak in strongest if _stands_out(power, peak)]
     if not lines:

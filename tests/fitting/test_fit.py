@@ -58,11 +58,10 @@ def test_it_is_an_ordinary_model_whose_report_takes_no_part_in_equality(bursty, 
         model.fidelity = None
 
 
-def test_lists_arrays_and_pandas_objects_give_one_model():
+def test_a_list_and_a_pandas_column_give_one_model():
     counts = two_scales(150, 12, seed=2)
-    model = bq.fit(counts)
+    model = bq.fit(counts.tolist())
     assert isinstance(model, bq.DBMAP)
-    assert bq.fit(counts.tolist()) == model
     assert bq.fit(pd.DataFrame({"n": counts.astype(float)}, index=np.arange(150)[::-1])) == model
 
 

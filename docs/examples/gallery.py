@@ -41,7 +41,8 @@ def skew_laplace(axes):
     by_q = {f"q {q}": queue(q, 0.1) for q in (0.1, 0.3, 0.5, 0.7)}
     path = bq.DAR(bq.SkewLaplace(0.665, 0.335), 0.7).sample(100, seed=1)
     yield "Figure 3.1: negative counts, beta 0.7", bq.plot.trace(path, ax=next(axes))
-    yield "The joint law: q 0.5, beta 0.6", bq.plot.joint(queue(0.5, 0.6), ax=next(axes))
+    result = solved(bq.SkewLaplace(0.665, 0.335), 0.5, servers=4)
+    yield "The joint law: the same counts, beta 0.5, 4 servers", bq.plot.joint(result, ax=next(axes))
     for number, field in ((3.2, "backlog"), (3.3, "waiting")):
         for title, results in (("a: q 0.1", by_beta), ("b: beta 0.1", by_q)):
             ax = bq.plot.tail(results, field=field, down_to=1e-4, ax=next(axes))

@@ -68,7 +68,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str, *, whole_x: bool = False) -> Axes
     if whole_x:
         ax.locator_params(axis="x", integer=True)
     if ax.get_legend_handles_labels()[1]:
-        ax.legend(framealpha=0.9, loc="best")
+        ax.legend(framealpha=0.7, loc="best", fontsize="small", labelspacing=0.3)
     return ax
 
 

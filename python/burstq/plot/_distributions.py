@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _IN_PACKETS = ("backlog", "content")
 _NAMES = {"waiting": "wait", "delay": "delay", "work": "work", "backlog": "backlog", "content": "content"}
 _MOST_POINTS = 2000
+_MOST_STEPS = 120  # finer steps would blur the dashes
 _TIME_POINTS = 150  # each costs an inversion
 
 
@@ -67,7 +68,7 @@ def tail(
             x, style = np.linspace(0, end, _TIME_POINTS), "default"
         else:
             x = _whole_points(min(_lowest(law), 0), end + 1)
-            style = "steps-post" if len(x) < _MOST_POINTS else "default"
+            style = "steps-post" if max(ends) <= _MOST_STEPS else "default"
         # A tail that ends drops out of the picture.
         draw(ax, x * scale, np.maximum(law.sf(x), floor / 10), label, drawstyle=style)
     return finish(ax, xlabel, f"P({shown.name} > x)", whole_x=scale == 1 and max(ends) >= 2)
@@ -97,7 +98,7 @@ def joint(result: SlottedResult, *, ax: Axes | None = None) -> Axes:
     result.joint(0, 0)  # says why, where there is no joint law
     assert result._queue is not None
     counts = result._queue.arrivals.marginal
-    n = _whole_points(0, max(_highest(result.backlog, 1e-2), 1), most=150)
+    n = _whole_points(0, max(_highest(result.backlog, 1e-2), 1), most=1000)
     j = _whole_points(_lowest(counts), max(_highest(counts, 1e-3), _lowest(counts) + 1), most=150)
     table = result.joint(n, j[:, None])
     ax = canvas(ax)

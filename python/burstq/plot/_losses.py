@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def loss(
     *queues: Any, capacities: ArrayLike | None = None, loads: ArrayLike | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The loss ratio on a log scale, against `capacities` or against `loads`.
+    """The loss ratio against `capacities` or against `loads`, on a log scale where it spans a decade.
 
     By default the capacities run up to the queue's own. A continuous queue takes each load by speeding up its
     arrivals. In slots there is no one way to do that, so give a function from the load to a queue.
@@ -40,10 +40,11 @@ def loss(
             variants = [_at_load(queue, float(load)) for load in x]
         curves.append((label, x, [variant.solve().loss_ratio for variant in variants]))
     ax = canvas(ax)
-    is_lossless = not any(any(ratios) for _, _, ratios in curves)
-    ax.set_yscale("linear" if is_lossless else "log")
+    seen = [ratio for _, _, ratios in curves for ratio in ratios if ratio > 0]
+    is_flat = max(seen, default=0) <= 10 * min(seen, default=0)
+    ax.set_yscale("linear" if is_flat else "log")
     for label, x, ratios in curves:
-        draw(ax, x, ratios if is_lossless else on_log_scale(ratios), label, marked=True)
+        draw(ax, x, ratios if is_flat else on_log_scale(ratios), label, marked=True)
     xlabel = "capacity (packets)" if loads is None else "load (work offered to a server in a unit of time)"
     return finish(ax, xlabel, "loss ratio", whole_x=loads is None)
 
@@ -65,7 +66,7 @@ def transient_loss(
     order = np.argsort(losses.times.ravel())
     ax = canvas(ax)
     for n, i in itertools.product(contents, phases):
-        draw(ax, losses.times.ravel()[order], table[order, n, i], f"from content {n}, phase {i}", marked=True)
+        draw(ax, losses.times.ravel()[order], table[order, n, i], f"content {n}, phase {i}", marked=True)
     ylabel = "packets lost in a unit of time" if intensity else "expected packets lost so far"
     return finish(ax, "time (the model's unit)", ylabel)
 

@@ -33,6 +33,20 @@ std::vector<int> swaps_for(std::vector<int> destination) {
   return swaps;
 }
 
+template <class Unknowns, class Factors>
+void substitute_in(Unknowns x, const Factors& factors, const std::vector<int>& pivots, bool transpose) {
+  const int order = static_cast<int>(pivots.size());
+  if (transpose) {
+    factors.transpose().template triangularView<Eigen::Lower>().solveInPlace(x);
+    factors.transpose().template triangularView<Eigen::UnitUpper>().solveInPlace(x);
+    for (int i = order - 1; i >= 0; --i) x.row(i).swap(x.row(pivots[i] - 1));
+  } else {
+    for (int i = 0; i < order; ++i) x.row(i).swap(x.row(pivots[i] - 1));
+    factors.template triangularView<Eigen::UnitLower>().solveInPlace(x);
+    factors.template triangularView<Eigen::Upper>().solveInPlace(x);
+  }
+}
+
 }  // namespace
 
 template <class T>
@@ -81,16 +95,10 @@ void Lu<T>::substitute(bool transpose, BasicMatrix<T>& rows) const {
     return;
   }
   const auto factors = Columns<T>::Map(factors_.data(), order, order);
-  auto x = Columns<T>::Map(rows.data(), order, count);
-  if (transpose) {
-    factors.transpose().template triangularView<Eigen::Lower>().solveInPlace(x);
-    factors.transpose().template triangularView<Eigen::UnitUpper>().solveInPlace(x);
-    for (int i = order - 1; i >= 0; --i) x.row(i).swap(x.row(pivots_[i] - 1));
-  } else {
-    for (int i = 0; i < order; ++i) x.row(i).swap(x.row(pivots_[i] - 1));
-    factors.template triangularView<Eigen::UnitLower>().solveInPlace(x);
-    factors.template triangularView<Eigen::Upper>().solveInPlace(x);
+  if (count == 1) {  // Eigen's kernel for many columns takes several times as long over one
+    return substitute_in(Eigen::VectorX<T>::Map(rows.data(), order), factors, pivots_, transpose);
   }
+  substitute_in(Columns<T>::Map(rows.data(), order, count), factors, pivots_, transpose);
 }
 
 template class Lu<double>;

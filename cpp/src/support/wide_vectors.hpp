@@ -5,6 +5,7 @@
 #include <cstdlib>  // for __GLIBC__, whose loader makes the choice
 
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
+#define BURSTQ_HAS_WIDE_VECTORS
 #define BURSTQ_WIDE_VECTORS __attribute__((target_clones("default", "arch=x86-64-v3")))
 #else
 #define BURSTQ_WIDE_VECTORS

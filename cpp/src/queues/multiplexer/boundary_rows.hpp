@@ -14,20 +14,16 @@ class BoundaryRows {
 
   BoundaryRows(Int sources, double tilt);
 
-  /// scale_l, with the largest at 1.
-  Row scales() const;
-  /// The equation of a mode, from Q at its root, times some factor that keeps it from overflowing.
-  Row equation(Int mode, SlotMatrix<DoubleDouble> q) const;
+  /// First scale_l, with the largest at 1. Then the equation of each mode, from Q at its root, times some
+  /// factor that keeps it from overflowing.
+  std::vector<Row> equations(const TwoStateSource& source, const Row& roots) const;
 
  private:
-  struct Sweep;
-  Sweep sweep(DoubleDouble diagonal, DoubleDouble slope, DoubleDouble ahead, DoubleDouble behind,
-              Int steps) const;
+  Row scales() const;
 
   Int sources_;
   double tilt_;
   Row coupling_;  // sqrt((l + 1) (N - l)), which reads the same from either end
-  Row inverse_coupling_;
 };
 
 }  // namespace burstq::detail

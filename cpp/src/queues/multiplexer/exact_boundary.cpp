@@ -9,6 +9,7 @@
 
 #include "burstq/errors.hpp"
 #include "numerics/denormals.hpp"
+#include "numerics/double_double_lanes.hpp"
 #include "numerics/lu.hpp"
 #include "queues/multiplexer/boundary_rows.hpp"
 #include "queues/multiplexer/listed_boundary.hpp"
@@ -28,10 +29,19 @@ constexpr Int max_refinements = 12;
 constexpr double accepted_total_error = 1e-15;
 
 DoubleDouble inner_product(const Row& a, const Row& b) {
-  // Two running sums, since each addition must wait for the one before.
-  std::array<DoubleDouble, 2> sums{};
-  for (Int l = 0; l < length(a); ++l) sums[l % 2] += a[l] * b[l];
-  return sums[0] + sums[1];
+  constexpr int lanes = 4;
+  DoubleDouble total;
+  with_quick_product([&](auto times) {
+    DoubleDoubleLanes sums;
+    Int l = 0;
+    for (; l + lanes <= length(a); l += lanes) {
+#pragma omp simd
+      for (int lane = 0; lane < lanes; ++lane) sums.set(lane, sums[lane] + times(a[l + lane], b[l + lane]));
+    }
+    total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (; l < length(a); ++l) total += times(a[l], b[l]);
+  });
+  return total;
 }
 
 struct Solution {
@@ -92,12 +102,7 @@ Solution solve_refined(const std::vector<Row>& rows) {
 
 /// Nothing if this tilt leaves the system too ill-conditioned.
 std::optional<Solution> solve_tilted(const Multiplexer& model, const Row& roots, double tilt) {
-  const BoundaryRows writer(model.sources, tilt);
-  std::vector<Row> rows{writer.scales()};
-  for (Int mode = 1; mode <= model.sources; ++mode) {
-    if (mode % 64 == 0) check_interrupt();
-    rows.push_back(writer.equation(mode, model.source.at(roots[mode - 1])));
-  }
+  const std::vector<Row> rows = BoundaryRows(model.sources, tilt).equations(model.source, roots);
   try {
     Solution solution = solve_refined(rows);
     if (sum(solution.errors) <= accepted_total_error) return solution;

@@ -2,6 +2,8 @@
 
 #include "queues/multiplexer/roots.hpp"
 
+#include <optional>
+
 #include "burstq/errors.hpp"
 #include "numerics/root.hpp"
 #include "support/interrupt.hpp"
@@ -40,10 +42,45 @@ double imbalance(const Multiplexer& model, Int mode, double v) {
   return v + real(model.sources - mode) * std::log1p(lambda.first) + real(mode) * std::log1p(lambda.second);
 }
 
-/// z to 32 digits, by Newton's method from a v that has 13.
-DoubleDouble polished(const Multiplexer& model, Int mode, double v) {
+struct RoughRoot {
+  double v = 0;      ///< to 13 digits
+  double slope = 0;  ///< of the imbalance, to 10
+};
+
+/// From a guess that has about six digits, one step by the parabola through it and its neighbours.
+std::optional<RoughRoot> root_near(const Multiplexer& model, Int mode, double guess) {
+  const double reach = 1e-5 * guess;
+  for (int pass = 0; pass < 2; ++pass) {
+    const double below = imbalance(model, mode, guess - reach);
+    const double middle = imbalance(model, mode, guess);
+    const double above = imbalance(model, mode, guess + reach);
+    const double slope = (above - below) / (2 * reach);
+    const double bend = (above - 2 * middle + below) / (reach * reach);
+    const double step = -middle / (slope - bend * middle / (2 * slope));
+    if (!(slope > 0 && std::abs(step) < 0.01 * guess)) break;
+    guess += step;
+    if (std::abs(step) < reach) return RoughRoot{guess, slope + bend * step};
+  }
+  return std::nullopt;
+}
+
+/// For any start: `before` is the root of the mode before.
+RoughRoot root_beyond(const Multiplexer& model, Int mode, double before) {
+  const auto function = [&](double point) { return imbalance(model, mode, point); };
+  double low = mode == 1 ? smallest_normal : before;
+  double high = mode == 1 ? -function(0) : before * real(mode) / real(mode - 1);
+  for (double growth = 1.05; function(high) < 0; growth *= 1.5) {
+    low = high;
+    high *= growth;
+  }
+  const double v = root_from_below(function, low, high, 1e-13);
   const double reach = 1e-5 * v;
-  const double slope = (imbalance(model, mode, v + reach) - imbalance(model, mode, v - reach)) / (2 * reach);
+  return {v, (function(v + reach) - function(v - reach)) / (2 * reach)};
+}
+
+/// z to 32 digits, by Newton's method.
+DoubleDouble polished(const Multiplexer& model, Int mode, RoughRoot rough) {
+  const auto [v, slope] = rough;
   DoubleDouble y = v < 1 ? 1 + DoubleDouble(std::expm1(-v)) : std::exp(-v);
   for (int pass = 0; pass < 6 && y.high > 1e-100; ++pass) {
     const auto lambda = eigenvalues(model.source.at(model.service.at(y)));
@@ -61,22 +98,19 @@ DoubleDouble polished(const Multiplexer& model, Int mode, double v) {
 std::vector<DoubleDouble> inner_roots(const Multiplexer& model) {
   check_second_eigenvalue(model);
   std::vector<DoubleDouble> roots;
-  double v = 0;
+  std::array<double, 4> last{};  // the latest root first
   for (Int mode = 1; mode <= model.sources; ++mode) {
     check_interrupt();
-    const auto function = [&](double point) { return imbalance(model, mode, point); };
-    double low = mode == 1 ? smallest_normal : v;
-    double high = mode == 1 ? -function(0) : v * real(mode) / real(mode - 1);
-    for (double growth = 1.05; function(high) < 0; growth *= 1.5) {
-      low = high;
-      high *= growth;
-    }
-    v = root_from_below(function, low, high, 1e-13);
-    if (!model.service.is_known_at(-v)) {
+    // The roots lie on a smooth curve, so the cubic through the last four all but gives the next.
+    const double guess = 4 * (last[0] + last[2]) - 6 * last[1] - last[3];
+    const auto quick = mode > 4 && guess > last[0] ? root_near(model, mode, guess) : std::nullopt;
+    const RoughRoot rough = quick ? *quick : root_beyond(model, mode, last[0]);
+    last = {rough.v, last[0], last[1], last[2]};
+    if (!model.service.is_known_at(-rough.v)) {
       throw UnsupportedModelError(
           "The spectral method needs a service law that fades within a million slots.");
     }
-    roots.push_back(polished(model, mode, v));
+    roots.push_back(polished(model, mode, rough));
   }
   return roots;
 }

@@ -26,6 +26,7 @@ Superposition superposition(const std::vector<std::pair<std::shared_ptr<SlottedA
 void bind_arrivals(py::module_ module) {
   py::class_<SlottedArrivals, std::shared_ptr<SlottedArrivals>>(module, "Process")
       .def("marginal", &SlottedArrivals::marginal)
+      .def("is_independent", &SlottedArrivals::is_independent)
       .def("as_dbmap", &SlottedArrivals::as_dbmap, WithoutGil())
       .def("acf",
            [](const SlottedArrivals& process, const Array<Int>& lags) {

@@ -19,11 +19,13 @@ Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def as_float(value: object, name: str) -> float:
-    return float(_number(value, name, "a number"))
+    return value if type(value) is float else float(_number(value, name, "a number"))
 
 
 def as_int(value: object, name: str) -> int:
     """A whole number; 3.0 and 1e6 serve too."""
+    if type(value) is int and abs(value) <= largest_count:
+        return value
     number = _number(value, name, "a whole number")
     if not isinstance(number, numbers.Integral) and not float(number).is_integer():
         raise ModelError(f"{name} is {number}. Give a whole number.")
@@ -34,6 +36,8 @@ def as_int(value: object, name: str) -> int:
 
 def as_floats(values: object, name: str) -> Floats:
     """An array of any shape, without NaN."""
+    if (type(values) is float and values == values) or (type(values) is int and abs(values) <= largest_count):
+        return np.array(float(values))  # the checks below take ten times as long as a small answer
     array = _numbers(values, name).astype(np.float64, copy=False)
     _refuse(np.isnan(array), array, name, "Give numbers only: remove or fill in the missing ones.")
     return array
@@ -85,6 +89,8 @@ def read_only(array: ArrayLike) -> NDArray[Any]:
 
 
 def _number(value: object, name: str, wanted: str) -> Any:
+    if type(value) is int:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

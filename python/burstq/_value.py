@@ -17,16 +17,17 @@ class Immutable:
     """An object whose public attributes cannot be set or deleted."""
 
     def __setattr__(self, name: str, value: object) -> None:
-        self._refuse_change(name)
-        super().__setattr__(name, value)
+        if name[:1] != "_":
+            self._refuse_change(name)
+        object.__setattr__(self, name, value)
 
     def __delattr__(self, name: str) -> None:
-        self._refuse_change(name)
-        super().__delattr__(name)
+        if name[:1] != "_":
+            self._refuse_change(name)
+        object.__delattr__(self, name)
 
     def _refuse_change(self, name: str) -> None:
-        if not name.startswith("_"):
-            raise AttributeError(f"{type(self).__name__} is immutable. Build a new one to change {name!r}.")
+        raise AttributeError(f"{type(self).__name__} is immutable. Build a new one to change {name!r}.")
 
 
 class Value(Immutable):

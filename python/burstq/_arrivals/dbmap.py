@@ -43,7 +43,8 @@ class DBMAP(SlottedArrivals):
         It stays ON (phase 1) and OFF (phase 0) for geometric numbers of slots, with these means.
         """
         parameters = as_float(rate, "rate"), as_float(mean_on, "mean_on"), as_float(mean_off, "mean_off")
-        source = cls(_core.arrivals.Dbmap.on_off(*parameters).blocks())
+        source = cls.__new__(cls)
+        source._hold(_core.arrivals.Dbmap(_core.arrivals.Dbmap.on_off(*parameters).blocks()))
         source._on_off = parameters
         return source
 

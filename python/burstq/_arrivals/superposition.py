@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import overload
 
@@ -64,11 +63,12 @@ def superpose(*sources: BMAP | SlottedArrivals | LawLike) -> BMAP | SlottedArriv
 
 def together(parts: Iterable[Part]) -> SlottedArrivals:
     """Flattens nested sums, and counts equal sources."""
-    counted: Counter[SlottedArrivals] = Counter()
+    counted: dict[SlottedArrivals, list[int]] = {}
     for source, copies in parts:
         for inner, times in source.parts if isinstance(source, Superposition) else [(source, 1)]:
-            counted[inner] += copies * times
-    if list(counted.values()) == [1]:
-        return next(iter(counted))
+            counted.setdefault(inner, []).append(copies * times)
+    totals = [(source, sum(copies)) for source, copies in counted.items()]
+    if len(totals) == 1 and totals[0][1] == 1:
+        return totals[0][0]
     # The core refuses a number of copies far below this, so none is changed unnoticed.
-    return Superposition((source, min(copies, _core.largest_count)) for source, copies in counted.items())
+    return Superposition((source, min(copies, _core.largest_count)) for source, copies in totals)

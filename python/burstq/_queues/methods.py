@@ -30,12 +30,14 @@ class Method(Generic[Queue, Answer]):
 
     `solve` raises UnsupportedModelError, with the reason, for a queue that it does not fit or finds
     degenerate. "auto" passes over a method that is not `exact`, and notes a degenerate case in the
-    diagnostics.
+    diagnostics. `may_fit` is false only where `solve` is sure to refuse: a refusal takes longer than a small
+    solve, so such a method is asked last, for its reason.
     """
 
     name: str
     solve: Callable[[Queue], Answer]
     exact: bool = True
+    may_fit: Callable[[Queue], bool] = lambda _: True
 
 
 def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue) -> Answer:
@@ -44,12 +46,12 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue) ->
     if not isinstance(name, str) or name not in names:
         raise ModelError(f"method is {brief(name)}. Choose from {', '.join(map(repr, names))}.")
     reasons: list[str] = []
-    for method in table:
-        if method.name == name or (name == "auto" and method.exact):
-            try:
-                return _with_notes(method.solve(queue), reasons)
-            except UnsupportedModelError as refusal:
-                reasons.append(str(refusal))
+    chosen = [method for method in table if method.name == name or (name == "auto" and method.exact)]
+    for method in sorted(chosen, key=lambda method: not method.may_fit(queue)):
+        try:
+            return _with_notes(method.solve(queue), reasons)
+        except UnsupportedModelError as refusal:
+            reasons.append(str(refusal))
     remedy = (
         f"No exact method fits, so {_LAST_RESORT}"
         if name == "auto"

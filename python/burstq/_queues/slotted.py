@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from burstq import _core
-from burstq._arrivals import SlottedArrivals, as_arrivals
+from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
 from burstq._convert import Seed, as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
@@ -105,8 +105,16 @@ class SlottedQueue(Value):
 
 
 _METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
-    Method("random-walk", lambda queue: _core.slotted.solve_random_walk(queue.arrivals._core, queue._core)),
-    Method("spectral", lambda queue: _core.slotted.solve_spectral(queue.arrivals._core, queue._core)),
+    Method(
+        "random-walk",
+        lambda queue: _core.slotted.solve_random_walk(queue.arrivals._core, queue._core),
+        may_fit=lambda queue: isinstance(queue.arrivals, DAR) or queue.arrivals._core.is_independent(),
+    ),
+    Method(
+        "spectral",
+        lambda queue: _core.slotted.solve_spectral(queue.arrivals._core, queue._core),
+        may_fit=lambda queue: queue.servers == 1 and queue.capacity is None,
+    ),
     Method(
         "approximate",
         lambda queue: _core.slotted.solve_approximate(queue.arrivals._core, queue._core),

@@ -12,7 +12,9 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-if(SKBUILD)
+# Another project's wheel may hold us as a subdirectory.
+string(COMPARE EQUAL "${SKBUILD_PROJECT_NAME}" burstq burstq_is_wheel)
+if(burstq_is_wheel)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 endif()
 include(cpp/cmake/eigen.cmake)
@@ -62,7 +64,7 @@ if(BURSTQ_SYSTEM_BLAS)
 endif()
 include(cpp/cmake/install.cmake)
 
-if(SKBUILD)
+if(burstq_is_wheel)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})

@@ -1,5 +1,5 @@
 # A Python build takes Eigen from the cmeel-eigen wheel; any other build takes the system's.
-if(SKBUILD)
+if(burstq_is_wheel)
   execute_process(
     COMMAND "${Python_EXECUTABLE}" -c
       "from importlib.metadata import distribution; print(distribution('cmeel-eigen').locate_file('cmeel.prefix'))"

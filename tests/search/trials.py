@@ -1,0 +1,201 @@
+"""Each trial draws a model, and holds the methods that apply to the manual's table of accuracy."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import burstq as bq
+from checks import assert_follows, close
+from continuous_models import chain_of, rescaled
+from oracles.block_chains import precise_qbd, random_blocks
+from oracles.markov_chain import solve_one_server, solve_one_slot
+from oracles.slotted_chain import solve_dar
+from search import models
+from search.models import pick
+
+FIELDS = ("backlog", "content", "work", "waiting", "delay")
+
+
+def assert_is(result, truth):
+    for name in FIELDS:
+        if hasattr(truth, name):
+            assert_follows(getattr(result, name), getattr(truth, name))
+    assert result.loss_ratio == close(truth.loss_ratio, 1e-6)
+    assert result.utilization == close(truth.utilization)
+
+
+def assert_same_moments(first, second):
+    assert first.mean() == close(second.mean())
+    assert first.var() == close(second.var())
+
+
+def assert_same(first, second):
+    for name in FIELDS:
+        one, other = getattr(first, name), getattr(second, name)
+        assert_same_moments(one, other)
+        points = np.unique([*range(12), *other.isf(np.geomspace(1e-9, 0.9, 40))])
+        assert_allclose(one.pmf(points), other.pmf(points), rtol=1e-8, atol=1e-14, err_msg=name)
+        assert_allclose(one.sf(points), other.sf(points), rtol=1e-6, atol=1e-15, err_msg=name)
+
+
+def assert_conserves(result, queue):
+    """Little's law, and the servers do the work that is accepted."""
+    kept = 1 - result.loss_ratio
+    tolerance = 1e-8 / min(1, 1e6 * kept)
+    assert result.content.mean() == close(queue.arrivals.rate * kept * result.delay.mean(), tolerance)
+    assert result.utilization == close(queue.load * kept, tolerance)
+
+
+def finite_dar(rng):
+    law, beta = models.table(rng, pick(rng, 0, -6), pick(rng, 6, 40)), models.beta(rng, 9)
+    options = {
+        "servers": rng.integers(1, 8),
+        "capacity": rng.integers(1, 30),
+        "max_removed": pick(rng, None, 1),
+    }
+    truth = solve_dar(law, beta, *options.values())
+    for method in ("random-walk", "matrix-analytic"):
+        assert_is(bq.SlottedQueue(bq.DAR(law, beta), **options).solve(method=method), truth)
+
+
+def unbounded_dar(rng):
+    servers = pick(rng, 1, 1, 2, 5, 13)
+    law = models.thinned(models.table(rng, 1, 3 * servers + 3), servers * models.stable_load(rng))
+    queue = bq.SlottedQueue(bq.DAR(law, models.beta(rng, 2)), servers=servers)
+    walk = queue.solve()
+    assert_conserves(walk, queue)
+    if queue.arrivals.beta < 0.9 and queue.load < 0.99:  # past that, the papers' chain takes minutes
+        assert_same(walk, queue.solve(method="matrix-analytic"))
+    assert_same(
+        walk, bq.SlottedQueue(queue.arrivals.to_dbmap(), servers=servers).solve(method="matrix-analytic")
+    )
+    if servers == 1:
+        assert_same_moments(queue.solve(method="moments").content, walk.content)
+
+
+def finite_markov(rng):
+    blocks, capacity = models.dbmap_blocks(rng), rng.integers(1, 16)
+    if rng.random() < 0.5:
+        servers = rng.integers(1, 6)
+        result = bq.SlottedQueue(bq.DBMAP(blocks), servers=servers, capacity=capacity).solve()
+        assert_is(result, solve_one_slot(blocks, servers, capacity))
+    else:
+        service = models.table(rng, 1, 5, 3)
+        result = bq.SlottedQueue(bq.DBMAP(blocks), service=service, capacity=capacity).solve()
+        assert_is(result, solve_one_server(blocks, service, capacity))
+
+
+def unbounded_markov(rng):
+    servers, service = pick(rng, (rng.integers(1, 7), {1: 1.0}), (1, models.table(rng, 1, 6, 3)))
+    rate = servers * models.stable_load(rng) / models.mean(service)
+    arrivals = bq.DBMAP(models.dbmap_blocks(rng, most=10, rate=rate, nines=3))
+    queue = bq.SlottedQueue(arrivals, servers=servers, service=service)
+    result = queue.solve()
+    assert_conserves(result, queue)
+    # A buffer that never fills takes the finite elimination, which shares no step with G.
+    room = 2 * result.content.isf(1e-12 * result.content.sf(result.content.mean())) + 60
+    if room < 5000:
+        assert_same(
+            result, bq.SlottedQueue(arrivals, servers=servers, service=service, capacity=room).solve()
+        )
+
+
+def multiplexer(rng):
+    n, service = pick(rng, 1, 2, 3, 8, 20), models.table(rng, 1, 6, 3)
+    rate = models.stable_load(rng) / (n * models.mean(service))
+    source = bq.DBMAP(models.dbmap_blocks(rng, phases=2, most=3, rate=rate, nines=3))
+    if not np.trace(sum(source.blocks)):
+        n = 1  # copies that alternate for ever have no one steady state
+    queue = bq.SlottedQueue(source.copies(n), service=service)
+    result = queue.solve()
+    assert_conserves(result, queue)
+    assert_same(result, queue.solve(method="matrix-analytic"))
+
+
+def regenerative(rng):
+    count = rng.integers(1, 3)
+    rate = models.stable_load(rng) / count
+    queue = bq.SlottedQueue(bq.superpose(*(models.regenerative_source(rng, rate) for _ in range(count))))
+    moments, blocks = queue.solve(method="moments"), queue.solve(method="matrix-analytic")
+    assert_conserves(blocks, queue)
+    assert_same_moments(moments.content, blocks.content)
+    assert_same_moments(moments.backlog, blocks.backlog)
+    assert moments.waiting.mean() == close(blocks.waiting.mean())
+
+
+def finite_continuous(rng):
+    unit, load = 10 ** pick(rng, 0, rng.uniform(-12, 12)), 10 ** rng.uniform(pick(rng, -1, -6), 1.5)
+    arrivals, service = models.bmap(rng, load / unit), models.phase_type(rng, unit)
+    queue = bq.ContinuousQueue(arrivals, service=service, capacity=rng.integers(2, 14))
+    result, chain = queue.solve(), chain_of(arrivals, service, queue.capacity).solve()
+    assert result.loss_ratio == close(chain.loss_ratio, 1e-6)
+    assert_follows(result.content, chain.content)
+    for own, law in enumerate([result.waiting, result.delay]):
+        assert (law.mean(), law.moment(2)) == close((chain.moment(1, own), chain.moment(2, own)))
+        times = result.delay.mean() * np.array([0, 0.01, 0.4, 1, 3, 8])
+        assert_allclose(law.sf(times), chain.sf(times, own), rtol=1e-4, atol=1e-10)
+
+
+def general_service(rng):
+    unit = 10 ** rng.uniform(-9, 9)
+    law = pick(
+        rng,
+        lambda scale: scale,
+        lambda scale: {0.1 * scale: 0.9, 9.1 * scale: 0.1},
+        lambda scale: stats.uniform(0, 2 * scale),
+        lambda scale: stats.gamma(0.4, scale=scale / 0.4),
+    )
+    arrivals = models.bmap(rng, models.stable_load(rng), spread=2)
+    queue = bq.ContinuousQueue(arrivals, service=law(1.0))
+    result = queue.solve()
+    assert_conserves(result, queue)
+    room = 2 * result.content.isf(1e-11 * result.content.sf(0)) + 40
+    other = bq.ContinuousQueue(
+        rescaled(arrivals, 1 / unit), service=law(unit), capacity=room if room < 3000 else None
+    )
+    again = other.solve()
+    assert_same_moments(result.content, again.content)
+    assert (result.waiting.mean() * unit, result.waiting.std() * unit) == close(
+        (again.waiting.mean(), again.waiting.std())
+    )
+    times = result.delay.mean() * np.array([0.13, 1.07, 3.1])
+    assert_allclose(result.waiting.sf(times), again.waiting.sf(times * unit), rtol=2e-4, atol=1e-10)
+
+
+def transient(rng):
+    unit = 10 ** rng.uniform(-9, 9)
+    arrivals = models.bmap(rng, 10 ** rng.uniform(-2, 1) / unit, spread=pick(rng, 1, 3))
+    service, capacity = models.phase_type(rng, unit), rng.integers(1, 10)
+    times = unit * 10 ** rng.uniform(-2, 3, 3)
+    found = bq.ContinuousQueue(arrivals, service=service, capacity=capacity).transient_loss(times)
+    expected, intensity = chain_of(arrivals, service, capacity).transient(times)
+    # The oracle's exponential is right only beside its largest entry.
+    assert_allclose(found.expected, expected, rtol=1e-6, atol=1e-13 * expected.max())
+    assert_allclose(found.intensity, intensity, rtol=1e-6, atol=1e-13 * intensity.max())
+
+
+def qbd(rng):
+    load, stay = models.stable_load(rng), pick(rng, 0, 1 - 10 ** -rng.uniform(1, 6))
+    blocks = random_blocks(
+        rng.integers(2**32), rng.integers(1, 5), 3, load, stay=stay, density=pick(rng, 0.3, 1)
+    )
+    G, level = precise_qbd(*blocks)
+    solution = bq.chains.QBD(*blocks).solve()
+    assert_allclose(solution.G, G, rtol=1e-8, atol=1e-14)
+    assert solution.level.mean() == close(level)
+    assert bq.chains.MG1Chain(blocks, [blocks[0] + blocks[1], blocks[2]]).solve().level.mean() == close(level)
+    assert bq.chains.GM1Chain(blocks[::-1]).solve().level.mean() == close(level)
+
+
+TRIALS = (
+    finite_dar,
+    unbounded_dar,
+    finite_markov,
+    unbounded_markov,
+    multiplexer,
+    regenerative,
+    finite_continuous,
+    general_service,
+    transient,
+    qbd,
+)

@@ -1,19 +1,36 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
+BUILT_FILES := $(filter-out cpp/examples/% cpp/tests/%,$(CPP_FILES))
 # What clang-tidy reads: the units of the build. Name a few files to check only those.
 TIDY ?= $$(sed -n 's/^ *"file": "\(.*\)",*$$/\1/p' build/tidy/compile_commands.json)
 WERROR ?= OFF
+SEEDS ?= 0 1000
 
-.PHONY: install demo test bench gallery lint format clean
+.PHONY: install tools demo test search bench gallery docs wheel lint format clean
 
 install: .venv/built
+
+tools: .venv/extra-test .venv/extra-lint .venv/extra-docs .venv/extra-wheel
 
 demo: .venv/built
 	$(BIN)/burstq demo
 
 test: .venv/built .venv/extra-test
 	$(BIN)/pytest -q
+
+search: .venv/built .venv/extra-test
+	cd tests && ../$(BIN)/python -m search $(SEEDS)
+
+docs: .venv/extra-docs
+	$(BIN)/mkdocs build --strict
+
+# The sdist, and from it a wheel that is repaired for any Linux with a C library as new as this one.
+wheel: .venv/extra-wheel
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist/built
+	PATH="$(CURDIR)/$(BIN):$$PATH" auditwheel repair --wheel-dir dist dist/built/*.whl
+	mv dist/built/*.tar.gz dist && rm -r dist/built
 
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python bench/run.py $(ROWS)
@@ -35,7 +52,7 @@ format: .venv/extra-lint
 	$(BIN)/clang-format -i $(CPP_FILES)
 
 clean:
-	rm -rf .venv build
+	rm -rf .venv build dist site
 
 # Installs the list of requirements that pyproject.toml holds at the given keys.
 requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')" \
@@ -52,7 +69,7 @@ requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pypro
 	@$(call requirements,['project']['optional-dependencies']['$*'])
 	@touch $@
 
-.venv/built: .venv/tools CMakeLists.txt $(CPP_FILES) $(wildcard cpp/cmake/*)
+.venv/built: .venv/tools CMakeLists.txt $(BUILT_FILES) $(wildcard cpp/cmake/*)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable . \
 		--config-settings=build-dir=build/dev \
 		--config-settings=cmake.define.BURSTQ_WERROR=$(WERROR) \

@@ -1,6 +1,7 @@
 """Each trial draws a model, and holds the methods that apply to the manual's table of accuracy."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -73,6 +74,25 @@ def unbounded_dar(rng):
         assert_same_moments(queue.solve(method="moments").content, walk.content)
 
 
+def endless_counts(rng):
+    servers, cap = pick(rng, 1, 2, 7, 30), pick(rng, None, 0, 3)
+    mean = servers * min(models.stable_load(rng), 0.98)
+    law = pick(
+        rng,
+        lambda: bq.Geometric(mean),
+        lambda: stats.poisson(mean),
+        lambda: stats.nbinom(0.5, 0.5 / (0.5 + mean)),
+        lambda: bq.SkewLaplace.from_mean(mean / 2, 0.1 * rng.random() * min(mean, 1)),
+    )()
+    arrivals = bq.DAR(law, 0.7 * models.beta(rng))
+    for capacity in (servers + rng.integers(0, 200), *[None] * (servers < 30)):
+        queue = bq.SlottedQueue(arrivals, servers=servers, capacity=capacity, max_removed=cap)
+        walk, blocks = queue.solve(method="random-walk"), queue.solve(method="matrix-analytic")
+        assert_same(walk, blocks)
+        assert walk.loss_ratio == pytest.approx(blocks.loss_ratio, rel=1e-6, abs=1e-300)
+        assert walk.removal_ratio == close(blocks.removal_ratio)
+
+
 def finite_markov(rng):
     blocks, capacity = models.dbmap_blocks(rng), rng.integers(1, 16)
     if rng.random() < 0.5:
@@ -101,8 +121,9 @@ def unbounded_markov(rng):
 
 
 def multiplexer(rng):
-    n, service = pick(rng, 1, 2, 3, 8, 20), models.table(rng, 1, 6, 3)
-    rate = models.stable_load(rng) / (n * models.mean(service))
+    n = pick(rng, 1, 2, 3, 8, 20, 45)
+    service = pick(rng, bq.Tabulated(models.table(rng, 1, 6, 3)), bq.Geometric(1 + rng.random(), start=1))
+    rate = models.stable_load(rng) / (n * service.mean())
     source = bq.DBMAP(models.dbmap_blocks(rng, phases=2, most=3, rate=rate, nines=3))
     if not np.trace(sum(source.blocks)):
         n = 1  # copies that alternate for ever have no one steady state
@@ -190,6 +211,7 @@ def qbd(rng):
 TRIALS = (
     finite_dar,
     unbounded_dar,
+    endless_counts,
     finite_markov,
     unbounded_markov,
     multiplexer,

@@ -19,6 +19,15 @@ if(burstq_is_wheel)
 endif()
 include(cpp/cmake/eigen.cmake)
 
+# A seed must give the same draws everywhere, so the compiler may not fuse products with sums. Plain x86-64 cannot,
+# and there the kernels that are also compiled for AVX2, none of which draws, keep the gain.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !defined(__x86_64__) || defined(__FMA__)
+  #error
+  #endif
+  int main() {}" BURSTQ_PLAIN_X86)
+
 function(burstq_compile_options target)
   set_target_properties(${target} PROPERTIES
     CXX_STANDARD 17 CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON
@@ -26,7 +35,8 @@ function(burstq_compile_options target)
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion $<$<BOOL:${BURSTQ_WERROR}>:-Werror>
-      -fno-math-errno -fopenmp-simd $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+      -fno-math-errno -fopenmp-simd $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>
+      $<$<NOT:$<BOOL:${BURSTQ_PLAIN_X86}>>:-ffp-contract=off>)
   endif()
 endfunction()
 

@@ -19,7 +19,7 @@ def exact_loss(frame_bytes, capacity):
     return bq.ContinuousQueue(TRAFFIC, service=8e-6 * frame_bytes, capacity=capacity).solve().loss_ratio
 
 
-@pytest.mark.parametrize(("payload", "queue"), [(48, 11), (20, 1), (100, 3)])
+@pytest.mark.parametrize(("payload", "queue"), [(48, 11), (20, 1), (30, 3)])
 def test_ns3_measures_the_loss_that_burstq_predicts(link_loss, printed, payload, queue):
     figures = printed(link_loss, f"--payload={payload}", f"--queue={queue}")
     measured, _, margin, _ = figures["ns-3 loss ratio"].split()

@@ -3,6 +3,7 @@
 #include "burstq/bmap.hpp"
 #include "distributions/model.hpp"
 #include "support/portable_math.hpp"
+#include "support/text.hpp"
 
 namespace burstq {
 
@@ -16,6 +17,16 @@ BmapGenerator::BmapGenerator(const Bmap& process, Random& random) : moves_(proce
         if (block(i, j) > 0) moves_[i].push_back({before + block(i, j), j, size});
       }
     }
+  }
+  constexpr double most_moves_a_batch = 1e7;
+  double moves_a_batch = 0;
+  for (Int i = 0; i < process.phases(); ++i) {
+    moves_a_batch -= process.stationary()[i] * process.blocks().at(0)(i, i) / process.batch_rate();
+  }
+  if (moves_a_batch > most_moves_a_batch) {
+    throw LimitError(text("The phase changes ", brief(moves_a_batch),
+                          " times for each batch, and the limit of a draw is ", most_moves_a_batch,
+                          ". Merge the fast phases into one with their mean rates."));
   }
   double level = random.uniform();
   while (phase_ + 1 < process.phases() && (level -= process.stationary()[phase_]) > 0) ++phase_;

@@ -2,8 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
 BUILT_FILES := $(filter-out cpp/examples/% cpp/tests/%,$(CPP_FILES))
-# What clang-tidy reads: the units of the build. Name a few files to check only those.
-TIDY ?= $$(sed -n 's/^ *"file": "\(.*\)",*$$/\1/p' build/tidy/compile_commands.json)
+# clang-tidy reads the units of the build whose names hold TIDY, such as TIDY=chains.
+UNITS = $$(sed -n 's/^ *"file": "\(.*$(TIDY).*\)",*$$/\1/p' build/tidy/compile_commands.json)
 WERROR ?= OFF
 SEEDS ?= 0 1000
 
@@ -44,7 +44,7 @@ lint: .venv/built .venv/extra-lint .venv/extra-test
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	@mkdir -p build/tidy && sed 's/ -fcx-limited-range//' build/dev/compile_commands.json > build/tidy/compile_commands.json
-	echo $(TIDY) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) $(BIN)/clang-tidy --quiet -p build/tidy
+	echo $(UNITS) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) $(BIN)/clang-tidy --quiet -p build/tidy
 
 format: .venv/extra-lint
 	$(BIN)/ruff check --quiet --fix-only

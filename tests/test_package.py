@@ -45,6 +45,13 @@ def test_python_imports_follow_the_layers():
 
 def test_includes_follow_the_layers():
     ranks = ranked(
-        "support", "numerics traces", "distributions", "chains", "arrivals", "queues", "simulation fitting"
+        "support",
+        "numerics traces",
+        "distributions",
+        "chains",
+        "service",
+        "arrivals",
+        "queues",
+        "simulation fitting",
     )
     assert list(upward_uses(ROOT / "cpp/src", {".cpp", ".hpp"}, r'^#include "(\w+)/', ranks)) == []

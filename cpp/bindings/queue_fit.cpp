@@ -1,4 +1,4 @@
-#include "burstq/queue_fit.hpp"
+#include "burstq/detail/queue_fit.hpp"
 
 #include "bindings.hpp"
 #include "matrix.hpp"
@@ -6,6 +6,7 @@
 namespace burstq::bindings {
 
 void bind_queue_fit(py::module_ module) {
+  using namespace detail;
   using Ints = std::vector<std::int64_t>;
   py::class_<WaitSummary>(module, "WaitSummary")
       .def_readonly("mean", &WaitSummary::mean)

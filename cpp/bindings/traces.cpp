@@ -2,7 +2,7 @@
 
 #include "bindings.hpp"
 #include "burstq/capture.hpp"
-#include "burstq/cells.hpp"
+#include "burstq/detail/cells.hpp"
 
 namespace burstq::bindings {
 namespace {

@@ -13,8 +13,7 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
-from burstq._fitting import fidelity, fit
-from burstq._goodness import goodness_of_fit
+from burstq._fitting import fidelity, fit, goodness_of_fit
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
 from burstq._sizing import max_sources, min_capacity, min_servers

@@ -72,12 +72,12 @@ def test_the_programs_in_the_manual_print_what_their_comments_say(build, checkou
 
 
 def test_the_public_headers_need_the_standard_library_alone(checkout):
-    for header in (checkout / "cpp/include/burstq").iterdir():
+    for header in (checkout / "cpp/include/burstq").rglob("*.hpp"):
         for name in re.findall(r"#include (\S+)", header.read_text()):
-            assert re.fullmatch(r'<\w+>|"burstq/\w+\.hpp"', name), f"{header.name} includes {name}"
+            assert re.fullmatch(r'<\w+>|"burstq/[\w/]+\.hpp"', name), f"{header.name} includes {name}"
 
 
 @pytest.mark.parametrize("index", ["cpp/include/burstq/burstq.hpp", "docs/cpp.md"])
 def test_every_header_is_listed(checkout, index):
-    headers = {header.name for header in (checkout / "cpp/include/burstq").iterdir()} - {"burstq.hpp"}
+    headers = {header.name for header in (checkout / "cpp/include/burstq").glob("*.hpp")} - {"burstq.hpp"}
     assert headers <= set(re.findall(r"\w+\.hpp", (checkout / index).read_text()))

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "burstq/bmap.hpp"
-#include "distributions/service_law.hpp"
 #include "numerics/dense.hpp"
+#include "service/service_law.hpp"
 
 namespace burstq::detail {
 

@@ -3,14 +3,12 @@
 
 #include <cmath>
 
-#include "burstq/queue_fit.hpp"
+#include "burstq/detail/queue_fit.hpp"
 #include "numerics/lu.hpp"
 #include "support/text.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 namespace {
-
-using namespace detail;
 
 constexpr int most_balancing_steps = 100;
 constexpr double balance_tolerance = 1e-14;
@@ -58,4 +56,4 @@ Matrix balanced_flows(Matrix flows, const Vector& shares) {
   return flows;
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

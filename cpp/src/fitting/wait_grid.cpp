@@ -2,14 +2,12 @@
 
 #include <cmath>
 
-#include "burstq/queue_fit.hpp"
+#include "burstq/detail/queue_fit.hpp"
 #include "fitting/decay_basis.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 
-namespace burstq {
-
-using namespace detail;
+namespace burstq::detail {
 
 struct WaitGrid::Node {
   DecayBasis basis;
@@ -139,4 +137,4 @@ Matrix WaitGrid::Solution::gradients(const Matrix& weights) const {
   return all;
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

@@ -1,15 +1,13 @@
 #include <cmath>
 
-#include "burstq/queue_fit.hpp"
+#include "burstq/detail/queue_fit.hpp"
 #include "fitting/decay_basis.hpp"
 #include "queues/markov/queue.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 namespace {
-
-using namespace detail;
 
 constexpr Int longest_summarised_wait = 1'000'000;
 constexpr Int most_approximated_phases = 64;
@@ -120,4 +118,4 @@ WaitSummary approximate_waits(const Dbmap& arrivals, Int servers, Int longest) {
   return summary;
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

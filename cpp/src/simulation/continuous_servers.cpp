@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributions/service_sampler.hpp"
+#include "service/service_sampler.hpp"
 
 namespace burstq::detail {
 namespace {

@@ -1,5 +1,5 @@
 #include "burstq/simulate.hpp"
-#include "distributions/service_law.hpp"
+#include "service/service_law.hpp"
 #include "simulation/continuous_servers.hpp"
 #include "simulation/verdict.hpp"
 #include "support/ziggurat.hpp"

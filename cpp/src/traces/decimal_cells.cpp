@@ -2,7 +2,7 @@
 #include <array>
 #include <cmath>
 
-#include "burstq/cells.hpp"
+#include "burstq/detail/cells.hpp"
 #include "support/interrupt.hpp"
 
 namespace burstq::detail {

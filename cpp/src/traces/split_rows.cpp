@@ -2,7 +2,7 @@
 #include <cstring>
 #include <string>
 
-#include "burstq/cells.hpp"
+#include "burstq/detail/cells.hpp"
 #include "burstq/errors.hpp"
 #include "support/interrupt.hpp"
 

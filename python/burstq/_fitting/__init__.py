@@ -2,6 +2,7 @@
 
 from burstq._fitting.choosing import fit
 from burstq._fitting.comparing import fidelity
+from burstq._fitting.goodness import goodness_of_fit
 from burstq._fitting.report import Fidelity
 
-__all__ = ["Fidelity", "fidelity", "fit"]
+__all__ = ["Fidelity", "fidelity", "fit", "goodness_of_fit"]

@@ -8,9 +8,9 @@
 
 #include "arrivals/bmap_rates.hpp"
 #include "chains/blocks.hpp"
-#include "distributions/service_law.hpp"
 #include "numerics/exponential.hpp"
 #include "queues/continuous/waiting.hpp"
+#include "service/service_law.hpp"
 #include "support/interrupt.hpp"
 
 namespace burstq::detail {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "burstq/errors.hpp"
-#include "distributions/service_law.hpp"
+#include "service/service_law.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 

@@ -6,11 +6,11 @@
 #include "burstq/laws.hpp"
 #include "chains/blocks.hpp"
 #include "chains/stationary.hpp"
-#include "distributions/service_law.hpp"
 #include "numerics/denormals.hpp"
 #include "numerics/exponential.hpp"
 #include "numerics/poisson.hpp"
 #include "numerics/visits.hpp"
+#include "service/service_law.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 

@@ -1,5 +1,6 @@
 // What it takes to fit a model to a trace's queueing: the waits at servers of one slot each, worked out
-// quickly enough to be asked for thousands of times.
+// quickly enough to be asked for thousands of times. It serves the fit in Python, and is no part of the
+// interface.
 
 #pragma once
 
@@ -10,7 +11,7 @@
 #include "burstq/dbmap.hpp"
 #include "burstq/matrix.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 
 struct WaitSummary {
   double mean = 0;
@@ -65,4 +66,4 @@ class WaitGrid {
   std::shared_ptr<const std::vector<Node>> nodes_;
 };
 
-}  // namespace burstq
+}  // namespace burstq::detail

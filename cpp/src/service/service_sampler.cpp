@@ -1,4 +1,4 @@
-#include "distributions/service_sampler.hpp"
+#include "service/service_sampler.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "distributions/service_law.hpp"
+#include "service/service_law.hpp"
 
 #include <cmath>
 
 #include "burstq/errors.hpp"
-#include "distributions/service_sampler.hpp"
 #include "numerics/gauss.hpp"
+#include "service/service_sampler.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 

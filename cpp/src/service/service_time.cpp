@@ -6,7 +6,7 @@
 #include "burstq/errors.hpp"
 #include "burstq/laws.hpp"
 #include "distributions/continuous_model.hpp"
-#include "distributions/service_law.hpp"
+#include "service/service_law.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "distributions/service_law.hpp"
+#include "service/service_law.hpp"
 
 namespace burstq::detail {
 

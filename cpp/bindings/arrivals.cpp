@@ -9,8 +9,6 @@
 namespace burstq::bindings {
 namespace {
 
-using Int = std::int64_t;
-
 template <class Kind>
 using Process = py::class_<Kind, SlottedArrivals, std::shared_ptr<Kind>>;
 

@@ -16,6 +16,8 @@ namespace burstq::bindings {
 namespace py = pybind11;
 using namespace pybind11::literals;
 
+using Int = std::int64_t;
+
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 

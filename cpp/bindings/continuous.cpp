@@ -7,7 +7,6 @@
 namespace burstq::bindings {
 namespace {
 
-using Int = std::int64_t;
 using Law = ContinuousDistribution;
 
 auto each(double (Law::*function)(double) const) {

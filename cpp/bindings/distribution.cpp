@@ -10,7 +10,6 @@
 namespace burstq::bindings {
 namespace {
 
-using Int = std::int64_t;
 using TailPair = std::optional<std::pair<double, double>>;
 
 /// Extends a function on the integers to the real line, as a step function with the given ends.
@@ -63,7 +62,6 @@ Distribution restore(const py::tuple& state) {
 
 }  // namespace
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): a module is a handle, as in every other binding
 void bind_distribution(py::module_ module) {
   module.attr("largest_count") = largest_count;
   // Any question may start deferred work, or wait for another thread's, so none holds the GIL.

@@ -4,8 +4,6 @@
 
 namespace burstq::bindings {
 
-using Int = std::int64_t;
-
 void bind_laws(py::module_ module) {
   module.def("geometric", geometric);
   module.def("skew_laplace", skew_laplace);

@@ -4,8 +4,6 @@
 namespace burstq::bindings {
 namespace {
 
-using Int = std::int64_t;
-
 py::tuple ends(const Interval& interval) { return py::make_tuple(interval.low, interval.high); }
 
 void bind_observations(py::module_& module) {

@@ -8,8 +8,6 @@
 namespace burstq::bindings {
 namespace {
 
-using Int = std::int64_t;
-
 SlottedQueue checked_queue(Int servers, Distribution service, std::optional<Int> capacity,
                            std::optional<Int> max_removed) {
   SlottedQueue queue{servers, std::move(service), capacity, max_removed};

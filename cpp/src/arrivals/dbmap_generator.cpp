@@ -58,9 +58,11 @@ Int draw_binomial(Int n, double p, Random& random) {
     double below = peak;
     for (Int step = 1; above + below > epsilon * epsilon; ++step) {
       above *= odds * real(std::max<Int>(n - mode - step + 1, 0)) / real(mode + step);
-      if ((left -= above) <= 0) return mode + step;
+      left -= above;
+      if (left <= 0) return mode + step;
       below *= real(std::max<Int>(mode - step + 1, 0)) / (odds * real(n - mode + step));
-      if ((left -= below) <= 0) return mode - step;
+      left -= below;
+      if (left <= 0) return mode - step;
     }
   }
 }

@@ -81,13 +81,12 @@ SlottedResult apply_theorem(const Regeneration& arrivals, const SlottedQueue& qu
 }
 
 /// Where to turn for whole distributions. Sizing the D-BMAP here would cost more than the moments do.
-std::string advice_for(const SlottedArrivals& arrivals) {
+const char* advice_for(const SlottedArrivals& arrivals) {
   if (arrivals.is_independent() || dynamic_cast<const Dar*>(&arrivals) != nullptr) {
     return "solve with method=\"random-walk\"";
   }
   return "solve with method=\"matrix-analytic\", which takes a few sources with bounded or geometric "
-         "lengths, "
-         "or call queue.simulate(10**6)";
+         "lengths, or call queue.simulate(10**6)";
 }
 
 /// Whether the block method takes about a second or less.

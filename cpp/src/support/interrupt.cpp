@@ -12,7 +12,7 @@ using Clock = std::chrono::steady_clock;
 constexpr std::chrono::milliseconds poll_interval{50};
 
 thread_local const std::function<void()>* current_poll = nullptr;
-thread_local Clock::time_point next_poll;
+thread_local Clock::time_point next_poll;  // NOLINT(bugprone-throwing-static-initialization): it is constexpr
 
 }  // namespace
 

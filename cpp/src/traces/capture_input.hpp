@@ -13,7 +13,7 @@
 namespace burstq::detail {
 
 /// The input ended inside a record.
-struct CaptureEnded {};
+struct CaptureEnded : std::exception {};
 
 /// Reads the fields of a capture's records, in either byte order, and never past the end.
 class CaptureInput {

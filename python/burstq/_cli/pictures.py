@@ -15,7 +15,7 @@ from burstq._cli.options import check_output
 from burstq._cli.output import note, progress
 from burstq._errors import ModelError
 from burstq._files import write_whole
-from burstq.plot._sweeps import _MOST_CURVES
+from burstq.plot._sweeps import MOST_CURVES
 
 if TYPE_CHECKING:
     from burstq._arrivals import SlottedArrivals
@@ -42,9 +42,9 @@ def check(path: str | None, *others: str | None) -> None:
 
 def check_curves(sizes: list[int]) -> None:
     """Of a sweep's grid, whose longest side is drawn along the axis."""
-    if (curves := math.prod(sorted(sizes)[:-1])) > _MOST_CURVES:
+    if (curves := math.prod(sorted(sizes)[:-1])) > MOST_CURVES:
         raise ModelError(
-            f"--plot would draw {curves:,} curves. Vary fewer values, for {_MOST_CURVES} at most."
+            f"--plot would draw {curves:,} curves. Vary fewer values, for {MOST_CURVES} at most."
         )
 
 

@@ -41,7 +41,7 @@ class _Curves(NamedTuple):
             return "value x", 1.0
         if self.field in _IN_PACKETS:
             return f"{self.name} x (packets)", 1.0
-        if any(isinstance(law, TimeDistribution) for _, law in self.laws):
+        if slot is None and any(isinstance(law, TimeDistribution) for _, law in self.laws):
             return f"{self.name} x (the model's unit of time)", 1.0
         unit, per_slot = time_axis(slot, highest)
         return f"{self.name} x ({unit})", per_slot
@@ -52,7 +52,8 @@ def tail(
 ) -> Axes:
     """P(X > x) on a log scale, as far as `down_to`, for results or distributions.
 
-    Of a result it shows `field`, by default "waiting". With a `slot` length, times are real ones.
+    Of a result it shows `field`, by default "waiting". With `slot`, the length of a slot or of a continuous
+    model's unit of time, times are real ones.
     """
     floor = as_float(down_to, "down_to")
     if not 0 < floor < 1:

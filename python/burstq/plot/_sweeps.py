@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-_MOST_CURVES = 20
+MOST_CURVES = 20
 _UNITS = {"capacity": "packets", "max_removed": "packets"}
 
 
@@ -49,9 +49,9 @@ def sweep(
         raise ModelError(f"Column {y!r} does not hold numbers. Give y as one of {', '.join(answers)}.")
     rest = [name for name in grid if name not in (x, y) and keys[name].nunique() > 1] if x in grid else []
     curves = keys.groupby(rest, sort=False).indices if rest else {(): np.arange(len(table))}
-    if len(curves) > _MOST_CURVES:
+    if len(curves) > MOST_CURVES:
         raise ModelError(
-            f"{' and '.join(rest)} make {len(curves)} curves. Choose rows for {_MOST_CURVES} or fewer."
+            f"{' and '.join(rest)} make {len(curves)} curves. Choose rows for {MOST_CURVES} or fewer."
         )
 
     ax = canvas(ax)

@@ -8,8 +8,8 @@
 namespace burstq::detail {
 namespace {
 
-// A law from SciPy is listed_binomials this far, and goes on as a fitted power.
-constexpr Int listed_binomials = Int{1} << 22;
+// A law from SciPy is listed this far, and goes on as a fitted power.
+constexpr Int last_listed = Int{1} << 22;
 
 BinomialMoments summed(const Distribution& law, Int least, Int top) {
   const auto [values, probabilities] = law.model().atoms(least + 1, top);
@@ -25,15 +25,14 @@ BinomialMoments summed(const Distribution& law, Int least, Int top) {
   return {first.value(), second.value(), third.value()};
 }
 
-/// The fit misses by about scale / listed_binomials, in the index and so in the share of E[X^3] that it
+/// The fit misses by about scale / last_listed, in the index and so in the share of E[X^3] that it
 /// covers.
 double doubt_of_cube(const Distribution& law, double cube) {
-  if (law.sf(2 * listed_binomials) == 0 || law.tail()) return 0;
-  const double index = std::log2(law.sf(listed_binomials) / law.sf(2 * listed_binomials));
+  if (law.sf(2 * last_listed) == 0 || law.tail()) return 0;
+  const double index = std::log2(law.sf(last_listed) / law.sf(2 * last_listed));
   if (index <= 3) return 1;
-  const double share =
-      law.sf(listed_binomials) * std::pow(real(listed_binomials), 3) * index / (index - 3) / cube;
-  return 2 * share * (1 + 1 / (index - 3)) * std::max(law.mean(), 1.0) / real(listed_binomials);
+  const double share = law.sf(last_listed) * std::pow(real(last_listed), 3) * index / (index - 3) / cube;
+  return 2 * share * (1 + 1 / (index - 3)) * std::max(law.mean(), 1.0) / real(last_listed);
 }
 
 }  // namespace
@@ -53,8 +52,8 @@ BinomialMoments binomial_moments(const Distribution& law, Int least) {
   // Where Y is seldom above 2 these differences cancel, but then the sums are short.
   if (third < 1e-4 * raw_cube) {
     const double negligible = 1e-40 * law.sf(least + 2);
-    const Int top = first_where(least + 2, listed_binomials, [&](Int n) { return law.sf(n) <= negligible; });
-    if (top <= listed_binomials) return summed(law, least, top);
+    const Int top = first_where(least + 2, last_listed, [&](Int n) { return law.sf(n) <= negligible; });
+    if (top <= last_listed) return summed(law, least, top);
   }
   const double doubt = (doubt_of_cube(law, raw_cube) + epsilon) * raw_cube / (6 * std::abs(third));
   return {mean, (square - mean) / 2, third, doubt};

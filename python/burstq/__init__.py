@@ -1,6 +1,9 @@
 """Exact delay and loss for queues fed by bursty, correlated traffic."""
 
-from burstq import chains, plot
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from burstq import chains
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, superpose
 from burstq._distribution import Distribution
 from burstq._errors import (
@@ -13,13 +16,38 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
-from burstq._fitting import fidelity, fit, goodness_of_fit
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
-from burstq._sizing import max_sources, min_capacity, min_servers
-from burstq._storage import load, save
-from burstq._sweep import sweep
-from burstq._traces import read_trace
+
+# The rest loads on first use, since together it takes longer to import than NumPy does.
+_LOADED_LATER = {
+    "_fitting": ("fidelity", "fit", "goodness_of_fit"),
+    "_sizing": ("max_sources", "min_capacity", "min_servers"),
+    "_storage": ("load", "save"),
+    "_sweep": ("sweep",),
+    "_traces": ("read_trace",),
+}
+
+if TYPE_CHECKING:
+    from burstq import plot
+    from burstq._fitting import fidelity, fit, goodness_of_fit
+    from burstq._sizing import max_sources, min_capacity, min_servers
+    from burstq._storage import load, save
+    from burstq._sweep import sweep
+    from burstq._traces import read_trace
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return import_module("burstq.plot")
+        for module, names in _LOADED_LATER.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"burstq.{module}"), name))
+        raise AttributeError(f"module 'burstq' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "BMAP",

@@ -9,6 +9,7 @@ import numpy as np
 
 from burstq._core import traces as core
 from burstq._errors import LimitError, TraceError
+from burstq._traces.access_logs import access_log_table, is_access_log
 from burstq._traces.captures import check_capture_options, trace_of_packets
 from burstq._traces.choosing import choose
 from burstq._traces.decoding import decode
@@ -34,7 +35,7 @@ def read_trace(
     unit: str | None = None,
     dayfirst: bool | None = None,
 ) -> Trace:
-    """Read arrival times, gaps or counts from delimited text, JSON, JSON Lines, xlsx, pcap or pcapng.
+    """Read arrival times, gaps or counts from delimited text, an access log, JSON, xlsx, pcap or pcapng.
 
     The content tells the format, and may be compressed. Each option is needed only where the file leaves it
     in doubt, and the `TraceError` then asks for it.
@@ -84,4 +85,6 @@ def _table(data: bytes, source: str) -> Table:
     if is_zip(data):
         return workbook_table(data, source)
     text = decode(data, source)
+    if is_access_log(text):
+        return access_log_table(text, source)
     return json_table(text.decode(), source) if is_json(text) else delimited_table(text, source)

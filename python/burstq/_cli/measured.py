@@ -11,7 +11,7 @@ import numpy as np
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._cli.options import bundled
 from burstq._cli.output import in_options, note, progress, say
-from burstq._cli.slots import SLOT, Slot, chosen_slot
+from burstq._cli.slots import SLOT, Slot, chosen_slot, coarser_clock
 from burstq._cli.stored import is_stored_model
 from burstq._convert import Ints
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
@@ -81,9 +81,17 @@ class TraceOptions:
                 f"Every arrival in {path} has the same time, so there is nothing to fit. "
                 "Give a longer trace, or another --column."
             )
+        if self.unit is None and trace.unit == "s" and not (trace.times % 1).any():
+            span = Slot.parse("1s").real_time(trace.times[-1])
+            note(f"As whole seconds they span {span}. If that is wrong, give their --unit, such as ms.")
         if slot is None:
             slot = chosen_slot(trace.times)
             note(f"Chose --slot {slot} to suit the trace. A slot is the time of one service: give your own.")
+        elif tick := coarser_clock(trace.times, slot):
+            note(
+                f"The times go in steps of {tick}, so slots of {slot} may show bursts that are only the "
+                f"clock's. If the times are rounded, give --slot {tick} or a multiple."
+            )
         if (counts := trace.counts(str(slot))).size < 2:
             raise TraceError(
                 f"The whole trace fits in one slot of {slot}, so there is nothing to fit. "

@@ -107,6 +107,11 @@ class WaitOptions:
 
     def question(self, slot: Slot | None, *, slotted: bool = True) -> Question:
         if not isinstance(self.waiting, Slot):
+            if slotted and self.waiting and self.waiting % 1:
+                note(
+                    f"Waits are whole slots, so --waiting {self.waiting:g} counts as {int(self.waiting)} of "
+                    f"them. For seconds, write {self.waiting:g}s."
+                )
             return Question(self.waiting, self.quantile, slot, slotted)
         if slot is None:
             raise ModelError(

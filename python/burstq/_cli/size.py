@@ -72,6 +72,7 @@ def size(
     pictures.check(plot, trace)
     options = QueueOptions(servers, capacity, service)
     if is_stored_model(trace):
+        _refuse_trace_options(trace, source, family)
         _size_stored(trace, options, wait, loss, find, source, as_json, plot)
         return
     if service is not None:
@@ -100,6 +101,14 @@ def size(
     if plot and (best := answers["model"]) and isinstance(best.queue, SlottedQueue):
         waits = {COLUMNS[name]: result.waiting for name, result in side_by_side(measured, best.queue).items()}
         pictures.sized(plot, waits, question, best.sizes())
+
+
+def _refuse_trace_options(path: str, source: TraceOptions, family: str) -> None:
+    given = vars(source) | {"slot": None, "model": None if family == "auto" else family}
+    for name, value in given.items():
+        if value is not None:
+            option = "monthfirst" if value is False else name
+            raise ModelError(f"--{option} is for a trace, and {path} is a stored model. Leave it out.")
 
 
 def _size_stored(

@@ -58,9 +58,23 @@ def chosen_slot(times: Floats) -> Slot:
     wanted = max(_ARRIVALS_IN_A_SLOT * span / times.size, span / _MOST_SLOTS)
     longer = next((length for length in _ROUND_LENGTHS if length >= wanted), _ROUND_LENGTHS[-1])
     length = max((each for each in _ROUND_LENGTHS if each <= min(longer, span / _FEWEST_SLOTS)), default=1)
-    gaps = np.diff(times)
-    if 0 < (ticks := gaps[gaps > 0]).size < gaps.size / 2:
+    if tick := _usual_tick(times):
         # The clock is coarse. Slots that cut across its ticks would show bursts that are not there.
-        tick = max(round(float(f"{np.median(ticks) * SECOND:.2g}")), 1)
         length = tick * math.ceil(length / tick)
     return Slot(length)
+
+
+def coarser_clock(times: Floats, slot: Slot) -> Slot | None:
+    """The tick of a clock that is too coarse for the slot. Batches at random times show none."""
+    if (tick := _usual_tick(times)) < 1.1 * slot.nanoseconds:
+        return None
+    gaps = np.diff(times) * SECOND
+    return Slot(tick) if np.mean(np.abs(gaps[gaps > 0] / tick - 1) < 0.05) > 0.5 else None
+
+
+def _usual_tick(times: Floats) -> int:
+    """The nanoseconds between different times, where most arrivals share a time with the last; else 0."""
+    gaps = np.diff(times)
+    if 0 < (ticks := gaps[gaps > 0]).size < gaps.size / 2:
+        return max(round(float(f"{np.median(ticks) * SECOND:.2g}")), 1)
+    return 0

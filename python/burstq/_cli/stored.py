@@ -28,6 +28,8 @@ _LONGEST_DESCRIPTION = 500
 
 
 def is_stored_model(path: str) -> bool:
+    if path.lower().endswith(".toml"):  # even one that lacks its format_version
+        return True
     with suppress(OSError, ValueError):
         # Looking into a pipe would use it up.
         if Path(path).is_file():

@@ -180,3 +180,16 @@ def test_the_gallery_draws_every_picture_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(docs / "examples")
     runpy.run_path(str(docs / "examples/gallery.py"))["main"](tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in (docs / "images").iterdir()}
+
+
+def test_the_legend_tells_like_curves_apart_and_names_one_out_of_sight(ax):
+    calm = bq.SlottedQueue(stats.poisson(2.7), servers=30).solve()
+    bq.plot.tail([RESULT, calm], ax=ax)
+    assert legend(ax) == ["random-walk 1", "random-walk 2 (all below 1e-06)"]
+
+
+def test_a_scipy_law_is_drawn_as_ours_are(ax):
+    bq.plot.pmf(stats.poisson(3), bq.Geometric(3), ax=ax)
+    x, heights = ax.lines[0].get_data()
+    np.testing.assert_allclose(heights, stats.poisson(3).pmf(x))
+    assert "poisson" in legend(ax)[0]

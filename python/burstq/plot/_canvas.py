@@ -50,7 +50,12 @@ def labelled(curves: Sequence[Any], default: Callable[[Any], str]) -> list[tuple
         pairs += [(str(label), item) for label, item in named]
     if not pairs:
         raise ModelError("There is nothing to draw. Give at least one curve.")
-    return pairs
+    # Two results of one method, or two bare models, would share a label.
+    labels = [label for label, _ in pairs]
+    return [
+        (f"{label} {labels[: place + 1].count(label)}" if labels.count(label) > 1 else label, item)
+        for place, (label, item) in enumerate(pairs)
+    ]
 
 
 def draw(ax: Axes, x: Any, y: Any, label: str | None, *, marked: bool = False, **style: Any) -> None:

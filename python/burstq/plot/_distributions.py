@@ -11,6 +11,8 @@ import numpy as np
 from burstq._convert import Floats, as_float
 from burstq._distribution import Distribution
 from burstq._errors import ModelError
+from burstq._laws import as_law
+from burstq._laws.scipy_family import is_scipy_distribution
 from burstq._queues.result import Result
 from burstq._queues.slotted_result import SlottedResult
 from burstq._time_distribution import TimeDistribution
@@ -71,7 +73,9 @@ def tail(
             x = _whole_points(min(_lowest(law), 0), end + 1)
             style = "steps-post" if max(ends) <= _MOST_STEPS else "default"
         # A tail that ends drops out of the picture.
-        draw(ax, x * scale, np.maximum(law.sf(x), floor / 10), label, drawstyle=style)
+        heights = np.maximum(law.sf(x), floor / 10)
+        unseen = f" (all below {floor:g})" if heights[0] < floor else ""
+        draw(ax, x * scale, heights, f"{label or shown.name}{unseen}" if unseen else label, drawstyle=style)
     return finish(ax, xlabel, f"P({shown.name} > x)", whole_x=scale == 1 and max(ends) >= 2)
 
 
@@ -116,10 +120,14 @@ def _read(curves: Sequence[Any], field: str | None, usual: str) -> _Curves:
     if field is not None and field not in _NAMES:
         raise ModelError(f"field is {brief(field)}. Give one of {', '.join(_NAMES)}.")
     laws = []
+    if len(curves) == 1 and isinstance(curves[0], list | tuple):
+        curves = curves[0]
     for label, curve in labelled(curves, _label):
         law = getattr(curve, field or usual, None) if isinstance(curve, Result) else curve
         if isinstance(curve, Result) and law is None:
             raise ModelError(f"This result has no {field}. Give field as content, waiting or delay.")
+        if is_scipy_distribution(law):
+            law = as_law(law, "A curve")
         if not isinstance(law, Distribution):
             raise ModelError(f"A curve is {brief(curve)}. Give a result, such as queue.solve(), or a law.")
         laws.append((label, law))
@@ -130,6 +138,8 @@ def _read(curves: Sequence[Any], field: str | None, usual: str) -> _Curves:
 def _label(curve: Any) -> str:
     if isinstance(curve, Result):
         return curve.diagnostics.method
+    if is_scipy_distribution(curve):
+        curve = as_law(curve, "A curve")
     return getattr(curve, "_field", None) or brief(curve)
 
 

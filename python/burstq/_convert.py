@@ -56,8 +56,13 @@ def as_ints(values: object, name: str) -> Ints:
 
 
 def as_counts(values: ArrayLike, name: str = "counts") -> Ints:
-    """A series of whole numbers: a list, an array, or one column of a table."""
-    array = as_ints(values, name)
+    """A series of whole numbers: a list, an array, one column of a table, or a trace of counts."""
+    if isinstance(values, str | os.PathLike):
+        raise ModelError(
+            f'{name} is {brief(values)}. Give numbers, such as those of read_trace(path).counts("1s").'
+        )
+    of_trace = getattr(values, "counts", None)
+    array = as_ints(of_trace() if callable(of_trace) else values, name)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1 or array.size == 0:

@@ -56,7 +56,7 @@ class Value(Immutable):
 
 
 def brief(item: object) -> str:
-    """A repr that stays short for a long table."""
+    """A repr that stays on one line, and short for a long table."""
     if isinstance(item, np.ndarray):
         return repr(item.tolist()) if item.size <= 4 * _MOST_ITEMS_SHOWN else f"<array of shape {item.shape}>"
     if isinstance(item, dict):
@@ -65,6 +65,8 @@ def brief(item: object) -> str:
             entries[3:] = [f"... {len(item) - 3} more"]
         return "{" + ", ".join(entries) + "}"
     shown = repr(item)
+    if "\n" in shown:  # a table would break the sentence
+        return f"<{type(item).__name__}>"
     return shown if isinstance(item, Immutable) or len(shown) <= 200 else shown[:197] + "..."
 
 

@@ -1,3 +1,4 @@
+import io
 import pickle
 import subprocess
 import sys
@@ -136,3 +137,19 @@ def test_dates_agree_with_the_standard_library(read, dates):
 def test_any_text_gives_a_trace_or_a_trace_error(read, pieces):
     with suppress(bq.TraceError):
         assert read("".join(pieces)).kind in ("times", "counts")
+
+
+@pytest.mark.parametrize(
+    "call", [bq.fit, bq.DAR.fit, bq.Tabulated.fit, lambda counts: bq.replay(counts).to_dict()]
+)
+def test_a_trace_of_counts_serves_as_counts(call):
+    counts = bq.read_trace(io.StringIO("count\n3\n0\n1\n0\n"))
+    assert call(counts) == call([3, 0, 1, 0])
+    for mistake in (bq.read_trace(io.StringIO("time\n0.5\n2.5\n")), "requests.csv"):
+        with pytest.raises(bq.BurstqError, match=r'counts\("1s"\)'):
+            call(mistake)
+
+
+def test_a_table_in_a_message_stays_on_one_line():
+    with pytest.raises(bq.TraceError, match=r"^path is <DataFrame>\. Give"):
+        bq.read_trace(pd.DataFrame({"time": [0.5, 1.5]}))

@@ -116,5 +116,5 @@ def test_a_small_workbook_that_holds_far_too_much_is_refused(read, old, new):
 def test_the_missing_extra_is_named(read, monkeypatch):
     data = workbook(log=COUNTS)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(bq.TraceError, match=r"burstq\[xlsx\]"):
+    with pytest.raises(bq.TraceError, match=r'pip install "\.\[xlsx\]" in a checkout'):
         read(data)

@@ -30,8 +30,7 @@ class DBMAP(SlottedArrivals):
         The model has the counts' own marginal, and its phases are in the order of their mean counts. The same
         `seed` gives the same model.
         """
-        of_trace = getattr(counts, "counts", None)
-        series = as_counts(of_trace() if callable(of_trace) else counts)
+        series = as_counts(counts)
         process = cls.__new__(cls)
         process._hold(_core.em.fit_dbmap(series, as_int(phases, "phases"), as_seed(seed)).model)
         return process

@@ -94,7 +94,7 @@ class Trace(Immutable):
             return self._values.copy()
         if slot is None:
             raise TraceError(
-                f'{self._source} holds {self._kind}. Give a slot to count them in, such as "1s".'
+                f'{self._source} holds {self._kind}. Give a slot to count them in, as in counts("1s").'
             )
         length = parse_duration(slot, "slot")
         span = int(self._values[-1])

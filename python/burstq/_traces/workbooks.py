@@ -72,8 +72,8 @@ def _sheets(data: bytes, source: str) -> dict[str, list[str]]:
         from openpyxl import load_workbook
     except ImportError:
         raise TraceError(
-            f"{source} is an xlsx workbook, which needs openpyxl. Run pip install 'burstq[xlsx]', "
-            "or save the sheet as CSV."
+            f'{source} is an xlsx workbook, which needs openpyxl. Run pip install ".[xlsx]" in a checkout '
+            "of burstq, or save the sheet as CSV."
         ) from None
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=calculated, keep_links=False)
     try:

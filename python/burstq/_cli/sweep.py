@@ -82,13 +82,13 @@ def sweep(
     grid = _as_grid(vary, options)
     if csv == "-" and as_json:
         raise ModelError("--csv and --json would share standard output. Give --csv a file, or leave one out.")
-    if csv and csv.lower().endswith((".json", ".xlsx", ".png", ".svg", ".pdf")):
-        raise ModelError(f"{csv} would hold CSV. End its name in .csv, or use --json or --plot.")
     pictures.check(plot, model, csv)
     if plot:
         pictures.check_curves([len(values) for values in grid.values()])
     if csv is not None and csv != "-":
         check_output(csv, model)
+        if csv.lower().endswith((".json", ".xlsx", ".png", ".svg", ".pdf")):
+            raise ModelError(f"{csv} would hold CSV. End its name in .csv, or use --json or --plot.")
     # SciPy's BLAS has not started yet, and its threads would compete with the sweep's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -1,7 +1,9 @@
 """Coverage over many seeds, and the warnings."""
 
+import itertools
 import math
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -169,3 +171,22 @@ def test_long_memory_warns_at_any_length():
     queue = bq.SlottedQueue(bq.Trains([0.8, 0.2], stats.zipf(2.7)), capacity=10)
     with pytest.warns(bq.AccuracyWarning, match="infinite variance"):
         assert queue.simulate(10**5, seed=1).loss_ratio < 0.1
+
+
+@pytest.mark.parametrize(
+    ("queue", "lengths"),
+    [
+        (bq.SlottedQueue(DAR, servers=3), [12_000]),
+        (bq.SlottedQueue(bq.DAR(bq.Geometric(2), 0.9), servers=6), [15_000, 70_000]),
+        (bq.SlottedQueue(bq.DBMAP.on_off(1, 20, 80).copies(6), servers=3), [5000, 14_000]),
+    ],
+)
+def test_runs_that_barely_escape_the_warning_cover(queue, lengths):
+    exact = queue.solve().waiting
+    silent = []
+    for n, seed in itertools.product(lengths, range(200)):
+        with warnings.catch_warnings(action="error"), suppress(bq.AccuracyWarning):
+            silent.append(queue.simulate(n, seed=seed))
+    assert 100 < len(silent) < 200 * len(lengths)
+    for name, truth in [("waiting.mean", exact.mean()), ("waiting.p99", exact.ppf(0.99))]:
+        assert np.mean([low <= truth <= high for low, high in (run.interval(name) for run in silent)]) >= 0.9

@@ -47,6 +47,25 @@ double long_run_variance_of(const Dar& process) {
   return process.marginal().var() * (1 - explained) / (1 - beta) / (1 - beta);
 }
 
+/// A run of L counts that pass the servers by e builds a triangle of backlog, of area (e + e^2 / spare) L^2
+/// / 2. At a light load the few largest of these make the mean content.
+double content_scatter_of(const Dar& process, Int servers, double room) {
+  const Distribution counts = process.marginal();
+  const double spare = real(servers) - counts.mean(), beta = process.beta(), run = 1 / (1 - beta);
+  if (!(spare > 0)) return 0;
+  double areas = 0, squares = 0;
+  for (Int low = 0; low < largest_count && counts.sf(servers + low) > 1e-9; low += 1 + low / 8) {
+    const double chance = counts.sf(servers + low) - counts.sf(servers + low + 1 + low / 8);
+    const double excess = std::min(real(low + 1) + std::floor(real(low) / 8) / 2, room),
+                 area = (excess + excess * excess / spare) / 2;
+    areas += chance * area;
+    squares += chance * area * area;
+  }
+  const double content = counts.model().excess(0) + areas * run * (1 + beta);
+  const double variance = squares * run * run * run * (1 + beta) * (1 + beta * (10 + beta));
+  return squares > 0 ? variance / content / content : 0;
+}
+
 /// Looks at each source by itself, which is far cheaper than the law of their sum.
 void inspect_source(const SlottedArrivals& source, double copies, Int peak, ModelFacts& facts) {
   if (const auto* sum = dynamic_cast<const Superposition*>(&source)) {
@@ -86,7 +105,8 @@ double ModelFacts::memory() const {
   // A periodic source has no variance but for rounding.
   if (!(variance > 1e-9 * std::abs(rate) && variance < infinity)) return 0;
   const double drift = speed * (1 - load);
-  return std::min(2 * variance / (drift * drift), 0.4 * room * room / variance);
+  // At a light load the queue outlasts the bursts of its source instead.
+  return std::max(std::min(2 * variance / (drift * drift), 0.4 * room * room / variance), 2 * source_memory);
 }
 
 ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak) {
@@ -102,6 +122,13 @@ ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, 
   }
   describe_service(queue.service, queue.servers, facts);
   if (queue.capacity) facts.room = real(std::max<Int>(*queue.capacity - queue.servers, 0));
+  if (const double spread = arrivals.marginal().var(); spread > 0 && spread < infinity) {
+    facts.source_memory = facts.variance_rate.value_or(0) / spread;
+  }
+  if (const auto* dar = dynamic_cast<const Dar*>(&arrivals);
+      dar != nullptr && dar->order() == 1 && queue.service.support().second == 1) {
+    facts.content_scatter = content_scatter_of(*dar, queue.servers, facts.room);
+  }
   return facts;
 }
 

@@ -24,12 +24,15 @@ struct ModelFacts {
   std::optional<double> variance_rate;
   /// The rate of the packets by which single counts or batches pass the greatest content of the run.
   double beyond_peak = 0;
+  /// The variance of the mean content over a time, times that time, relative to its square; 0 if not known.
+  double content_scatter = 0;
+  double source_memory = 0;  ///< the slots in which the counts give one independent observation, if known
   bool wild_counts = false;  ///< whether one slot's count has an infinite variance
   /// The least order whose moment is infinite: of a service, and of a count. Looked for up to 3.
   double service_order = infinity;
   double count_order = infinity;
 
-  /// The time in which a heavily loaded queue gives one independent observation; 0 where that is not known.
+  /// The time in which the queue gives one independent observation; 0 where that is not known.
   double memory() const;
 };
 

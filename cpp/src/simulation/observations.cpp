@@ -15,6 +15,9 @@ using namespace detail;
 
 namespace {
 
+// In independent observations. With less, the interval of a 99th percentile holds in under 90% of short runs.
+constexpr double excursions_missed = 2;
+
 template <class Record>
 auto lists_in(Record& record) {
   return std::array{&record.lows,  &record.highs, &record.weights, &record.above,
@@ -36,13 +39,17 @@ double blur_at(const RunRecord& record, double x) {
   return record.whole && x >= real(exact_counts) ? std::ceil(std::ldexp(x, -octave_bits)) : 0;
 }
 
+/// A run that falls short of a positive figure falls short of its scatter in proportion.
+double on_a_log_scale(double up, double estimate) { return estimate > 0 ? up * (1 + up / estimate) : up; }
+
 }  // namespace
 
 Interval Observations::mean_interval() const {
   const Margins& mean = record_->mean;
   const Prospect& prospect = record_->prospect;
   const double least = prospect.unseen * prospect.step;
-  const double high = prospect.infinite_order <= 1 ? infinity : mean.estimate + std::max(mean.up, least);
+  const double up = std::max(on_a_log_scale(mean.up, mean.estimate - prospect.lowest), least);
+  const double high = prospect.infinite_order <= 1 ? infinity : mean.estimate + up;
   return {std::min(std::max(mean.estimate - std::max(mean.down, least), prospect.lowest), mean.estimate),
           std::max(std::min(high, prospect.highest), mean.estimate)};
 }
@@ -52,8 +59,7 @@ Interval Observations::var_interval() const {
   const Prospect& prospect = record_->prospect;
   const double range = prospect.highest - prospect.lowest;
   const double least = prospect.unseen * prospect.step * prospect.step;
-  // On the scale of logarithms: the scatter of squares falls short even more often than that of values.
-  const double up = var.estimate > 0 ? var.up * (1 + var.up / var.estimate) : 0;
+  const double up = on_a_log_scale(var.up, var.estimate);
   const double high = prospect.infinite_order <= 2 ? infinity : var.estimate + std::max(up, least);
   return {std::max(var.estimate - var.down, 0.0), std::max(std::min(high, range * range / 4), var.estimate)};
 }
@@ -68,7 +74,10 @@ Interval Observations::sf_interval(double x) const {
   const Int edge = std::upper_bound(record.edges.begin(), record.edges.end(), x) - record.edges.begin() - 1;
   const double most = record.sf(x - blur_at(record, x)), least = record.sf(x + blur_at(record, x));
   const double down = std::max(edge < 0 ? 0 : record.downs[edge], least > 0.5 ? prospect.unseen : 0);
-  const double up = std::max(edge < 0 ? 0 : record.ups[edge], most > 0.5 ? 0 : prospect.unseen);
+  // The longest excursions that the run never met come on top of the scatter of those that it did.
+  const double scatter = edge < 0 ? 0 : record.ups[edge];
+  const double missed = most > 0.5 ? 0 : std::max(prospect.unseen, excursions_missed / record.worth());
+  const double up = scatter + missed;
   return {std::max(least - down, 0.0), prospect.infinite_order == 0 ? 1 : std::min(most + up, 1.0)};
 }
 

@@ -118,6 +118,9 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
   const double worth = std::min(content.worth(), waiting.worth());
   const double expected_worth = all_.time / facts_.memory();
   const double variance = facts_.wild_counts ? 0 : facts_.variance_rate.value_or(0);
+  // By the model too, or the runs that passed would be those that had missed the episodes. A buffer that
+  // overflows cuts them short.
+  const double expected_error = all_.lost > 0 ? 0 : std::sqrt(facts_.content_scatter / all_.time);
   std::string reason;
   if (blind_) {
     reason = steps < run_stretches ? "its sections are too small to give intervals"
@@ -128,7 +131,8 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
   } else if (correlation > most_correlation && worth < real(steps)) {
     // A periodic queue has correlated stretches too, but then they differ far less than chance would have it.
     reason = text("the queue remembers its past for more than 1/", run_stretches, " of it");
-  } else if (content.mean.standard_error > most_relative_error * content.mean.estimate) {
+  } else if (content.mean.standard_error > most_relative_error * content.mean.estimate ||
+             expected_error > most_relative_error) {
     reason = "the mean content rests on a few episodes";
   } else if (variance * all_.time > 1 && seen_variance_rate() < least_variance_seen * variance) {
     reason = text("it has missed rare or long bursts, and shows ",
@@ -137,7 +141,8 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
     return;
   }
   Int wanted = 10'000;
-  const double times = std::max(4.0, blind_ ? 0 : 2 * least_worth / std::min(worth, expected_worth));
+  const double times = std::max({4.0, blind_ ? 0 : 2 * least_worth / std::min(worth, expected_worth),
+                                 2 * std::pow(expected_error / most_relative_error, 2)});
   while (real(wanted) < times * real(steps) && wanted < largest_count / 10) wanted *= 10;
   diagnostics_.warnings.push_back(text("A run of ", steps, " ", facts_.unit,
                                        " is too short to trust: ", reason,

@@ -142,3 +142,14 @@ def test_any_short_trace_gives_a_model_with_its_mean_and_a_true_report(runs):
 def test_real_traces_are_sized_within_a_tenth(shared_data, name, slot):
     counts = bq.read_trace(shared_data / name).counts(slot)
     assert np.abs(errors(bq.fit(counts), counts)).max() <= 0.1
+
+
+def test_a_short_trace_of_huge_counts_takes_short_simulations(monkeypatch):
+    lengths, sample = [], bq.DAR.sample
+    monkeypatch.setattr(
+        bq.DAR, "sample", lambda model, n, seed: lengths.append(n) or sample(model, n, seed=seed)
+    )
+    model = bq.fit([10**12, 0, 5] * 50)
+    assert model.rate == pytest.approx((10**12 + 5) / 3)
+    assert model.fidelity.rows[0].model_servers == pytest.approx(0.99e12, rel=0.005)
+    assert sum(lengths) < 10**6

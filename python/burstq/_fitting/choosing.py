@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._convert import Ints, as_counts
-from burstq._fitting.comparing import compared, rows_between, rows_for
+from burstq._fitting.comparing import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._fitting.curves import Curve, approximated, replayed
 from burstq._fitting.misfit import Misfit
 from burstq._fitting.phases import Groups
@@ -30,7 +30,8 @@ _GOOD_ENOUGH = 0.05
 _TELLING_SLOTS = 1000
 _OWN_TRACES = 30
 _FEWEST_TUNED_SLOTS = 8
-_ROUGH_SLOTS = 500_000
+# A model has no count rarer, and no run longer, than its trace, so a short trace needs a short simulation.
+_SIMULATED_TRACES, _FEWEST_SIMULATED_SLOTS = 500, 200_000
 
 
 def fit(counts: ArrayLike) -> SlottedArrivals:
@@ -50,9 +51,17 @@ def fit(counts: ArrayLike) -> SlottedArrivals:
     if model is None:
         obstacle = _obstacle(series)
         model = _balanced_dar(series, law, trace) if obstacle else _best_chain(series, trace)
-    report = compared(model, series, trace)
+    report = compared(model, series, trace, slots=_simulated_slots(series))
     model._fidelity = replace(report, notes=(*report.notes, obstacle)) if obstacle else report
     return model
+
+
+def _simulated_slots(counts: Ints) -> int:
+    return min(max(_SIMULATED_TRACES * counts.size, _FEWEST_SIMULATED_SLOTS), SIMULATED_SLOTS)
+
+
+def _rough_rows(model: DAR, counts: Ints, trace: Curve) -> tuple[Row, ...]:
+    return rows_for(model, trace, _BALANCED_WAITS, slots=_simulated_slots(counts) // 4)[0]
 
 
 def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
@@ -62,7 +71,7 @@ def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
     model = DAR(law, beta)
     if counts.size < _FEWEST_TUNED_SLOTS:
         return model
-    rows = rows_for(model, trace, _BALANCED_WAITS, slots=_ROUGH_SLOTS)[0]
+    rows = _rough_rows(model, counts, trace)
     missed = [row for row in rows if abs(row.error) > CLOSE and row.model_servers != row.replay_servers + 1]
     if not missed or (counts.size >= _TELLING_SLOTS and _is_chance(model, counts.size, missed)):
         return model
@@ -97,9 +106,7 @@ def _obstacle(counts: Ints) -> str | None:
 
 def _balanced_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR:
     def surplus(beta: float) -> float:
-        errors = [
-            row.error for row in rows_for(DAR(law, beta), trace, _BALANCED_WAITS, slots=_ROUGH_SLOTS)[0]
-        ]
+        errors = [row.error for row in _rough_rows(DAR(law, beta), counts, trace)]
         # It may be off by more than CLOSE, and then all of that goes to the safe side.
         return min(max(errors) + _WEIGHT_OF_TOO_FEW * min(errors), min(errors) + 0.8 * CLOSE)
 

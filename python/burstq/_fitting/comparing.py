@@ -21,7 +21,7 @@ _WAITS = (0, 1, 2, 5, 10, 20, 50, 100)
 _MOST_BLOCK_WORK = 5e6
 _MOST_APPROXIMATED_PHASES = 32
 _LONGEST_EXACT_CLIMB = 2000
-_SIMULATED_SLOTS = 2_000_000
+SIMULATED_SLOTS = 2_000_000
 
 
 def fidelity(model: SlottedArrivals | LawLike, counts: ArrayLike) -> Fidelity:
@@ -42,13 +42,13 @@ def fidelity(model: SlottedArrivals | LawLike, counts: ArrayLike) -> Fidelity:
     return compared(arrivals, series, replayed(series))
 
 
-def compared(model: SlottedArrivals, counts: Ints, trace: Curve) -> Fidelity:
-    rows, method = rows_for(model, trace, _WAITS)
+def compared(model: SlottedArrivals, counts: Ints, trace: Curve, *, slots: int = SIMULATED_SLOTS) -> Fidelity:
+    rows, method = rows_for(model, trace, _WAITS, slots=slots)
     return Fidelity(_described(model), rows, notes_on(counts), method)
 
 
 def rows_for(
-    model: SlottedArrivals, trace: Curve, waits: Iterable[int], *, slots: int = _SIMULATED_SLOTS
+    model: SlottedArrivals, trace: Curve, waits: Iterable[int], *, slots: int
 ) -> tuple[tuple[Row, ...], str]:
     """By the best method that is quick, and its name. A simulation takes so many slots."""
     for curve, method in _quick_curves(model):

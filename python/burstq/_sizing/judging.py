@@ -9,9 +9,19 @@ from dataclasses import dataclass
 from burstq._distribution import Distribution
 from burstq._errors import BurstqError, ConvergenceError, LimitError, UnsupportedModelError
 from burstq._queues.result import Result
+from burstq._sizing.bounds import late_share_of_a_dar, share_beyond
 from burstq._sizing.extremes import peak_content
 from burstq._sizing.targets import Targets
-from burstq._sizing.variants import Queue, is_unstable, longest_wait, loss_floor, servers_of, varied
+from burstq._sizing.variants import (
+    Queue,
+    count_range,
+    has_one_slot_service,
+    is_unstable,
+    longest_wait,
+    loss_floor,
+    servers_of,
+    varied,
+)
 
 REFUSALS = (LimitError, UnsupportedModelError, ConvergenceError)
 # A bound settles a point only by more than the rounding in it.
@@ -49,14 +59,29 @@ def judge(queue: Queue, targets: Targets, *, floor: float = 0.0) -> Verdict:
     if loss is None and waiting is None:
         return Verdict(True)
     left = Targets(loss, waiting, targets.quantile)
+    if _is_plainly_met(queue, left):
+        return Verdict(True)
     if queue.load > _DEAR_LOAD and (verdict := _missed_with_a_buffer(queue, left, _CHEAP_CAPACITY)):
         return verdict
     try:
         return _judge_by_solving(queue, left, floor)
     except REFUSALS:
+        if late_share_of_a_dar(queue) * (1 + _SOLVER_ERROR) <= left.late:
+            return Verdict(True)
         if verdict := _missed_with_a_buffer(queue, left, _LARGEST_STAND_IN):
             return verdict
         raise
+
+
+def _is_plainly_met(queue: Queue, targets: Targets) -> bool:
+    lost = 0 if queue.capacity is None else share_beyond(queue, queue.capacity) * (1 + _SOLVER_ERROR)
+    if targets.loss is not None and lost > targets.loss:
+        return False
+    if targets.waiting is None:
+        return True
+    in_time = servers_of(queue) * (targets.waiting // queue.service.support()[1] + 1)
+    late = share_beyond(queue, in_time) * (1 + _SOLVER_ERROR)
+    return late <= targets.late * (1 - lost)
 
 
 def _judge_by_solving(queue: Queue, targets: Targets, floor: float) -> Verdict:
@@ -123,6 +148,8 @@ def _missed_with_a_buffer(queue: Queue, targets: Targets, largest: int) -> Verdi
     with suppress(BurstqError):
         result = varied(queue, capacity=math.ceil(capacity)).solve()
         least = result.waiting.sf(targets.waiting) * (1 - result.loss_ratio)
+        if has_one_slot_service(queue) and count_range(queue)[0] >= 0:
+            least += result.loss_ratio  # the lost would have stood further back still
         if least > targets.late * (1 + _SOLVER_ERROR):
             why = f"at least {least:.3g} of the packets wait longer than {targets.waiting:g}"
             return Verdict(False, why=why)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from burstq._arrivals import BMAP, DAR
+import numpy as np
+
+from burstq._arrivals import BMAP, DAR, Trains
 from burstq._core import largest_count
 from burstq._errors import LimitError, ModelError
 from burstq._queues import SlottedQueue
@@ -16,6 +18,7 @@ from burstq._sizing.variants import Queue, as_queue, count_range, servers_of, va
 
 # A load at which a buffer is as good as always full.
 _FLOOD = 1e4
+_RAREST = 1e-300
 
 
 def max_sources(
@@ -44,7 +47,8 @@ def max_sources(
         )
 
     def with_copies(n: int) -> Verdict:
-        return judge(varied(queue, arrivals=source.copies(n)), targets)
+        merged = _merged(source, n) if isinstance(source, Trains) and targets.loss != 0 else None
+        return judge(varied(queue, arrivals=merged or source.copies(n)), targets)
 
     # A cap on removals only adds to the load, so this many sources bring it to 1 at least.
     filling = 1 / (varied(queue, max_removed=None) if isinstance(queue, SlottedQueue) else queue).load
@@ -74,6 +78,16 @@ def max_sources(
             f"More than {largest_count} sources meet {targets}. Give a source with a higher rate."
         )
     return sources
+
+
+def _merged(source: Trains, n: int) -> Trains | None:
+    """Copies of trains that start independently are one such source, which has far fewer phases."""
+    if n > 1 and source.sessions.beta == 0:
+        with suppress(LimitError):
+            starts = source.sessions.copies(n).marginal
+            counts = np.arange(starts.ppf(_RAREST), starts.isf(_RAREST) + 1).astype(int)
+            return Trains(dict(zip(counts.tolist(), starts.pmf(counts), strict=True)), source.length)
+    return None
 
 
 def _too_many(queue: Queue, targets: Targets, filling: float) -> int:

@@ -9,6 +9,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -103,7 +104,9 @@ def test_a_terminal_has_a_bar_and_ctrl_c_ends_quietly(traffic, command, bar):
                 assert select.select([ours], [], [], 60)[0], shown
                 shown += os.read(ours, 2**16)
             process.send_signal(signal.SIGINT)
+            given_up = time.monotonic() + 60
             while process.poll() is None or select.select([ours], [], [], 0)[0]:
+                assert time.monotonic() < given_up
                 shown += os.read(ours, 2**16) if select.select([ours], [], [], 0.1)[0] else b""
         finally:
             process.kill()

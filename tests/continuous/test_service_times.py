@@ -1,11 +1,11 @@
 import math
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from scipy.linalg import expm
 
 import burstq as bq
 from checks import close
@@ -59,7 +59,8 @@ def test_a_power_tail_has_its_moments_and_no_more(index, finite):
 @pytest.mark.parametrize("law", [COXIAN, bq.PhaseType([0.999, 0.001], [[-1e3, 0], [0, -1e-3]])])
 def test_phase_type_answers_as_a_distribution(law):
     times = np.array([1e-4, 0.3, 5, 40])
-    assert_allclose(law.sf(times), [(law.alpha @ expm(law.T * t)).sum() for t in times], rtol=1e-9)
+    moves = [np.array(mpmath.expm((law.T * t).tolist()).tolist(), float) for t in times]
+    assert_allclose(law.sf(times), [(law.alpha @ move).sum() for move in moves], rtol=1e-9)
     assert law.moment(2) == close(2 * (law.alpha @ np.linalg.matrix_power(law.T, -2)).sum())
     assert law.cdf(law.ppf(0.9)) == close(0.9)
     assert stats.kstest(law.rvs(5000, seed=1), law.cdf).pvalue > 0.01

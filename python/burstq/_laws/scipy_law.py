@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from burstq import _core
-from burstq._convert import Floats, as_ints
+from burstq._convert import Floats, Ints, as_ints
 from burstq._errors import LimitError, ModelError
 from burstq._laws.law import Law
 from burstq._laws.scipy_family import in_full_precision, parameters_of, probing, table_of
@@ -62,7 +62,7 @@ class SciPyLaw(Law):
             mean if mean - lowest > _MOST_VALUES / 2 and math.isfinite(mean) else max(lowest, min(mean, 0))
         )
         if highest - lowest <= 16 * _FIRST_BLOCK:
-            first, shares = int(lowest), frozen.pmf(np.arange(lowest, highest + 1))
+            first, shares = int(lowest), _pmf(frozen, np.arange(lowest, highest + 1))
         else:
             left = _until_underflow(frozen, centre - 1, -1, lowest, mean)
             first = centre - left.size
@@ -99,8 +99,17 @@ def _until_underflow(frozen: Any, start: int, direction: int, end: float, mean: 
     blocks, size = [np.zeros(0)], 0
     while size < room:
         count = int(min(max(size, _FIRST_BLOCK), room - size))
-        blocks.append(frozen.pmf(start + direction * np.arange(size, size + count)))
+        blocks.append(_pmf(frozen, start + direction * np.arange(size, size + count)))
         size += count
         if (start + direction * size - mean) * direction > 0 and not blocks[-1][-_FIRST_BLOCK // 2 :].any():
             break
     return np.concatenate(blocks)
+
+
+def _pmf(frozen: Any, values: Ints) -> Floats:
+    # As whole numbers, the values would overflow in the powers of SciPy 1.11.
+    points = values.astype(np.float64)
+    if type(frozen.dist).__name__ == "zipf_gen":  # SciPy would take a zeta function for each value
+        lowest = frozen.support()[0]
+        return np.asarray(frozen.pmf(lowest) * (points - lowest + 1) ** -parameters_of(frozen)["a"])
+    return np.asarray(frozen.pmf(points))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -20,8 +21,11 @@ class DBMAP(SlottedArrivals):
     Give a sequence, or a dict by k. Rounded rows are repaired. The phases must have one closed class.
     """
 
+    _core: _core.arrivals.Dbmap
+    _on_off: tuple[float, ...] = ()
+
     def __init__(self, blocks: Any) -> None:
-        self._hold(_core.arrivals.Dbmap(as_batch_blocks(blocks)))
+        self._core = _core.arrivals.Dbmap(as_batch_blocks(blocks))
 
     @classmethod
     def fit(cls, counts: ArrayLike, *, phases: int, seed: Seed = 0) -> Self:
@@ -32,7 +36,7 @@ class DBMAP(SlottedArrivals):
         """
         series = as_counts(counts)
         process = cls.__new__(cls)
-        process._hold(_core.em.fit_dbmap(series, as_int(phases, "phases"), as_seed(seed)).model)
+        process._core = _core.em.fit_dbmap(series, as_int(phases, "phases"), as_seed(seed)).model
         return process
 
     @classmethod
@@ -43,24 +47,24 @@ class DBMAP(SlottedArrivals):
         """
         parameters = as_float(rate, "rate"), as_float(mean_on, "mean_on"), as_float(mean_off, "mean_off")
         source = cls.__new__(cls)
-        source._hold(_core.arrivals.Dbmap(_core.arrivals.Dbmap.on_off(*parameters).blocks()))
+        source._core = _core.arrivals.Dbmap(_core.arrivals.Dbmap.on_off(*parameters).blocks())
         source._on_off = parameters
         return source
 
-    @property
+    @cached_property
     def blocks(self) -> Floats:
         """The repaired blocks, indexed [packets, from phase, to phase]."""
-        return self._blocks
+        return read_only(self._core.blocks())
 
     @property
     def phases(self) -> int:
         """The number of phases."""
-        return len(self._stationary)
+        return len(self.stationary)
 
-    @property
+    @cached_property
     def stationary(self) -> Floats:
         """The stationary law of the phase."""
-        return self._stationary
+        return read_only(self._core.stationary())
 
     def __repr__(self) -> str:
         if not self._on_off:
@@ -70,10 +74,5 @@ class DBMAP(SlottedArrivals):
     def __reduce__(self) -> tuple[Any, ...]:
         return (type(self).on_off, self._on_off) if self._on_off else super().__reduce__()
 
-    def _hold(self, core: _core.arrivals.Dbmap) -> None:
-        self._core = core
-        self._blocks, self._stationary = read_only(core.blocks()), read_only(core.stationary())
-        self._on_off: tuple[float, ...] = ()
-
     def _arguments(self) -> Arguments:
-        return (self._blocks,), {}
+        return (self.blocks,), {}

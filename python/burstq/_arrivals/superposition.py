@@ -63,11 +63,16 @@ def superpose(*sources: BMAP | SlottedArrivals | LawLike) -> BMAP | SlottedArriv
 
 def together(parts: Iterable[Part]) -> SlottedArrivals:
     """Flattens nested sums, and counts equal sources."""
-    counted: dict[SlottedArrivals, list[int]] = {}
-    for source, copies in parts:
-        for inner, times in source.parts if isinstance(source, Superposition) else [(source, 1)]:
-            counted.setdefault(inner, []).append(copies * times)
-    totals = [(source, sum(copies)) for source, copies in counted.items()]
+    totals = [
+        (inner, copies * times)
+        for source, copies in parts
+        for inner, times in (source.parts if isinstance(source, Superposition) else [(source, 1)])
+    ]
+    if len(totals) > 1:  # hashing one source would add a tenth to a small solve
+        counted: dict[SlottedArrivals, list[int]] = {}
+        for source, copies in totals:
+            counted.setdefault(source, []).append(copies)
+        totals = [(source, sum(copies)) for source, copies in counted.items()]
     if len(totals) == 1 and totals[0][1] == 1:
         return totals[0][0]
     # The core refuses a number of copies far below this, so none is changed unnoticed.

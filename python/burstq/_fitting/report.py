@@ -97,8 +97,8 @@ class Fidelity:
 def _miss(row: Row) -> str:
     side = "many" if row.error > 0 else "few"
     return (
-        f"up to {abs(row.error):.0%} too {side} servers ({row.model_servers} for the replay's "
-        f"{row.replay_servers}, at a 99th-percentile wait of {row.waiting})"
+        f"up to {abs(row.error):.0%} too {side} servers ({row.model_servers:,} for the replay's "
+        f"{row.replay_servers:,}, at a 99th-percentile wait of {row.waiting})"
     )
 
 

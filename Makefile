@@ -42,14 +42,14 @@ lint: .venv/built .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	@mkdir -p build/tidy && sed 's/ -fcx-limited-range//' build/dev/compile_commands.json > build/tidy/compile_commands.json
 	echo $(UNITS) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) $(BIN)/clang-tidy --quiet -p build/tidy
 
 format: .venv/extra-lint
 	$(BIN)/ruff check --quiet --fix-only
 	$(BIN)/ruff format --quiet
-	$(BIN)/clang-format -i $(CPP_FILES)
+	@$(BIN)/clang-format -i $(CPP_FILES)
 
 clean:
 	rm -rf .venv build dist site

@@ -16,9 +16,15 @@ JOBS = (
     ),
     (
         "Random walk at load 1: capacity",
+        100_000,
+        1,
+        "Slotted(DAR(Geometric(3), 0.5), servers=3, capacity=n).solve()",
+    ),
+    (
+        "Random walk, loss by single long bursts: capacity",
         3000,
         2,
-        "Slotted(DAR(Geometric(3), 0.5), servers=3, capacity=n).solve()",
+        "Slotted(DAR(Geometric(2.7), 0.5), servers=3, capacity=n).solve()",
     ),
     (
         "Blocks: capacity",

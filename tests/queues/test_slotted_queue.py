@@ -54,7 +54,7 @@ def test_threads_share_a_result():
 
 
 def test_ctrl_c_stops_a_long_solve():
-    queue = bq.SlottedQueue(bq.DAR(bq.Geometric(3), 0.5), servers=3, capacity=200_000)
+    queue = bq.SlottedQueue(bq.DAR(bq.Geometric(2.7), 0.9), servers=3, capacity=200_000)
     # The timer's thread can run only because the solve has let go of the GIL.
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt) as stopped:

@@ -6,7 +6,7 @@
 
 namespace burstq::detail {
 
-/// The most levels that a bounded walk may really visit. The time grows as their square.
+/// The most levels that a bounded walk with long steps may really visit. The time grows as their square.
 constexpr Int max_walk_levels = 200'000;
 
 struct BoundedWalk {

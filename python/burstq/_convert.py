@@ -34,6 +34,13 @@ def as_int(value: object, name: str) -> int:
     return int(number)
 
 
+def as_bound(value: object, name: str) -> int | None:
+    """A whole number, or None for no bound."""
+    if isinstance(value, float) and value == np.inf:
+        raise ModelError(f"{name} is inf. For no limit, give None or leave it out.")
+    return None if value is None else as_int(value, name)
+
+
 def as_floats(values: object, name: str) -> Floats:
     """An array of any shape, without NaN."""
     if (type(values) is float and values == values) or (type(values) is int and abs(values) <= largest_count):

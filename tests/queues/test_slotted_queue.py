@@ -70,6 +70,7 @@ def test_ctrl_c_stops_a_long_solve():
         ({"servers": float("nan")}, "servers is nan"),
         ({"servers": "3"}, "servers is '3'"),
         ({"capacity": 0}, "capacity is 0"),
+        ({"capacity": float("inf")}, "capacity is inf. For no limit, give None"),
         ({"max_removed": -1}, "max_removed is -1"),
         ({"service": 0}, "service can be 0"),
         ({"service": bq.Geometric(2)}, "start=1"),

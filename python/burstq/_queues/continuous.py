@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from burstq import _core
 from burstq._arrivals import BMAP, SlottedArrivals
-from burstq._convert import Seed, as_floats, as_int
+from burstq._convert import Seed, as_bound, as_floats
 from burstq._diagnostics import report
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike, ServiceTime, as_service_time
@@ -41,7 +41,7 @@ class ContinuousQueue(Value):
                 "counts by slot go to a SlottedQueue."
             )
         self._arrivals, self._service = arrivals, as_service_time(service)
-        self._capacity = None if capacity is None else as_int(capacity, "capacity")
+        self._capacity = as_bound(capacity, "capacity")
         self._core = _core.continuous.Queue(arrivals._core, self._service._service, self._capacity)
 
     @property

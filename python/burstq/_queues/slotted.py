@@ -7,7 +7,7 @@ from functools import partial
 
 from burstq import _core
 from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
-from burstq._convert import Seed, as_int
+from burstq._convert import Seed, as_bound, as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.moments import or_moments, solve_moments, where_modest
@@ -40,8 +40,8 @@ class SlottedQueue(Value):
         self._arrivals = as_arrivals(arrivals, "arrivals")
         self._servers = as_int(servers, "servers")
         self._service = _ONE_SLOT if type(service) is int and service == 1 else as_law(service, "service")
-        self._capacity = None if capacity is None else as_int(capacity, "capacity")
-        self._max_removed = None if max_removed is None else as_int(max_removed, "max_removed")
+        self._capacity = as_bound(capacity, "capacity")
+        self._max_removed = as_bound(max_removed, "max_removed")
         self._core = _core.slotted.Queue(
             self._servers, self._service._core, self._capacity, self._max_removed
         )

@@ -47,9 +47,7 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue) ->
         raise ModelError(f"method is {brief(name)}. Choose from {', '.join(map(repr, names))}.")
     reasons: list[str] = []
     chosen = [method for method in table if method.name == name or (name == "auto" and method.exact)]
-    if len(chosen) > 1:
-        chosen.sort(key=lambda method: not method.may_fit(queue))
-    for method in chosen:
+    for method in sorted(chosen, key=lambda method: not method.may_fit(queue)):
         try:
             return _with_notes(method.solve(queue), reasons)
         except UnsupportedModelError as refusal:

@@ -46,7 +46,7 @@ def swept(grid, pool, expected):
 def rows():
     for grid, size in ((LARGE, "large"), (SMALL, "small")):
         points = list(itertools.product(*grid.values()))
-        loop, expected = timed(lambda points=points: [figures(*point) for point in points], runs=1)
+        loop, expected = timed(lambda points=points: [figures(*point) for point in points])
         job = f"Sweep of {len(points):,} {size} DAR(1) queues"
         for name, pool in (("thread", ThreadPoolExecutor), ("Dask worker", dask_workers)):
             one, two = (swept(grid, pool(count), expected) for count in (1, 2))

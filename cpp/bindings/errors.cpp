@@ -1,5 +1,7 @@
 #include "burstq/errors.hpp"
 
+#include <new>
+
 #include "bindings.hpp"
 
 namespace burstq::bindings {
@@ -29,6 +31,10 @@ void translate(
     raise("TraceError", py::bytes(error.what()).attr("decode")("utf-8", "replace"));  // it may hold a path
   } catch (const Error& error) {
     raise("BurstqError", error.what());
+  } catch (const std::bad_alloc&) {
+    raise("MemoryLimitError",
+          "This job needs more memory than is free. Use fewer phases or sources, a smaller capacity or "
+          "longer slots.");
   }
 }
 

@@ -35,6 +35,10 @@ class LimitError(BurstqError):
     """The job is past a documented limit. Raised before the memory is taken."""
 
 
+class MemoryLimitError(LimitError, MemoryError):
+    """The core ran out of memory on a job that is within the limits."""
+
+
 class ConvergenceError(BurstqError):
     """An iteration did not reach its tolerance."""
 

@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import burstq as bq
-from burstq._errors import warn
+from burstq._errors import MemoryLimitError, warn
 from swept import GRID, dying, figures
 
 
@@ -157,3 +157,12 @@ def test_a_mistake_is_named(function, grid, options, message):
 def test_a_huge_grid_is_refused(grid):
     with pytest.raises(bq.LimitError, match="1,000,000 points"):
         bq.sweep(dict, grid)
+
+
+@pytest.mark.parametrize("kind", [MemoryError, MemoryLimitError])
+def test_a_point_without_memory_is_told_to_run_fewer_at_once(kind):
+    def starved(x):
+        raise kind("no memory")
+
+    frame = bq.sweep(starved, {"x": [1]})
+    assert list(frame["error"]) == ["This point needs more memory than is free. Run fewer at once."]

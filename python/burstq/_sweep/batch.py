@@ -37,10 +37,10 @@ def _evaluate(function: Callable[..., Any], point: Point) -> Outcome:
     token = held_warnings.set(held)
     try:
         answer = function(**point)
+    except MemoryError:  # first, since the core's is a BurstqError too
+        return Outcome({}, "This point needs more memory than is free. Run fewer at once.")
     except BurstqError as error:
         return Outcome({}, str(error) or type(error).__name__)
-    except MemoryError:
-        return Outcome({}, "This point needs more memory than is free. Run fewer at once.")
     except Exception as error:
         error.add_note(f"The sweep was at {label(point)}.")
         raise

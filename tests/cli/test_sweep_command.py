@@ -63,7 +63,7 @@ def test_csv_has_no_formulas():
 
 def test_a_scheduler_that_does_not_answer_is_named(traffic, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sys.modules["burstq._cli.sweep"], "_SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(sys.modules["burstq._cli.commands.sweep"], "_SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = "tcp://{}:{}".format(*silent.getsockname())

@@ -80,7 +80,7 @@ def test_an_endless_stream_is_refused(monkeypatch):
         def read(self, size):
             return b"1\n" * (size // 2)
 
-    monkeypatch.setattr("burstq._traces.sources.MOST_BYTES", 10**7)
+    monkeypatch.setattr("burstq._traces.formats.sources.MOST_BYTES", 10**7)
     with pytest.raises(bq.LimitError, match="for a stream"):
         bq.read_trace(Endless())
 

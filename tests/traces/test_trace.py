@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import burstq as bq
-from burstq._traces.durations import NANOSECONDS, parse_duration
+from burstq._units import NANOSECONDS, parse_duration
 
 instants = st.lists(st.integers(0, 10**10), min_size=1, max_size=30)
 slots = st.integers(10**7, 10**10)

@@ -12,12 +12,12 @@ from typing import Any
 import click
 
 from burstq import _core
-from burstq._cli.analyze import analyze, demo
-from burstq._cli.fit import fit
+from burstq._cli.commands.analyze import analyze, demo
+from burstq._cli.commands.fit import fit
+from burstq._cli.commands.size import size
+from burstq._cli.commands.solve import simulate, solve
+from burstq._cli.commands.sweep import sweep
 from burstq._cli.output import in_options, note, plain
-from burstq._cli.size import size
-from burstq._cli.solve import simulate, solve
-from burstq._cli.sweep import sweep
 from burstq._errors import BurstqError
 
 _INTERRUPTED = 130

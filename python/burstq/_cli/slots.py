@@ -9,7 +9,7 @@ import numpy as np
 
 from burstq._cli.options import Parsed
 from burstq._convert import Floats
-from burstq._traces.durations import NANOSECONDS, SECOND, parse_duration
+from burstq._units import NANOSECONDS, SECOND, parse_duration
 
 # A chosen slot holds a few arrivals, and leaves enough slots to fit but not so many that it drags.
 _ARRIVALS_IN_A_SLOT, _FEWEST_SLOTS, _MOST_SLOTS = 2, 20, 100_000

@@ -15,7 +15,7 @@ from burstq._storage.layout import as_json
 from burstq._storage.nodes import Node, shown, within
 from burstq._storage.syntax import MOST_BYTES, parse
 from burstq._storage.typed import read_typed
-from burstq._traces.durations import parse_duration
+from burstq._units import parse_duration
 
 FORMAT_VERSION = 1
 

@@ -9,19 +9,19 @@ import numpy as np
 
 from burstq._core import traces as core
 from burstq._errors import LimitError, TraceError
-from burstq._traces.access_logs import access_log_table, is_access_log
-from burstq._traces.captures import check_capture_options, trace_of_packets
-from burstq._traces.choosing import choose
-from burstq._traces.decoding import decode
-from burstq._traces.delimited import delimited_table
-from burstq._traces.durations import NANOSECONDS, unit_named
-from burstq._traces.interpreting import interpret
-from burstq._traces.json_tables import json_table
-from burstq._traces.json_text import is_json
-from burstq._traces.sources import Readable, Source, unpacked
-from burstq._traces.table import Table
+from burstq._traces.cells.table import Table
+from burstq._traces.columns.choosing import choose
+from burstq._traces.columns.interpreting import interpret
+from burstq._traces.formats.access_logs import access_log_table, is_access_log
+from burstq._traces.formats.captures import check_capture_options, trace_of_packets
+from burstq._traces.formats.decoding import decode
+from burstq._traces.formats.delimited import delimited_table
+from burstq._traces.formats.json_tables import json_table
+from burstq._traces.formats.json_text import is_json
+from burstq._traces.formats.sources import Readable, Source, unpacked
+from burstq._traces.formats.workbooks import is_zip, workbook_table
 from burstq._traces.trace import KINDS, Kind, Trace
-from burstq._traces.workbooks import is_zip, workbook_table
+from burstq._units import NANOSECONDS, unit_named
 from burstq._value import brief
 
 _SIGNATURE = 12  # bytes that tell a capture

@@ -9,7 +9,7 @@ import numpy as np
 
 from burstq._convert import Floats, Ints, read_only
 from burstq._errors import LimitError, TraceError
-from burstq._traces.durations import SECOND, parse_duration
+from burstq._units import SECOND, parse_duration
 from burstq._value import Immutable, brief
 
 Kind: TypeAlias = Literal["times", "gaps", "counts"]

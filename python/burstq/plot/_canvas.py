@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from burstq._errors import BurstqError, ModelError
-from burstq._traces.durations import NANOSECONDS, parse_duration
+from burstq._units import NANOSECONDS, parse_duration
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from burstq._errors import TraceError
-from burstq._traces.decimals import Decimals
-from burstq._traces.kinds import is_ordered
-from burstq._traces.table import Column, Table
+from burstq._traces.cells.decimals import Decimals
+from burstq._traces.cells.table import Column, Table
+from burstq._traces.columns.kinds import is_ordered
 
 _HEADER = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from burstq._convert import Ints
 from burstq._errors import TraceError
-from burstq._traces.choosing import Choice
-from burstq._traces.dates import parts_of, read_dates, readings
-from burstq._traces.decimals import Decimals, in_nanoseconds, read_decimals
-from burstq._traces.durations import LONGEST, NANOSECONDS
-from burstq._traces.header import is_value
-from burstq._traces.kinds import infer_kind, infer_unit_of_times
-from burstq._traces.names import unit_of
-from burstq._traces.profiles import Profile
-from burstq._traces.table import Column, Table
+from burstq._traces.cells.dates import parts_of, read_dates, readings
+from burstq._traces.cells.decimals import Decimals, in_nanoseconds, read_decimals
+from burstq._traces.cells.names import unit_of
+from burstq._traces.cells.table import Column, Table
+from burstq._traces.columns.choosing import Choice
+from burstq._traces.columns.kinds import infer_kind, infer_unit_of_times
+from burstq._traces.columns.profiles import Profile
+from burstq._traces.columns.wireshark import is_wireshark, refuse_deltas
+from burstq._traces.formats.header import is_value
 from burstq._traces.trace import Trace, rises, time_order
-from burstq._traces.wireshark import is_wireshark, refuse_deltas
+from burstq._units import LONGEST, NANOSECONDS
 
 
 def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from burstq._errors import LimitError
-from burstq._traces.table import line_error
+from burstq._traces.cells.table import line_error
 
 Keys: TypeAlias = tuple[str | int, ...]  # the way down to a value
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._convert import Ints
-from burstq._traces.table import Cells
+from burstq._traces.cells.table import Cells
 
 _BLOCK = 2**15  # rows at a time, so that the work stays in the cache
 _WORD = 8

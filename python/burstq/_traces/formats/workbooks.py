@@ -12,11 +12,11 @@ from functools import cache
 from typing import Any
 
 from burstq._errors import BurstqError, LimitError, TraceError
-from burstq._traces.decoding import plain_typography
-from burstq._traces.delimited import delimited_table
-from burstq._traces.header import is_value
-from burstq._traces.sources import check_growth
-from burstq._traces.table import HEAD_ROWS, Table, pooled
+from burstq._traces.cells.table import HEAD_ROWS, Table, pooled
+from burstq._traces.formats.decoding import plain_typography
+from burstq._traces.formats.delimited import delimited_table
+from burstq._traces.formats.header import is_value
+from burstq._traces.formats.sources import check_growth
 
 _MOST_ROWS = 2**20  # as in Excel
 _MOST_BLANKS = 10**7

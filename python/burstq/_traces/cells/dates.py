@@ -9,9 +9,9 @@ import numpy as np
 
 from burstq._convert import Ints
 from burstq._errors import TraceError
-from burstq._traces.durations import DAY, SECOND
-from burstq._traces.shapes import Group, groups
-from burstq._traces.table import Column, Mask
+from burstq._traces.cells.shapes import Group, groups
+from burstq._traces.cells.table import Column, Mask
+from burstq._units import DAY, SECOND
 
 # Not from the calendar module, whose names follow the locale.
 _MONTH_NAMES = "january february march april may june july august september october november december"

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from burstq._traces.table import Column, Table, line_error
+from burstq._traces.cells.table import Column, Table, line_error
 
 # host ident user [time] "request" status size. The user's name may have spaces, and a quote is escaped.
 _REQUEST = (

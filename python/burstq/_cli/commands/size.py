@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from burstq._cli import pictures
-from burstq._cli.analyze import COLUMNS, side_by_side
+from burstq._cli.commands.analyze import COLUMNS, side_by_side
 from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, trace_options
 from burstq._cli.measures import Question, WaitOptions, wait_options
 from burstq._cli.options import NUMBER, SHARE, capacity_option, json_option, plot_option

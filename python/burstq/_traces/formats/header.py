@@ -9,11 +9,11 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from burstq._traces.dates import is_date
-from burstq._traces.decimals import is_number
-from burstq._traces.names import is_unit, role_of, unit_of
-from burstq._traces.records import SPACES, Record, split
-from burstq._traces.table import line_error
+from burstq._traces.cells.dates import is_date
+from burstq._traces.cells.decimals import is_number
+from burstq._traces.cells.names import is_unit, role_of, unit_of
+from burstq._traces.cells.table import line_error
+from burstq._traces.formats.records import SPACES, Record, split
 
 _DAMAGED_VALUE = re.compile(
     r"[-+.]?\d\S*$|\d+[-/:.]\d|#[A-Z]|(nan|n/?a|null|none|[-+]?inf(inity)?|-|\?)$", re.I

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from burstq._errors import TraceError
-from burstq._traces.dates import is_date, readings
-from burstq._traces.decimals import is_number, read_decimals
-from burstq._traces.kinds import epoch_unit, is_even, is_ordered
-from burstq._traces.names import role_of
-from burstq._traces.table import Column, Table
+from burstq._traces.cells.dates import is_date, readings
+from burstq._traces.cells.decimals import is_number, read_decimals
+from burstq._traces.cells.names import role_of
+from burstq._traces.cells.table import Column, Table
+from burstq._traces.columns.kinds import epoch_unit, is_even, is_ordered
 
 
 class Profile:

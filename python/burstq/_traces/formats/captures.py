@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from burstq._convert import Ints
 from burstq._errors import TraceError, warn
-from burstq._traces.durations import LONGEST
 from burstq._traces.trace import Trace, time_order
+from burstq._units import LONGEST
 
 _COLUMN = "time"
 

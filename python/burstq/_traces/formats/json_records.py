@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from burstq._traces.header import is_value
-from burstq._traces.json_text import DEEPEST, Keys, too_deep
-from burstq._traces.table import HEAD_ROWS, Cells, Column, Table, as_cells, check_width
+from burstq._traces.cells.table import HEAD_ROWS, Cells, Column, Table, as_cells, check_width
+from burstq._traces.formats.header import is_value
+from burstq._traces.formats.json_text import DEEPEST, Keys, too_deep
 
 Rows: TypeAlias = Iterable[tuple[int, Any]]  # each record, after its line or its index
 

@@ -7,8 +7,8 @@ from itertools import product
 from typing import NamedTuple, cast
 
 from burstq._errors import TraceError
-from burstq._traces.profiles import Profile, profiles_of
-from burstq._traces.table import Column, Table
+from burstq._traces.cells.table import Column, Table
+from burstq._traces.columns.profiles import Profile, profiles_of
 from burstq._traces.trace import KINDS, Kind
 
 

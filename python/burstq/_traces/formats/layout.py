@@ -8,11 +8,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 from burstq._errors import LimitError, TraceError
-from burstq._traces.dates import is_date, parts_of
-from burstq._traces.header import Head, is_value
-from burstq._traces.names import role_of
-from burstq._traces.records import SPACES, UNSPLIT, Record, records, split
-from burstq._traces.table import HEAD_ROWS, check_width, line_error
+from burstq._traces.cells.dates import is_date, parts_of
+from burstq._traces.cells.names import role_of
+from burstq._traces.cells.table import HEAD_ROWS, check_width, line_error
+from burstq._traces.formats.header import Head, is_value
+from burstq._traces.formats.records import SPACES, UNSPLIT, Record, records, split
 
 _MOST_HEAD_LINES = 10**5  # empty ones included
 _LONGEST_LINE = 2**20

@@ -12,11 +12,11 @@ import numpy as np
 
 from burstq._core.traces import split_rows
 from burstq._errors import TraceError
-from burstq._traces.header import is_value
-from burstq._traces.layout import find_layout
-from burstq._traces.records import OPEN_QUOTE, SPACES, split, without_comments
-from burstq._traces.table import Column, Table, as_cells, line_error
-from burstq._traces.wireshark import without_escaped_quotes
+from burstq._traces.cells.table import Column, Table, as_cells, line_error
+from burstq._traces.columns.wireshark import without_escaped_quotes
+from burstq._traces.formats.header import is_value
+from burstq._traces.formats.layout import find_layout
+from burstq._traces.formats.records import OPEN_QUOTE, SPACES, split, without_comments
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from burstq._convert import Floats, Ints
 from burstq._core import traces as core
-from burstq._traces.durations import LONGEST
-from burstq._traces.table import Column
+from burstq._traces.cells.table import Column
+from burstq._units import LONGEST
 
 _NUMBER = re.compile(r"\s*[+-]?(?=[.,]?\d)\d*+[.,]?\d*+(?:[eE][+-]?\d{1,3})?\s*", re.ASCII)
 _GROUPED = re.compile(rb"[+-]?\d{1,3}([ ,.'_]\d{3})+([.,]\d*)?")

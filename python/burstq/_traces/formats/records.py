@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from burstq._errors import LimitError
-from burstq._traces.table import line_error
+from burstq._traces.cells.table import line_error
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 UNSPLIT = "\x1f"  # the delimiter of a single column, which no text holds

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from burstq._errors import TraceError
-from burstq._traces.header import is_value
-from burstq._traces.json_records import Rows, is_header, records_table
-from burstq._traces.json_text import DEEPEST, REPEATED, Keys, line_of, too_deep, values
-from burstq._traces.names import is_unit, unit_of
-from burstq._traces.table import HEAD_ROWS, Table, check_width, line_error, pooled
+from burstq._traces.cells.names import is_unit, unit_of
+from burstq._traces.cells.table import HEAD_ROWS, Table, check_width, line_error, pooled
+from burstq._traces.formats.header import is_value
+from burstq._traces.formats.json_records import Rows, is_header, records_table
+from burstq._traces.formats.json_text import DEEPEST, REPEATED, Keys, line_of, too_deep, values
 
 _KEY = "key"  # the name of the column that the keys of a series make
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from burstq._convert import Floats, Ints
 from burstq._errors import TraceError
-from burstq._traces.decimals import Decimals
-from burstq._traces.durations import NANOSECONDS, SECOND
-from burstq._traces.names import speaks_of_dates, speaks_of_time
-from burstq._traces.table import Column
+from burstq._traces.cells.decimals import Decimals
+from burstq._traces.cells.names import speaks_of_dates, speaks_of_time
+from burstq._traces.cells.table import Column
 from burstq._traces.trace import Kind
+from burstq._units import NANOSECONDS, SECOND
 
 _EPOCH_SECONDS = (4.7e8, 4.1e9)  # 1985 to 2099
 _SPREADSHEET_DAYS = (40_179, 51_136)  # 2010 to 2039, counted from 1900

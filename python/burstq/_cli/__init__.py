@@ -19,6 +19,7 @@ from burstq._cli.commands.solve import simulate, solve
 from burstq._cli.commands.sweep import sweep
 from burstq._cli.output import in_options, note, plain
 from burstq._errors import BurstqError
+from burstq._wording import for_a_shell
 
 _INTERRUPTED = 130
 
@@ -37,7 +38,7 @@ class _Program(click.Group):
         for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
             if getattr(sys, name) is None:  # closed by the shell, or by a service manager
                 setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), for_a_shell():
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {in_options(str(message))}")
             try:
                 return super().invoke(ctx)

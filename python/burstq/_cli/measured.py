@@ -11,13 +11,12 @@ import numpy as np
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._cli.options import bundled
 from burstq._cli.output import in_options, note, progress, say
+from burstq._cli.reading import ReadOptions, read_options
 from burstq._cli.slots import SLOT, Slot, chosen_slot, coarser_clock
-from burstq._cli.stored import is_stored_model
 from burstq._convert import Ints
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
 from burstq._fitting import Fidelity, fidelity, fit
 from burstq._laws import LawLike
-from burstq._traces import read_trace
 
 USUAL_PHASES = 8
 
@@ -53,19 +52,11 @@ class Measured:
 @dataclass(frozen=True)
 class TraceOptions:
     slot: Slot | None
-    column: str | None
-    kind: Any
-    unit: str | None
-    dayfirst: bool | None
+    reading: ReadOptions
 
     def read(self, path: str) -> Measured:
         """Says what was read, and any slot that was chosen."""
-        if is_stored_model(path):
-            raise TraceError(f"{path} is a stored model, not a trace. Give it to `burstq solve`.")
-        with progress("Reading"):
-            trace = read_trace(
-                path, column=self.column, kind=self.kind, unit=self.unit, dayfirst=self.dayfirst
-            )
+        trace = self.reading.read(path)
         note(
             f"Read {trace.kind} from column {trace.column!r}" + (f", in {trace.unit}." if trace.unit else ".")
         )
@@ -81,7 +72,7 @@ class TraceOptions:
                 f"Every arrival in {path} has the same time, so there is nothing to fit. "
                 "Give a longer trace, or another --column."
             )
-        if self.unit is None and trace.unit == "s" and not (trace.times % 1).any():
+        if self.reading.unit is None and trace.unit == "s" and not (trace.times % 1).any():
             span = Slot.parse("1s").real_time(trace.times[-1])
             note(f"As whole seconds they span {span}. If that is wrong, give their --unit, such as ms.")
         if slot is None:
@@ -147,10 +138,7 @@ trace_options = bundled(
         type=SLOT,
         help="The time that one service takes, such as 50ms. [default: to suit the trace]",
     ),
-    click.option("--column", metavar="NAME", help="The column to read, by name or by position from 0."),
-    click.option("--kind", type=click.Choice(["times", "gaps", "counts"]), help="What the column holds."),
-    click.option("--unit", metavar="UNIT", help="The unit of times that are bare numbers, such as ms."),
-    click.option("--dayfirst/--monthfirst", default=None, help="How to read a date such as 01/02/2024."),
+    read_options,
 )
 family_option = click.option(
     "--model",

@@ -104,7 +104,7 @@ def size(
 
 
 def _refuse_trace_options(path: str, source: TraceOptions, family: str) -> None:
-    given = vars(source) | {"slot": None, "model": None if family == "auto" else family}
+    given = vars(source.reading) | {"model": None if family == "auto" else family}
     for name, value in given.items():
         if value is not None:
             option = "monthfirst" if value is False else name

@@ -6,7 +6,7 @@
 #include "burstq/errors.hpp"
 #include "distributions/continuous_model.hpp"
 #include "distributions/model.hpp"
-#include "numerics/root.hpp"
+#include "numerics/analysis/roots.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

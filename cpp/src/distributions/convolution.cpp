@@ -4,7 +4,7 @@
 
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
-#include "numerics/dense.hpp"
+#include "numerics/linear/dense.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "burstq/errors.hpp"
-#include "numerics/gauss.hpp"
+#include "numerics/analysis/quadrature.hpp"
 #include "service/service_sampler.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "burstq/service_time.hpp"
-#include "numerics/dense.hpp"
+#include "numerics/linear/dense.hpp"
 
 namespace burstq::detail {
 

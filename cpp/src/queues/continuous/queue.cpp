@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "arrivals/bmap_rates.hpp"
+#include "arrivals/bmap/rates.hpp"
 #include "burstq/errors.hpp"
-#include "chains/blocks.hpp"
-#include "queues/continuous/departures.hpp"
-#include "queues/continuous/losses.hpp"
+#include "chains/finite/blocks.hpp"
+#include "queues/continuous/one_server/departures.hpp"
+#include "queues/continuous/transient/losses.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

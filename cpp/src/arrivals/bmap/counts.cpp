@@ -1,0 +1,153 @@
+// A_k(s) and E_k(s). A service long enough to reach the cap needs only e^(D t), so a slow tail is taken whole
+// and is never cut off.
+
+#include "arrivals/bmap/counts.hpp"
+
+#include <cmath>
+
+#include "chains/finite/blocks.hpp"
+#include "numerics/analysis/matrix_exponential.hpp"
+#include "numerics/analysis/poisson.hpp"
+#include "numerics/precision/denormals.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+/// The radians of e^(-s t) that one panel of Gauss's rule takes in to rounding.
+constexpr double radians_per_panel = 12;
+constexpr Int nodes_per_product = 32;
+
+/// The weights of a node in each integral: of A and of E / mean, and for complex s of their imaginary parts.
+class Integrands {
+ public:
+  Integrands(std::vector<Complex> points, double mean) : points_(std::move(points)), mean_(mean) {}
+
+  Int size() const { return std::max<Int>(2, 4 * length(points_)); }
+  double largest_weight(const Node& node) const { return std::max(node.ending, node.lasting / mean_); }
+  double frequency() const {
+    double highest = 0;
+    for (const Complex s : points_) highest = std::max(highest, std::abs(s));
+    return highest;
+  }
+
+  void write(const Node& node, View column) const {
+    column(0, 0) = node.ending;
+    const double lasting = column(1, 0) = node.lasting / mean_;
+    // Each discount is the one before it, turned; a fresh one now and then keeps rounding from growing.
+    const Int count = length(points_);
+    const Complex step = count > 1 ? (points_.back() - points_[0]) / real(count - 1) : 0;
+    const Complex turn = std::exp(-step * node.time);
+    Complex discount;
+    for (Int k = 0, row = 0; k < count; ++k) {
+      discount = k % 8 == 0 ? std::exp(-points_[k] * node.time) : discount * turn;
+      for (const double part : {discount.real(), discount.imag()}) {
+        column(row++, 0) = part * node.ending;
+        column(row++, 0) = part * lasting;
+      }
+    }
+  }
+
+ private:
+  std::vector<Complex> points_;
+  double mean_;
+};
+
+/// The weight of each number of ticks, in each integral.
+Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands, const Ticks& ticks,
+                    const CountCut& cut) {
+  const double most = poisson_reach(ticks.rate * nodes.back().time, cut.floor(infinity)) + 2;
+  check_entries(most * real(integrands.size()), text("A table of ", std::ceil(most), " changes of phase"),
+                "Use slower phases or a shorter service.");
+  Matrix weights(integrands.size(), static_cast<Int>(most));
+  Int used = 1;
+  for (Int start = 0; start < length(nodes); start += nodes_per_product) {
+    check_interrupt();
+    const Int count = std::min(nodes_per_product, length(nodes) - start);
+    Matrix factors(integrands.size(), count);
+    std::vector<Stretch> poisson(count);
+    Int first = weights.cols(), end = 0;
+    for (Int i = 0; i < count; ++i) {
+      const Node& node = nodes[start + i];
+      integrands.write(node, View(factors).col_range(i, 1));
+      const double mean = ticks.rate * node.time;
+      const double floor = cut.floor(poisson_reach(mean, cut.floor(infinity)) * real(ticks.largest()));
+      poisson[i] = poisson_weights(mean, cut.low, std::min(1e-18, floor / integrands.largest_weight(node)));
+      first = std::min(first, poisson[i].first);
+      end = std::min(std::max(end, poisson[i].end()), weights.cols());
+    }
+    Matrix spread(count, end - first);
+    for (Int i = 0; i < count; ++i) {
+      std::copy_n(poisson[i].values.data(), std::min(poisson[i].end(), end) - poisson[i].first,
+                  &spread(i, poisson[i].first - first));
+    }
+    add_product(View(weights).col_range(first, end - first), factors, spread);
+    used = std::max(used, end);
+  }
+  return copy_of(View(weights).col_range(0, used));
+}
+
+std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut,
+                                     const Integrands& integrands, double end) {
+  const FlushDenormals flush;
+  const Ticks ticks(process, cut.cap);
+  end = std::min(end, service.reach(cut.floor(infinity), 1));
+  const Horizon horizon = find_horizon(ticks, cut, end);
+  const double near = horizon.fills ? horizon.near / 2 : horizon.near;
+  const double frequency = integrands.frequency();
+  const Matrix weights =
+      tick_weights(tick_rule(service, near, ticks.rate, frequency), integrands, ticks, cut);
+  std::vector<Counts> counts = mix_ticks(ticks, weights, cut, horizon.fills);
+  if (!horizon.fills) return counts;
+
+  const Int m = process.phases();
+  Exponential phases(process.generator(), m);
+  Vector factors(integrands.size());
+  Matrix capped(integrands.size(), m * m);
+  const auto width = [&](double t) { return std::min(t / 4, radians_per_panel / frequency); };
+  for (const Node& node : service.rule(near, end, width)) {
+    check_interrupt();
+    integrands.write(node, as_column(factors));
+    const Matrix moved = phases.after(identity(m), node.time);
+    add_product(capped, as_column(factors), {moved.data(), 1, m * m, m * m});
+  }
+  for (Int row = 0; row < integrands.size(); ++row) {
+    add(View(counts[row].blocks).col_range(cut.cap * m, m), {&capped(row, 0), m, m, m});
+  }
+  return counts;
+}
+
+BasicCounts<Complex> joined(const Counts& real_part, const Counts& imaginary_part, double factor) {
+  ComplexMatrix blocks(real_part.blocks.rows(), real_part.blocks.cols());
+  std::transform(real_part.blocks.begin(), real_part.blocks.end(), imaginary_part.blocks.begin(),
+                 blocks.begin(), [&](double x, double y) { return factor * Complex(x, y); });
+  return {std::move(blocks)};
+}
+
+}  // namespace
+
+std::vector<Node> tick_rule(const ServiceLaw& service, double end, double rate, double frequency) {
+  return service.rule(-1, end, [&](double t) {
+    return std::min((4 + 4 * std::sqrt(rate * t)) / rate, radians_per_panel / frequency);
+  });
+}
+
+ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut) {
+  std::vector<Counts> counts = integrate_counts(process, service, cut, {{}, service.mean()}, infinity);
+  for (double& entry : counts[1].blocks) entry *= service.mean();
+  return {std::move(counts[0]), std::move(counts[1])};
+}
+
+std::vector<ServiceArrivals<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
+                                                     const CountCut& cut, const std::vector<Complex>& points,
+                                                     double end) {
+  const std::vector<Counts> parts = integrate_counts(process, service, cut, {points, service.mean()}, end);
+  std::vector<ServiceArrivals<Complex>> counts;
+  for (Int i = 0; i < length(parts); i += 4) {
+    counts.push_back({joined(parts[i], parts[i + 2], 1), joined(parts[i + 1], parts[i + 3], service.mean())});
+  }
+  return counts;
+}
+
+}  // namespace burstq::detail

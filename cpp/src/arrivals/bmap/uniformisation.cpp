@@ -1,0 +1,181 @@
+// The powers of K(z), followed only over the counts that have any probability.
+
+#include <cmath>
+
+#include "arrivals/bmap/counts.hpp"
+#include "burstq/errors.hpp"
+#include "chains/finite/blocks.hpp"
+#include "numerics/analysis/matrix_exponential.hpp"
+#include "numerics/analysis/poisson.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+constexpr double max_ticks = 2e7;
+
+double largest_entry(ConstView block) {
+  double largest = 0;
+  for (Int i = 0; i < block.rows; ++i) {
+    for (Int j = 0; j < block.cols; ++j) largest = std::max(largest, std::abs(block(i, j)));
+  }
+  return largest;
+}
+
+void resize_columns(Matrix& matrix, Int cols) {
+  Matrix resized(matrix.rows(), cols);
+  const Int kept = std::min(cols, matrix.cols());
+  assign(View(resized).col_range(0, kept), View(matrix).col_range(0, kept));
+  matrix = std::move(resized);
+}
+
+/// K(z)^j: the counts from `low` to below `high`, and apart from them those from the cap up.
+class Power {
+ public:
+  Power(const Ticks& ticks, const CountCut& cut)
+      : ticks_(ticks), cut_(cut), m_(ticks.phases()), now_(identity(m_)), capped_(m_, m_), whole_(m_, m_) {
+    for (const auto& step : ticks.steps) add(whole_, step.second);
+  }
+
+  Int low() const { return low_; }
+  Int high() const { return high_; }
+  ConstView window() const { return ConstView(now_).col_range((low_ - origin_) * m_, (high_ - low_) * m_); }
+  const Matrix& capped() const { return capped_; }
+
+  void advance() {
+    capped_ = product(whole_, capped_);
+    if (low_ == high_) return;
+    const Int end = std::min(high_ + ticks_.largest(), cut_.cap);
+    check_entries(2 * real(end - low_) * real(m_ * m_), text("Following ", end, " arrivals in one service"),
+                  "Use a smaller capacity, smaller batches or fewer phases.");
+    Matrix next(m_, (end - low_) * m_);
+    Matrix crossing(m_, m_);  // the blocks from `crossed` up
+    Int crossed = high_;
+    for (const auto& [size, step] : ticks_.steps) {
+      for (; crossed > low_ && crossed + size > cut_.cap; --crossed) add(crossing, block(crossed - 1));
+      if (crossed < high_) add_product(capped_, step, crossing);
+      const Int width = (crossed - low_) * m_;
+      if (width > 0) add_product(View(next).col_range(size * m_, width), step, window().col_range(0, width));
+    }
+    now_ = std::move(next);
+    origin_ = low_;
+    high_ = end;
+    while (low_ < high_ && largest_entry(block(low_)) < cut_.low) ++low_;
+    while (low_ < high_ && largest_entry(block(high_ - 1)) < 1e-8 * cut_.floor(real(high_ - 1 - low_)))
+      --high_;
+  }
+
+ private:
+  ConstView block(Int count) const { return ConstView(now_).col_range((count - origin_) * m_, m_); }
+
+  const Ticks& ticks_;
+  const CountCut& cut_;
+  Int m_;
+  Matrix now_;
+  Matrix capped_;
+  Matrix whole_;  // K(1)
+  Int origin_ = 0, low_ = 0, high_ = 1;
+};
+
+}  // namespace
+
+double CountCut::floor(double count) const {
+  return std::max(least * std::exp(-depth * std::min(count / real(cap), 1.0)), 1e-307);
+}
+
+Ticks::Ticks(const Bmap& process, Int cap) : rate(fastest_rate(process.blocks().at(0))) {
+  for (const auto& [size, block] : process.blocks()) {
+    if (size == 0) {
+      steps.emplace_back(0, uniformised(block, rate));
+      continue;
+    }
+    if (largest() < cap) steps.emplace_back(std::min(size, cap), Matrix(phases(), phases()));
+    add(steps.back().second, block, 1 / rate);
+  }
+}
+
+double Ticks::needed_to_fill(Int cap, double floor, double most) const {
+  // Chernoff: P(fewer than cap) <= w^(1-cap) K(w)^j 1 for any w = e^-x < 1.
+  const double depth = -std::log(floor);
+  const double x = std::min(3.0, std::sqrt(depth / real(cap)));
+  Matrix damped(phases(), phases());
+  for (const auto& [size, step] : steps) add(damped, step, std::exp(-x * real(size)));
+  // The squares of K(w), each scaled to a largest row sum of 1, give the bound at any j in few products.
+  const auto normalise = [](Matrix& power) {
+    const Vector sums = row_sums(power);
+    const double norm = std::max(*std::max_element(sums.begin(), sums.end()), smallest_normal);
+    for (double& entry : power) entry /= norm;
+    return std::log(norm);
+  };
+  const double wanted = -depth - x * real(cap - 1);
+  double logarithm = normalise(damped);
+  double stride = 1;
+  for (; 16 * logarithm > wanted; stride *= 2) {
+    if (stride > most) return infinity;
+    damped = product(damped, damped);
+    logarithm = 2 * logarithm + normalise(damped);
+  }
+  const double needed = stride * std::ceil(wanted / logarithm);
+  return needed > most ? infinity : needed;
+}
+
+Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end) {
+  const double within_service = poisson_reach(ticks.rate * end, cut.floor(infinity));
+  const double to_fill = ticks.needed_to_fill(cut.cap, cut.low, std::min(within_service, max_ticks));
+  // Twice the time to fill, so that what remains of a longer service is not a small difference.
+  const double near = 2 * poisson_reach(to_fill, cut.low) / ticks.rate;
+  if (std::min(near, end) * ticks.rate > max_ticks) {
+    throw LimitError(
+        text("The arrivals change phase at rates up to ", ticks.rate,
+             ", and would have to be followed through more than ", max_ticks,
+             " changes in one service. Use slower phases, a shorter tail or a smaller capacity."));
+  }
+  return {std::min(near, end), near < end, static_cast<Int>(std::min(to_fill, within_service))};
+}
+
+std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const CountCut& cut, bool to_cap) {
+  const Int m = ticks.phases();
+  std::vector<Counts> mixes(weights.rows(), Counts{Matrix(m, m)});
+  std::vector<Matrix> capped(weights.rows(), Matrix(m, m));
+  const auto resize = [&](Int count) {
+    check_entries(real(count) * real(m * m * weights.rows()),
+                  text("A table of ", count, " counts of arrivals"),
+                  "Use a smaller capacity or fewer phases.");
+    for (Counts& mix : mixes) resize_columns(mix.blocks, count * m);
+  };
+  Power power(ticks, cut);
+  Int count = 1;
+  for (Int j = 0, work = 0; j < weights.cols(); ++j, power.advance()) {
+    if (power.high() > mixes[0].last() + 1) resize(std::min(2 * power.high(), cut.cap));
+    count = std::max(count, power.high());
+    const ConstView window = power.window();
+    for (Int row = 0; row < weights.rows(); ++row) {
+      if (weights(row, j) == 0) continue;
+      add(View(mixes[row].blocks).col_range(power.low() * m, window.cols), window, weights(row, j));
+      add(capped[row], power.capped(), weights(row, j));
+    }
+    work += (window.cols + m) * m * (weights.rows() + length(ticks.steps));
+    if (work > 0xFFFFF) {
+      check_interrupt();
+      work = 0;
+    }
+  }
+
+  const auto matters = [&](Int k) {
+    for (Int row = 0; row < weights.rows(); ++row) {
+      if (largest_entry(k == cut.cap ? ConstView(capped[row]) : mixes[row][k]) >= cut.floor(real(k)))
+        return true;
+    }
+    return false;
+  };
+  to_cap = to_cap || matters(cut.cap);
+  while (count > 1 && !matters(count - 1)) --count;
+  resize(to_cap ? cut.cap + 1 : std::max<Int>(count, 2));
+  for (Int row = 0; to_cap && row < weights.rows(); ++row) {
+    assign(View(mixes[row].blocks).col_range(cut.cap * m, m), capped[row]);
+  }
+  return mixes;
+}
+
+}  // namespace burstq::detail

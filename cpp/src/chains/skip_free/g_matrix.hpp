@@ -1,0 +1,53 @@
+// G, the minimal solution of G = A_0 + A_1 G + A_2 G^2 + ..., for a chain that drifts down. There are at
+// least three blocks, of probabilities or of rates, and the diagonal of A_1 is never read.
+
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "numerics/linear/dense.hpp"
+
+namespace burstq::detail {
+
+struct Passage {
+  Matrix G;                  ///< only the columns that are not zero
+  std::vector<Int> columns;  ///< which those are
+  std::string method;
+  Int iterations = 0;
+  double change = 0;  ///< the largest relative change that one more step would make to an entry
+
+  /// to += from G.
+  void add_descent(View to, ConstView from) const;
+  /// With its zero columns.
+  Matrix full() const;
+};
+
+/// Picks the method. Every entry has relative accuracy, and the zeros are exact. Throws ConvergenceError.
+Passage first_passage(const std::vector<Matrix>& A);
+
+// The methods take blocks whose A_0 and A_1 may be narrow: a level is then entered from above, and from
+// itself, only in its first A_0.cols() phases.
+
+/// Fast where the phases mix well, and the only way for many large blocks. Empty if `most_steps` do not
+/// suffice.
+std::optional<Passage> iterate_passage(const std::vector<Matrix>& A, Int most_steps);
+
+struct Stepped {
+  Matrix G;
+  bool exact = true;
+};
+
+/// The loop of that iteration, for any step that keeps G stochastic. step(G, slack) may be off by `slack`.
+std::optional<Passage> iterate_to_rest(Matrix G, const std::function<Stepped(const Matrix&, double)>& step,
+                                       Int most_steps);
+
+/// Converges quadratically on any chain, at the cost of products of order (blocks - 2) * phases.
+Passage reduce_passage(const std::vector<Matrix>& A);
+
+/// Scales each row that is not zero to sum to 1.
+void make_stochastic(Matrix& G);
+
+}  // namespace burstq::detail

@@ -1,0 +1,136 @@
+// The steady state of BMAP/G/1/N. The paper takes the loss ratio as a limit in s (3.30), which loses the
+// digits of a small one. Here it comes from the chain at departures, as a sum of positive terms.
+
+#include <cmath>
+
+#include "arrivals/bmap/rates.hpp"
+#include "chains/finite/band_gth.hpp"
+#include "numerics/precision/denormals.hpp"
+#include "queues/continuous/one_server/departures.hpp"
+#include "queues/continuous/one_server/waiting.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+constexpr double negligible = 1e-20;
+/// Most loss ratios are above e^-shallow, and all that are promised are above e^-deepest.
+constexpr double shallow = 25;
+constexpr double deepest = 700;
+/// Multiplications: about ten minutes' worth.
+constexpr double max_work = 3e12;
+
+struct Solved {
+  Cycle cycle;
+  Vector content;  // the time spent with each, for each departure
+  double loss_ratio;
+  double left_out;
+};
+
+FiniteChain chain_of(const Bmap& process, Int capacity) {
+  FiniteChain chain;
+  chain.top = capacity - 1;
+  chain.phases = process.phases();
+  return chain;
+}
+
+/// The law of the content and the phase that a departure leaves.
+Matrix left_behind(const Bmap& process, const Counts& ending, Int capacity) {
+  FiniteChain chain = chain_of(process, capacity);
+  const Int m = chain.phases;
+  const Counts tails = ending.tails();
+  const Counts from_empty = after_idle(process, ending, chain.top);
+  chain.up = std::max<Int>(ending.last() - 1, 1);
+  chain.up_from_zero = from_empty.last();
+  chain.fill = [&](Int level, Int /*first*/, View row) {
+    if (level == 0) return assign(row.col_range(0, from_empty.blocks.cols()), from_empty.blocks);
+    const Int count = std::min(ending.last(), chain.top + 1 - level);
+    assign(row.col_range(0, count * m), ending.range(0, count));
+    assign(row.col_range(count * m, m), tails[count]);
+  };
+  return solve_finite(chain);
+}
+
+void check_work(const ContinuousQueue& queue, Int capacity) {
+  const Bmap& process = queue.arrivals();
+  const double reach = process.rate() * queue.service().law().reach(negligible, 1);
+  const double band = std::min(real(capacity), reach + real(process.largest_batch()));
+  if (real(capacity) * band * std::pow(real(process.phases()), 3) > max_work) {
+    throw LimitError(text("A capacity of ", capacity, ", with ", process.phases(), " phases and up to ",
+                          std::ceil(band), " arrivals in a service, needs more than ", max_work,
+                          " multiplications. Use a smaller capacity, fewer phases or a shorter tail."));
+  }
+}
+
+/// Right for loss ratios down to e^-depth.
+Solved solve_to_depth(const ContinuousQueue& queue, Int capacity, double depth) {
+  const Bmap& process = queue.arrivals();
+  check_work(queue, capacity);
+  const auto counts = service_counts(process, queue.service().law(), {capacity, negligible, depth});
+  Cycle cycle = cycle_of(process, left_behind(process, counts.ending, capacity), true);
+  const Matrix times = time_spent(cycle, counts.lasting, true);
+  const double lost = dot(times.data(), loss_rates(process, capacity).data(), times.size());
+  // One packet is accepted for each departure.
+  return {std::move(cycle), row_sums(times), lost / (1 + lost), negligible * std::exp(-depth)};
+}
+
+/// How rare a long run of arrivals may be and still matter depends on the answer, so a small one is redone.
+Solved solve_in_underload(const ContinuousQueue& queue, Int capacity) {
+  const double depth =
+      real(capacity) * (1 - queue.load()) < 1 ? shallow : std::clamp(0.1 * real(capacity), shallow, deepest);
+  Solved solved = solve_to_depth(queue, capacity, depth);
+  if (depth == deepest || solved.loss_ratio >= std::exp(-depth)) return solved;
+  return solve_to_depth(queue, capacity, std::min(deepest, -std::log(solved.loss_ratio)));
+}
+
+/// The content falls one packet at a time, so in overload it keeps near the top whatever the tail of the
+/// service. A smaller buffer that is never empty then gives the top of the real one.
+Solved solve_in_overload(const ContinuousQueue& queue, Int capacity) {
+  for (Int part = 512; 4 * part <= capacity; part *= 2) {
+    if (real(part) * (queue.load() - 1) < 10) continue;
+    Solved top = solve_to_depth(queue, part, shallow);
+    const double empty = top.content[0] / sum(top.content);
+    if (empty > 1e-40) continue;
+    const Int m = queue.arrivals().phases();
+    Cycle cycle{Vector(m), Matrix(capacity, m)};
+    assign(View(cycle.starts).row_range(capacity - part, part), top.cycle.starts);
+    top.content.insert(top.content.begin(), capacity - part, 0.0);
+    return {std::move(cycle), std::move(top.content), top.loss_ratio, top.left_out + empty};
+  }
+  return solve_to_depth(queue, capacity, shallow);
+}
+
+}  // namespace
+
+ContinuousResult solve_bounded(const ContinuousQueue& queue) {
+  const FlushDenormals flush;
+  const Int capacity = queue.capacity().value_or(0);
+  check_finite_size(chain_of(queue.arrivals(), capacity));
+  Solved solved = queue.load() > 1 ? solve_in_overload(queue, capacity) : solve_in_underload(queue, capacity);
+
+  Sum busy, waited;
+  for (Int n = 1; n <= capacity; ++n) {
+    busy += solved.content[n];
+    waited += real(n - 1) * solved.content[n];
+  }
+  const double utilization = busy.value() / (solved.content[0] + busy.value());
+  // The server is busy for as long as the accepted packets need.
+  const double residual = std::abs(1 - solved.loss_ratio - utilization / queue.load());
+  Diagnostics diagnostics{"matrix-analytic", 0, residual, solved.left_out, {}};
+  if (!(residual < 1e-8)) {
+    diagnostics.warnings.push_back(text("The flow of packets balances only to ", brief(residual),
+                                        ", so the result may have fewer digits than promised."));
+  }
+  const auto waiting =
+      waiting_by_ticks(queue, [cycle = std::move(solved.cycle)] { return cycle; }, waited.value());
+  Table content;
+  content.weights = std::move(solved.content);
+  return {Distribution(std::move(content)),
+          waiting_law(waiting),
+          delay_law(waiting),
+          solved.loss_ratio,
+          utilization,
+          std::move(diagnostics)};
+}
+
+}  // namespace burstq::detail

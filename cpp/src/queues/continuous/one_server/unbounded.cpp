@@ -1,0 +1,148 @@
+// The steady state of BMAP/G/1 without a capacity.
+
+#include <array>
+#include <cmath>
+
+#include "arrivals/bmap/rates.hpp"
+#include "burstq/errors.hpp"
+#include "chains/finite/blocks.hpp"
+#include "distributions/deferred.hpp"
+#include "queues/continuous/one_server/unbounded_chain.hpp"
+#include "queues/continuous/one_server/waiting.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+namespace {
+
+constexpr Int max_count = Int{1} << 22;
+constexpr double usual_floor = 1e-60;
+constexpr double lowest_floor = 1e-280;
+
+/// Whether the arrivals in one service can be listed until their probabilities fall below `floor`.
+bool can_list(const ContinuousQueue& queue, double floor) {
+  return queue.arrivals().rate() * queue.service().law().reach(floor, 1) <= 3000;
+}
+
+UnboundedChain listed_chain(const ContinuousQueue& queue, double floor) {
+  if (const Int largest = queue.arrivals().largest_batch(); largest <= max_count / 2) {
+    UnboundedChain chain(queue, {max_count, floor});
+    if (chain.counts.ending.last() < max_count / 2) return chain;
+  }
+  throw LimitError(text("More than ", max_count / 2, " packets may arrive in one service. Give the queue a ",
+                        "capacity, or count in larger units."));
+}
+
+/// Up to `beyond` levels past the table, and past where one batch and one service lead.
+Cycle listed_cycle(const Bmap& process, const UnboundedChain& chain, Int beyond) {
+  const Levels& levels = *chain.steady.levels;
+  const Int m = process.phases();
+  const Int size =
+      levels.table().pi.rows() + process.largest_batch() + chain.counts.ending.last() + beyond + 2;
+  check_entries(3 * real(size) * real(m), text("A table of ", size, " contents"), "Lower the load.");
+  Matrix left(size, m);
+  std::copy_n(levels.boundary().data(), m, left.data());
+  for (Int n = 1; n < size; ++n) levels.write(n, &left(n, 0));
+  return cycle_of(process, std::move(left), false);
+}
+
+Distribution listed_content(const ContinuousQueue& queue, const UnboundedChain& chain, double floor) {
+  const LevelTable& known = chain.steady.levels->table();
+  // The ratio of the tail is a root of A(z), and is right only if the counts left out are nothing at that z.
+  const Counts& ending = chain.counts.ending;
+  const bool resolved = known.period > 0 && std::log(floor) + known.decay * real(ending.last()) < -20;
+  const double ticks = Ticks(queue.arrivals(), 1).rate * queue.service().law().reach(lowest_floor, 1);
+  if (!resolved && floor > lowest_floor && can_list(queue, lowest_floor) && ticks < 1e5) {
+    return listed_content(queue, listed_chain(queue, lowest_floor), lowest_floor);
+  }
+  Table table;
+  table.weights =
+      row_sums(time_spent(listed_cycle(queue.arrivals(), chain, known.period), chain.counts.lasting, false));
+  table.weights.pop_back();  // its starts are not all there
+  table.period = known.period;
+  table.decay = known.decay;
+  table.floor = known.period > 0 ? (resolved ? 0 : 1e10 * floor) : 1e6 * std::max(known.remainder, floor);
+  if (resolved && known.tail) {
+    const Distribution content(table);
+    Int n = length(table.weights) - 1;
+    while (n > 0 && content.sf(n) < 1e-290) --n;
+    table.tail = Tail{std::exp(std::log(content.sf(n)) + known.decay * real(n)), known.tail->ratio};
+  }
+  return Distribution(std::move(table));
+}
+
+/// For each departure, the integrals over time of the packets that wait and of their square. Those are the
+/// packets that waited when the service began, and those that have come since.
+std::pair<double, double> waiting_packets(const Bmap& process, const UnboundedChain& chain) {
+  const Levels& levels = *chain.steady.levels;
+  const Int m = process.phases();
+  Vector idle = levels.boundary();
+  until_batch(process).solve_right(as_row(idle));
+  std::array<Vector, 3> before, since;
+  for (int p = 0; p < 3; ++p) {
+    before[p] = product(idle, weighted_batches(process, [&](double size) { return std::pow(size - 1, p); }));
+    since[p] = Vector(m);
+    for (Int k = 0; k <= chain.counts.lasting.last(); ++k) {
+      add_scaled(since[p].data(), std::pow(real(k), p), row_sums(chain.counts.lasting[k]).data(), m);
+    }
+  }
+  for (Int i = 0; i < m; ++i) {
+    before[0][i] += levels.moment(0)[i];
+    before[1][i] += levels.moment(1)[i] - levels.moment(0)[i];
+    before[2][i] += levels.moment(2)[i] - 2 * levels.moment(1)[i] + levels.moment(0)[i];
+  }
+  return {dot(before[1], since[0]) + dot(before[0], since[1]),
+          dot(before[2], since[0]) + 2 * dot(before[1], since[1]) + dot(before[0], since[2])};
+}
+
+using Laws = std::pair<Distribution, std::shared_ptr<const Waiting>>;
+
+Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const UnboundedChain>& chain) {
+  const double rate = queue.arrivals().rate();
+  const auto [wait, square] = waiting_packets(queue.arrivals(), *chain);
+  const double mean = queue.load() + rate * wait;
+  const double second = queue.load() + rate * (square + 2 * wait);
+  const Distribution content = deferred([queue, chain] { return listed_content(queue, *chain, usual_floor); },
+                                        {mean, second - mean * mean});
+  const bool many_ticks = Ticks(queue.arrivals(), 1).rate * queue.service().law().reach(1e-18, 1) > 1e4;
+  if (second > 200 * mean || many_ticks)
+    return {content, waiting_by_work(queue, chain->emptying(queue), wait)};
+  // A short queue is tabulated whole, which for constant service needs no inversion.
+  const auto cycle = [chain, process = queue.arrivals()] {
+    const LevelTable& known = chain->steady.levels->table();
+    return listed_cycle(process, *chain, known.period > 0 ? static_cast<Int>(70 / known.decay) : 0);
+  };
+  return {content, waiting_by_ticks(queue, cycle, wait)};
+}
+
+Laws long_tailed_laws(const ContinuousQueue& queue, const Emptying& emptying) {
+  const double wait = waiting_moment(queue, emptying, 1);
+  const double mean = queue.load() + queue.arrivals().rate() * wait;  // Little's law
+  return {long_tailed_content(queue, emptying, mean), waiting_by_work(queue, emptying, wait)};
+}
+
+}  // namespace
+
+ContinuousResult solve_unbounded(const ContinuousQueue& queue) {
+  const double load = queue.load();
+  // Rounding may leave a load of exactly 1 just below it.
+  if (load > 1 - 1e-13) {
+    throw UnstableQueueError(
+        text("The load is ", load, ", so the queue has no steady state. Shorten the service, ",
+             "lower the rate of arrivals, or give the queue a capacity."),
+        std::max(load, 1.0));
+  }
+  const bool listed = can_list(queue, usual_floor);
+  const auto chain = std::make_shared<const UnboundedChain>(listed ? listed_chain(queue, usual_floor)
+                                                                   : lumped_chain(queue, 128));
+  Diagnostics diagnostics = chain->steady.diagnostics;
+  diagnostics.method = "matrix-analytic";
+  const auto [content, waiting] =
+      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->emptying(queue));
+  if (1 - load < 1e-7 && diagnostics.warnings.empty()) {
+    diagnostics.warnings.push_back(
+        text("At a load of ", load, " rounding leaves the moments fewer than 8 digits."));
+  }
+  return {content, waiting_law(waiting), delay_law(waiting), 0, load, std::move(diagnostics)};
+}
+
+}  // namespace burstq::detail

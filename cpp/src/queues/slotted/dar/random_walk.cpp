@@ -1,0 +1,32 @@
+// Counts come in runs of one value. Within a run the backlog moves one way only, so from the start of one run
+// to the next it is a reflected walk. A run starts independently of the backlog, so that walk's law is the
+// backlog's.
+
+#include "burstq/dar_queue.hpp"
+#include "chains/walk/bounded.hpp"
+#include "queues/slotted/dar/model.hpp"
+
+namespace burstq {
+namespace {
+
+using namespace detail;
+
+DarBacklog unbounded_by_walk(const DarModel& model) {
+  UnboundedWalk walk = solve_unbounded_walk(model.steps(), model.tail_root());
+  return {std::move(walk.levels), walk.tail, 0, std::move(walk.diagnostics)};
+}
+
+DarBacklog bounded_by_walk(const DarModel& model, Int top) {
+  BoundedWalk walk = solve_bounded_walk(model.steps(), top);
+  return {std::move(walk.levels), std::nullopt, (1 - model.beta) * walk.overflow,
+          std::move(walk.diagnostics)};
+}
+
+}  // namespace
+
+SlottedResult solve_random_walk(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  return solve_dar(DarModel(arrivals, queue, "The random walk"),
+                   {"random-walk", unbounded_by_walk, bounded_by_walk});
+}
+
+}  // namespace burstq

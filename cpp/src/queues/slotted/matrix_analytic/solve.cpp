@@ -1,0 +1,165 @@
+// Cuts the arrivals and the service to what a block solver needs, and checks that the cut did no harm.
+
+#include "burstq/matrix_analytic.hpp"
+
+#include <cmath>
+
+#include "burstq/dar.hpp"
+#include "burstq/errors.hpp"
+#include "distributions/model.hpp"
+#include "queues/slotted/basics/checks.hpp"
+#include "queues/slotted/dar/model.hpp"
+#include "queues/slotted/matrix_analytic/queue.hpp"
+#include "support/text.hpp"
+
+namespace burstq {
+namespace {
+
+using namespace detail;
+
+constexpr double usual_tolerance = 1e-22;
+constexpr double least_tolerance = 1e-306;
+// A bounded law with no more values than this is cheap enough to keep whole.
+constexpr double few_values = 64;
+constexpr Int max_service = 1'000'000;
+// Up to these sizes a deeper cut costs a fraction of a second.
+constexpr double cheap_entries = 2e5;
+constexpr Int cheap_service = 3000;
+
+/// Where to cut a law so that its mean falls by `tolerance` at most; `limit` if that comes first.
+Int cut_point(const Distribution& law, double tolerance, Int limit) {
+  if (const double highest = law.support().second; highest <= few_values)
+    return std::min(static_cast<Int>(highest), limit);
+  return std::min(least_with_excess(law, 1, limit, tolerance), limit);
+}
+
+struct CutQueue {
+  MarkovQueue queue;
+  Int most;
+  double extra_packets;  ///< per slot, above `most`
+  double extra_slots;    ///< per service, above the longest that is kept
+};
+
+CutQueue cut_at(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
+  const Distribution counts = arrivals.marginal();
+  const Int capacity = queue.capacity.value_or(largest_count);
+  const Int most = cut_point(counts, tolerance, capacity);
+  const Int longest = cut_point(queue.service, tolerance, max_service + 1);
+  if (longest > max_service) {
+    throw LimitError(
+        text("Service times above ", max_service, " slots still matter. Use longer slots, or simulate."));
+  }
+  const double extra_packets = counts.model().excess(most);
+  const double extra_slots = queue.service.model().excess(longest);
+  // Packets beyond the capacity are lost in any case, so holding the counts there leaves nothing out.
+  const Cut cut{(most < capacity ? extra_packets : 0) + extra_slots, false};
+  return {{arrivals.as_dbmap(most),
+           weights_of(queue.service, 1, longest),
+           queue.servers,
+           queue.capacity,
+           tolerance,
+           cut,
+           {}},
+          most,
+          extra_packets,
+          extra_slots};
+}
+
+MarkovAnswer solve(const MarkovQueue& queue) {
+  MarkovAnswer answer = queue.service.end() == 2 ? solve_one_slot(queue) : solve_one_server(queue);
+  answer.result.diagnostics.truncated_mass += queue.cut.mass;
+  return answer;
+}
+
+/// The cuts recede until they have no part in the decay of the tail, for as long as that is cheap. Otherwise
+/// the result has no `tail`.
+MarkovAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
+  const MarkovQueue first = cut_at(arrivals, queue, tolerance).queue;
+  for (MarkovQueue each = first; arrivals.has_finite_memory();) {
+    const TailDecay decay = tail_decay(each.arrivals, each.service, queue.servers);
+    const Int most = length(each.arrivals.blocks()) - 1;
+    const Int longest = each.service.end() - 1;
+    const auto [per_slot, per_packet] = decay;
+    const double counts =
+        std::log(arrivals.marginal().sf(most)) + per_packet * real(most + 1) - per_slot * real(queue.servers);
+    const double service = std::log(queue.service.sf(longest)) + per_slot * real(longest + 1) - per_packet;
+    if (std::max(counts, service) < log_negligible_share) {
+      each.cut.geometric = true;
+      each.decay = decay;
+      return solve(each);
+    }
+    const double entries = real(most) * real(longest) * std::pow(real(each.arrivals.phases()), 2);
+    if (each.tolerance <= least_tolerance || entries > cheap_entries || longest > cheap_service) break;
+    const double deeper = std::max(each.tolerance * std::sqrt(each.tolerance), least_tolerance);
+    if (cut_point(queue.service, deeper, 2 * cheap_service) == 2 * cheap_service) break;
+    each = cut_at(arrivals, queue, deeper).queue;
+  }
+  return solve(first);
+}
+
+/// A packet more causes at most one more loss, and so does each arrival in a slot more of service. The loss
+/// that is found is a lower bound, and may be a poor one, so the cuts recede by stages until that doubt is
+/// small beside it.
+MarkovAnswer with_receding_cuts(const SlottedArrivals& arrivals, const SlottedQueue& queue,
+                                double tolerance) {
+  for (;;) {
+    const auto [cut_queue, most, extra_packets, extra_slots] = cut_at(arrivals, queue, tolerance);
+    MarkovAnswer answer = solve(cut_queue);
+    double doubt = has_one_slot_service(queue) ? 0 : (extra_slots + tolerance) * answer.accepted * real(most);
+    (most == queue.capacity ? answer.lost : doubt) += extra_packets;
+    if (doubt <= 1e-8 * answer.lost || tolerance <= least_tolerance) return answer;
+    const double factor = std::max(1e-9 * answer.lost / doubt, std::sqrt(tolerance));
+    tolerance = std::max(tolerance * factor, least_tolerance);
+  }
+}
+
+/// A light load has small answers, and a heavy one magnifies what is left out.
+double tolerance_for(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  const Distribution counts = arrivals.marginal();
+  const double busy = has_one_slot_service(queue) ? counts.sf(queue.servers) : std::pow(counts.sf(0), 2);
+  return std::max(usual_tolerance * busy * (queue.capacity ? 1 : 1 - queue.load(counts.mean())),
+                  least_tolerance);
+}
+
+/// A sum with a heavy tail has no listed law. Counts above the capacity need none: their excess is simply
+/// lost.
+MarkovAnswer bounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, Int capacity) {
+  double tolerance = 0;
+  try {
+    tolerance = tolerance_for(arrivals, queue);
+  } catch (const LimitError&) {
+    const Dbmap held = arrivals.as_dbmap(capacity);
+    MarkovAnswer answer = with_receding_cuts(held, queue, tolerance_for(held, queue));
+    answer.lost += arrivals.rate() - held.rate();
+    // That difference has rounding of its own.
+    if (answer.lost < 1e-8 * arrivals.rate()) throw;
+    return answer;
+  }
+  return with_receding_cuts(arrivals, queue, tolerance);
+}
+
+}  // namespace
+
+SlottedResult solve_matrix_analytic(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  queue.check();
+  const bool one_slot = has_one_slot_service(queue);
+  const auto* const dar = dynamic_cast<const Dar*>(&arrivals);
+  if (dar != nullptr && dar->order() == 1 && one_slot) return solve_embedded_chain(*dar, queue);
+  if (!one_slot && queue.servers > 1) {
+    throw UnsupportedModelError(
+        text("The block method takes one-slot service or one server, and this queue has ", queue.servers,
+             " servers with longer service."));
+  }
+  const double rate = arrivals.rate();
+  const double load = queue.load(rate);
+  check_stable(queue, load);
+
+  auto [result, accepted, lost] = queue.capacity ? bounded(arrivals, queue, *queue.capacity)
+                                                 : unbounded(arrivals, queue, tolerance_for(arrivals, queue));
+  if (queue.capacity && lost > 0) result.loss_ratio = rate == infinity ? 1 : std::min(lost / rate, 1.0);
+  result.utilization = std::min(queue.capacity ? queue.load(accepted) : load, 1.0);
+  result.diagnostics.method = "matrix-analytic";
+  return std::move(result);
+}
+
+}  // namespace burstq

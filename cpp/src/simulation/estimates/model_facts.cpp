@@ -1,0 +1,157 @@
+#include "simulation/estimates/model_facts.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "arrivals/on_off/alternating.hpp"
+#include "burstq/dar.hpp"
+#include "burstq/dbmap.hpp"
+#include "burstq/errors.hpp"
+#include "burstq/superposition.hpp"
+#include "distributions/model.hpp"
+
+namespace burstq::detail {
+namespace {
+
+/// A queue can be simulated even where describing it is past a limit.
+template <class Work>
+std::optional<double> if_within_reach(const Work& work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+template <class Law>
+double least_infinite_order(const Law& law) {
+  if (law.var() == infinity) return 2;
+  return if_within_reach([&] { return law.moment(3); }) == infinity ? 3 : infinity;
+}
+
+template <class Law>
+void describe_service(const Law& law, Int servers, ModelFacts& facts) {
+  facts.speed = real(servers) / law.mean();
+  facts.service_order = least_infinite_order(law);
+  facts.service_scv = law.var() / law.mean() / law.mean();
+}
+
+/// As for any autoregression, from the first p correlations. Summing them all takes seconds at a high order.
+double long_run_variance_of(const Dar& process) {
+  std::vector<Int> lags(process.lags().size());
+  std::iota(lags.begin(), lags.end(), 1);
+  const std::vector<double> acf = process.acf(lags);
+  const double beta = process.beta();
+  const double explained = beta * std::inner_product(acf.begin(), acf.end(), process.lags().begin(), 0.0);
+  return process.marginal().var() * (1 - explained) / (1 - beta) / (1 - beta);
+}
+
+/// A run of L counts that pass the servers by e builds a triangle of backlog, of area (e + e^2 / spare) L^2
+/// / 2. At a light load the few largest of these make the mean content.
+double content_scatter_of(const Dar& process, Int servers, double room) {
+  const Distribution counts = process.marginal();
+  const double spare = real(servers) - counts.mean(), beta = process.beta(), run = 1 / (1 - beta);
+  if (!(spare > 0)) return 0;
+  double areas = 0, squares = 0;
+  for (Int low = 0; low < largest_count && counts.sf(servers + low) > 1e-9; low += 1 + low / 8) {
+    const double chance = counts.sf(servers + low) - counts.sf(servers + low + 1 + low / 8);
+    const double excess = std::min(real(low + 1) + std::floor(real(low) / 8) / 2, room),
+                 area = (excess + excess * excess / spare) / 2;
+    areas += chance * area;
+    squares += chance * area * area;
+  }
+  const double content = counts.model().excess(0) + areas * run * (1 + beta);
+  const double variance = squares * run * run * run * (1 + beta) * (1 + beta * (10 + beta));
+  return squares > 0 ? variance / content / content : 0;
+}
+
+/// Looks at each source by itself, which is far cheaper than the law of their sum.
+void inspect_source(const SlottedArrivals& source, double copies, Int peak, ModelFacts& facts) {
+  if (const auto* sum = dynamic_cast<const Superposition*>(&source)) {
+    for (const auto& part : sum->parts())
+      inspect_source(*part.source, copies * real(part.copies), peak, facts);
+    return;
+  }
+  const Distribution counts = source.marginal();
+  const auto* dar = dynamic_cast<const Dar*>(&source);
+  facts.sends |= counts.mean() > 0;
+  facts.wild_counts |= counts.var() == infinity;
+  if (dar != nullptr) {
+    facts.sends |= counts.support().second > 0;
+    facts.removes |= counts.support().first < 0;
+    facts.count_order = std::min(facts.count_order, least_infinite_order(counts));
+  }
+  // The law of a count of trains takes long to work out.
+  if (dar != nullptr || dynamic_cast<const Dbmap*>(&source) != nullptr ||
+      dynamic_cast<const Alternating*>(&source) != nullptr) {
+    facts.beyond_peak += copies * counts.model().excess(peak);
+  }
+  const std::optional<double> variance = if_within_reach([&] {
+    if (counts.var() == 0 || counts.var() == infinity) return counts.var();
+    return dar != nullptr ? long_run_variance_of(*dar) : source.variance_rate({infinity})[0];
+  });
+  facts.variance_rate = facts.variance_rate && variance
+                            ? std::optional(*facts.variance_rate + copies * *variance)
+                            : std::nullopt;
+}
+
+}  // namespace
+
+// As for Brownian motion with this drift and variance: reflected at 0, or where that is quicker, at two
+// walls.
+double ModelFacts::memory() const {
+  const double variance = variance_rate.value_or(0) + std::max(rate, 0.0) * service_scv;
+  // A periodic source has no variance but for rounding.
+  if (!(variance > 1e-9 * std::abs(rate) && variance < infinity)) return 0;
+  const double drift = speed * (1 - load);
+  // At a light load the queue outlasts the bursts of its source instead.
+  return std::max(std::min(2 * variance / (drift * drift), 0.4 * room * room / variance), 2 * source_memory);
+}
+
+ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak) {
+  ModelFacts facts;
+  facts.unit = "slots";
+  facts.bounded = queue.capacity.has_value();
+  facts.variance_rate = 0;
+  inspect_source(arrivals, 1, std::llround(peak), facts);
+  facts.rate = arrivals.rate();
+  facts.load = queue.load(facts.rate);
+  if (facts.removes && queue.max_removed) {
+    facts.load = if_within_reach([&] { return queue.load(arrivals.marginal()); }).value_or(facts.load);
+  }
+  describe_service(queue.service, queue.servers, facts);
+  if (queue.capacity) facts.room = real(std::max<Int>(*queue.capacity - queue.servers, 0));
+  if (const double spread = arrivals.marginal().var(); spread > 0 && spread < infinity) {
+    facts.source_memory = facts.variance_rate.value_or(0) / spread;
+  }
+  if (const auto* dar = dynamic_cast<const Dar*>(&arrivals);
+      dar != nullptr && dar->order() == 1 && queue.service.support().second == 1) {
+    facts.content_scatter = content_scatter_of(*dar, queue.servers, facts.room);
+  }
+  return facts;
+}
+
+ModelFacts facts_of(const ContinuousQueue& queue, double peak) {
+  ModelFacts facts;
+  facts.unit = "batches";
+  facts.bounded = queue.capacity().has_value();
+  facts.rate = queue.arrivals().rate();
+  facts.load = queue.load();
+  facts.sends = true;
+  const Bmap& arrivals = queue.arrivals();
+  for (auto block = arrivals.blocks().upper_bound(std::llround(peak)); block != arrivals.blocks().end();
+       ++block) {
+    for (Int i = 0; i < arrivals.phases(); ++i) {
+      const double* row = block->second.data() + i * arrivals.phases();
+      facts.beyond_peak += (real(block->first) - peak) * arrivals.stationary()[i] *
+                           std::accumulate(row, row + arrivals.phases(), 0.0);
+    }
+  }
+  facts.variance_rate = if_within_reach([&] { return arrivals.idc({infinity})[0] * facts.rate; });
+  describe_service(queue.service().distribution(), 1, facts);
+  if (const auto capacity = queue.capacity()) facts.room = real(*capacity - 1);
+  return facts;
+}
+
+}  // namespace burstq::detail

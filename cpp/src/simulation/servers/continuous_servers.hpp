@@ -1,0 +1,59 @@
+#pragma once
+
+// The server of a continuous queue, run batch by batch. Neither kind keeps a list of the packets that wait.
+
+#include <array>
+#include <utility>
+
+#include "burstq/continuous_queue.hpp"
+#include "simulation/estimates/count_histogram.hpp"
+#include "simulation/estimates/run_plan.hpp"
+#include "simulation/estimates/time_histogram.hpp"
+
+namespace burstq::detail {
+
+class ServiceSampler;
+
+/// With constant service `delay` stays empty, since it follows from `waiting`.
+struct TimeTallies {
+  CountHistogram content;
+  TimeHistogram waiting, delay;
+};
+
+/// With constant service the content follows from the work, so departures need not be followed.
+class ConstantServer {
+ public:
+  explicit ConstantServer(const ContinuousQueue& queue);
+  RunTotals run(const Batch* batches, Int count, TimeTallies& seen);
+
+ private:
+  /// Follows the work, and lists what each batch found and how many of its packets were accepted.
+  RunTotals follow(const Batch* batches, Int count);
+
+  double service_;
+  Int capacity_;
+  double work_ = 0;  // in services
+  bool singles_;
+  std::array<double, run_block> found_{};
+  std::array<Int, run_block> accepted_{};
+};
+
+/// Draws each service twice, from two copies of one stream: when the packet arrives, for the waits of those
+/// behind it, and when it starts, for the content.
+class RandomServer {
+ public:
+  RandomServer(const ContinuousQueue& queue, Random& random);
+  RunTotals run(const Batch* batches, Int count, TimeTallies& seen);
+
+ private:
+  const ServiceSampler& sampler_;
+  bool atomic_;
+  Int capacity_;
+  Random at_arrival_;
+  Random at_start_;
+  Int content_ = 0;
+  double next_departure_ = 0;  // both from the last arrival
+  double last_departure_ = 0;
+};
+
+}  // namespace burstq::detail

@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 
 import bmap_losses
+import multiplexer
 import numpy as np
 import zero_regenerative
 from matplotlib.figure import Figure
 from scipy import stats
 
 import burstq as bq
-import multiplexer
 
 
 def solved(marginal, beta, **queue):

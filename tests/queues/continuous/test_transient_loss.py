@@ -148,7 +148,7 @@ def test_refusals(ask, error, message):
 
 
 def test_the_script_reproduces_the_paper(capsys):
-    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "examples" / "bmap_losses.py"))
+    script = runpy.run_path(str(Path(__file__).parents[3] / "docs" / "examples" / "bmap_losses.py"))
     for name, printed in script["TABLE_1"].items():
         found = [script["loss_ratio"](script["SOURCES"][name], load, 50) for load in script["LOADS"]]
         assert_allclose(found, printed, atol=7e-6, rtol=0)

@@ -176,7 +176,7 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
 
 
 def test_the_gallery_draws_every_picture_of_the_manual(tmp_path, monkeypatch):
-    docs = Path(__file__).parents[1] / "docs"
+    docs = Path(__file__).parents[2] / "docs"
     monkeypatch.syspath_prepend(docs / "examples")
     runpy.run_path(str(docs / "examples/gallery.py"))["main"](tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in (docs / "images").iterdir()}

@@ -54,7 +54,7 @@ def test_very_many_thin_sources_are_poisson(sources):
 
 
 def test_the_papers_examples(capsys):
-    script = Path(__file__).parents[2] / "docs" / "examples" / "multiplexer.py"
+    script = Path(__file__).parents[3] / "docs" / "examples" / "multiplexer.py"
     names = runpy.run_path(str(script), run_name="__main__")
     printed = capsys.readouterr().out
     assert printed.count("Figure") == 6

@@ -13,7 +13,7 @@ from burstq._cli.options import QUANTILE, Decorator, Parsed, bundled, exact
 from burstq._cli.output import note
 from burstq._cli.slots import Slot
 from burstq._errors import LimitError, ModelError, UnsupportedModelError
-from burstq._queues.result import Result, figure
+from burstq._queues.results.result import Result, figure
 
 _USUAL_QUANTILE = 0.99
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from burstq._cli.measured import Measured
     from burstq._cli.measures import Question
     from burstq._distribution import Distribution
-    from burstq._queues.result import Result
+    from burstq._queues.results.result import Result
 
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 

@@ -14,7 +14,7 @@ from burstq._convert import Ints
 from burstq._errors import ModelError
 from burstq._laws import Tabulated
 from burstq._queues import SlottedQueue, replay
-from burstq._queues.result import Result
+from burstq._queues.results.result import Result
 from burstq._sizing import max_sources, min_capacity, min_servers
 from burstq._sizing.variants import Queue, varied
 

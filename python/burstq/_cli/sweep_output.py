@@ -13,7 +13,7 @@ from burstq._cli.measures import Question
 from burstq._cli.output import in_options, note, plain, print_json, print_table
 from burstq._cli.stored import shown_load
 from burstq._files import write_whole
-from burstq._queues.result import figure
+from burstq._queues.results.result import figure
 from burstq._sweep.grid import ERROR
 
 _MOST_FAILURES_SHOWN = 3

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._convert import Ints, as_counts
+from burstq._fidelity import CLOSE, Row
 from burstq._fitting.comparing import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._fitting.curves import Curve, approximated, replayed
 from burstq._fitting.misfit import Misfit
 from burstq._fitting.phases import Groups
-from burstq._fitting.report import CLOSE, Row
 from burstq._fitting.simple import balancing_beta, repeat_probability
 from burstq._fitting.tuning import tuned
 from burstq._laws import Tabulated

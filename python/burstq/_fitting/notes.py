@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from burstq._convert import Floats, Ints
+from burstq._fidelity import rough
 from burstq._fitting.curves import replayed
-from burstq._fitting.report import rough
 
 _FEWEST_SLOTS = 100
 _BLOCKS = 20

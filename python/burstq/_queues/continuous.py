@@ -13,9 +13,9 @@ from burstq._convert import Seed, as_bound, as_floats
 from burstq._diagnostics import report
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike, ServiceTime, as_service_time
-from burstq._queues.continuous_result import ContinuousResult, TransientLoss
 from burstq._queues.methods import Method, solve_by
-from burstq._queues.simulation import ContinuousSimulation
+from burstq._queues.results.continuous import ContinuousResult, TransientLoss
+from burstq._queues.results.simulated import ContinuousSimulation
 from burstq._value import Arguments, Value, brief
 
 

@@ -8,8 +8,8 @@ from burstq import _core
 from burstq._arrivals import as_arrivals
 from burstq._convert import Seed, as_counts, as_seed
 from burstq._laws import LawLike
+from burstq._queues.results.slotted import SlottedResult
 from burstq._queues.slotted import SlottedQueue
-from burstq._queues.slotted_result import SlottedResult
 
 # Built once: it would be half the cost of a short replay.
 _NO_ARRIVALS = as_arrivals(0, "arrivals")

@@ -11,8 +11,8 @@ from burstq._convert import Seed, as_bound, as_int
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.moments import or_moments, solve_moments, where_modest
-from burstq._queues.simulation import SlottedSimulation
-from burstq._queues.slotted_result import SlottedResult
+from burstq._queues.results.simulated import SlottedSimulation
+from burstq._queues.results.slotted import SlottedResult
 from burstq._value import Arguments, Value
 
 _ONE_SLOT = Tabulated({1: 1.0})

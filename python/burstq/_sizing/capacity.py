@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from burstq._core import largest_count
 from burstq._errors import LimitError, ModelError
-from burstq._queues.result import Result
+from burstq._queues.results.result import Result
 from burstq._sizing.extremes import can_stay_busy, peak_content
 from burstq._sizing.judging import ROUNDING, Verdict, judge, judge_result
 from burstq._sizing.search import Search

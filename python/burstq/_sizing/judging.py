@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from burstq._distribution import Distribution
 from burstq._errors import BurstqError, ConvergenceError, LimitError, UnsupportedModelError
-from burstq._queues.result import Result
+from burstq._queues.results.result import Result
 from burstq._sizing.bounds import late_share_of_a_dar, share_beyond
 from burstq._sizing.extremes import peak_content
 from burstq._sizing.targets import Targets

@@ -13,8 +13,8 @@ from burstq._distribution import Distribution
 from burstq._errors import ModelError
 from burstq._laws import as_law
 from burstq._laws.scipy_family import is_scipy_distribution
-from burstq._queues.result import Result
-from burstq._queues.slotted_result import SlottedResult
+from burstq._queues.results.result import Result
+from burstq._queues.results.slotted import SlottedResult
 from burstq._time_distribution import TimeDistribution
 from burstq._value import brief
 from burstq.plot._canvas import Slot, canvas, draw, finish, labelled, on_log_scale, time_axis

@@ -12,7 +12,7 @@ from burstq._arrivals import BMAP
 from burstq._convert import as_floats, as_ints
 from burstq._errors import ModelError
 from burstq._queues import ContinuousQueue, SlottedQueue
-from burstq._queues.continuous_result import TransientLoss
+from burstq._queues.results.continuous import TransientLoss
 from burstq._sizing.variants import Queue, as_queue, varied
 from burstq.plot._canvas import canvas, draw, finish, labelled, on_log_scale
 

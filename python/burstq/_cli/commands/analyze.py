@@ -17,7 +17,7 @@ from burstq._cli.stored import QueueOptions, queue_settings, say_queue
 from burstq._errors import UnstableQueueError
 from burstq._laws import Geometric
 from burstq._queues import SlottedQueue, replay
-from burstq._queues.result import Result
+from burstq._queues.results.result import Result
 from burstq._sizing.variants import varied
 
 _DEMO_TRAFFIC, _DEMO_SLOTS, _DEMO_SEED, _DEMO_SERVERS = DAR(Geometric(2.7), beta=0.7), 200_000, 1, 5

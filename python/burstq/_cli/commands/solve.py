@@ -25,8 +25,8 @@ from burstq._cli.stored import (
     slot_option,
 )
 from burstq._errors import UnsupportedModelError
-from burstq._queues.result import figure
-from burstq._queues.simulation import Simulation
+from burstq._queues.results.result import figure
+from burstq._queues.results.simulated import Simulation
 
 _plot_option = plot_option("the tails of the wait and of the number in the system")
 

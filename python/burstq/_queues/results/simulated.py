@@ -14,8 +14,8 @@ from burstq._convert import Floats, Ints, Seed, as_int, as_seed
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError
-from burstq._queues.result import COLUMNS, Result, figure
-from burstq._queues.slotted_result import SlottedFields
+from burstq._queues.results.result import COLUMNS, Result, figure
+from burstq._queues.results.slotted import SlottedFields
 from burstq._time_distribution import TimeDistribution
 from burstq._value import brief
 

@@ -12,8 +12,8 @@ from burstq._convert import Floats, Ints, as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError, UnsupportedModelError
-from burstq._queues.fields import fields_of
-from burstq._queues.result import Result
+from burstq._queues.results.result import Result
+from burstq._queues.results.sources import fields_of
 
 if TYPE_CHECKING:
     from burstq._queues.slotted import SlottedQueue

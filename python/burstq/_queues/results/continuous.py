@@ -10,7 +10,7 @@ from burstq._convert import Floats, read_only
 from burstq._diagnostics import Diagnostics, report
 from burstq._distribution import Distribution
 from burstq._errors import LimitError
-from burstq._queues.result import Result, figure
+from burstq._queues.results.result import Result, figure
 from burstq._time_distribution import TimeDistribution
 from burstq._value import Immutable
 

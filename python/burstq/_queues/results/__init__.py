@@ -1,0 +1,1 @@
+"""Solved, simulated and transient results. They know only the base of the queues."""

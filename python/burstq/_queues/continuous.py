@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import numbers
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from burstq import _core
 from burstq._arrivals import BMAP, SlottedArrivals
-from burstq._convert import Seed, as_bound, as_floats
+from burstq._convert import Seed, as_floats
 from burstq._diagnostics import report
 from burstq._errors import ModelError
-from burstq._laws.service_time import ServiceLike, ServiceTime, as_service_time
+from burstq._laws.service_time import ServiceLike, ServiceTime
+from burstq._queues.base import Form, Option, Queue
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.results.continuous import ContinuousResult, TransientLoss
 from burstq._queues.results.simulated import ContinuousSimulation
-from burstq._value import Arguments, Value, brief
+from burstq._value import brief
 
 
-class ContinuousQueue(Value):
+class ContinuousQueue(Queue):
     """BMAP/G/1/N: one server that takes packets first come, first served.
 
     `service` is a time, a dict {time: probability}, a PhaseType, or a frozen continuous law of SciPy.
@@ -28,6 +30,12 @@ class ContinuousQueue(Value):
     >>> round(ContinuousQueue(BMAP.poisson(1.0), service=1.0, capacity=10).solve().loss_ratio, 6)
     0.050847
     """
+
+    service = Option[ServiceTime](Form.TIME, "The law of a packet's service time.")
+    capacity = Option[int | None](Form.LIMIT, "The most packets that it holds, those in service included.")
+
+    _arrivals: BMAP
+    _core: _core.continuous.Queue
 
     def __init__(self, arrivals: BMAP, *, service: ServiceLike, capacity: int | None = None) -> None:
         if isinstance(arrivals, SlottedArrivals):
@@ -40,24 +48,13 @@ class ContinuousQueue(Value):
                 f"arrivals is {brief(arrivals)}. Give a BMAP, such as BMAP.poisson(rate); "
                 "counts by slot go to a SlottedQueue."
             )
-        self._arrivals, self._service = arrivals, as_service_time(service)
-        self._capacity = as_bound(capacity, "capacity")
-        self._core = _core.continuous.Queue(arrivals._core, self._service._service, self._capacity)
+        self._hold(arrivals, service=service, capacity=capacity)
+        self._core = _core.continuous.Queue(arrivals._core, self.service._service, self.capacity)
 
     @property
     def arrivals(self) -> BMAP:
         """The arrival process."""
         return self._arrivals
-
-    @property
-    def service(self) -> ServiceTime:
-        """The law of a packet's service time."""
-        return self._service
-
-    @property
-    def capacity(self) -> int | None:
-        """The most packets that the queue holds, the one in service included."""
-        return self._capacity
 
     @property
     def load(self) -> float:
@@ -66,7 +63,7 @@ class ContinuousQueue(Value):
 
     def solve(self, *, method: str = "auto") -> ContinuousResult:
         """The exact steady state."""
-        return ContinuousResult(solve_by(_METHODS, method, self), self)
+        return ContinuousResult(self._solve(method), self, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> ContinuousSimulation:
         """Estimates of the fields of `solve` from n batches, after a warm-up, with 95% intervals.
@@ -83,7 +80,7 @@ class ContinuousQueue(Value):
         """
         instants = as_floats(times, "times")
         *tables, diagnostics = self._core.transient_loss(instants)
-        shape = (*instants.shape, (self._capacity or 0) + 1, self._arrivals.phases)
+        shape = (*instants.shape, (self.capacity or 0) + 1, self._arrivals.phases)
         return TransientLoss(instants, [np.reshape(table, shape) for table in tables], report(diagnostics))
 
     def loss_transform(self, s: complex) -> NDArray[np.complex128]:
@@ -92,9 +89,8 @@ class ContinuousQueue(Value):
             raise ModelError(f"s is {brief(s)}. Give one real or complex number.")
         return self._core.loss_transform(complex(s))
 
-    def _arguments(self) -> Arguments:
-        capacity = {} if self._capacity is None else {"capacity": self._capacity}
-        return (self._arrivals,), {"service": self._service._as_given(), **capacity}
+    def _solve(self, method: str) -> Any:
+        return solve_by(_METHODS, method, self)
 
 
 def _matrix_analytic(queue: ContinuousQueue) -> _core.continuous.Result:

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from burstq import _core
 from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
-from burstq._convert import Seed, as_bound, as_int
-from burstq._laws import Law, LawLike, Tabulated, as_law
+from burstq._convert import Seed
+from burstq._laws import Law, LawLike
+from burstq._queues.base import Form, Option, Queue
 from burstq._queues.methods import Method, solve_by
 from burstq._queues.moments import or_moments, solve_moments, where_modest
 from burstq._queues.results.simulated import SlottedSimulation
 from burstq._queues.results.slotted import SlottedResult
-from burstq._value import Arguments, Value
-
-_ONE_SLOT = Tabulated({1: 1.0})
 
 
-class SlottedQueue(Value):
+class SlottedQueue(Queue):
     """Servers that take packets first come, first served. With X packets arriving in a slot:
 
         content = clip(backlog + max(X, -max_removed), 0, capacity)      # the excess is lost
@@ -27,6 +26,14 @@ class SlottedQueue(Value):
     `arrivals` is a process, or a law for independent counts. `service` is a law of whole slots. `capacity`
     counts those in service. A negative count removes packets, at most `max_removed` of them.
     """
+
+    servers = Option[int](Form.WHOLE, "The number of servers.", always_shown=True)
+    service = Option[Law](Form.SLOTS, "The law of a packet's service, in slots.")
+    capacity = Option[int | None](Form.LIMIT, "The most packets that it holds, those in service included.")
+    max_removed = Option[int | None](Form.LIMIT, "The most packets that a negative count removes.")
+
+    _arrivals: SlottedArrivals
+    _core: _core.slotted.Queue
 
     def __init__(
         self,
@@ -37,14 +44,9 @@ class SlottedQueue(Value):
         capacity: int | None = None,
         max_removed: int | None = None,
     ) -> None:
-        self._arrivals = as_arrivals(arrivals, "arrivals")
-        self._servers = as_int(servers, "servers")
-        self._service = _ONE_SLOT if type(service) is int and service == 1 else as_law(service, "service")
-        self._capacity = as_bound(capacity, "capacity")
-        self._max_removed = as_bound(max_removed, "max_removed")
-        self._core = _core.slotted.Queue(
-            self._servers, self._service._core, self._capacity, self._max_removed
-        )
+        process = as_arrivals(arrivals, "arrivals")
+        self._hold(process, servers=servers, service=service, capacity=capacity, max_removed=max_removed)
+        self._core = _core.slotted.Queue(self.servers, self.service._core, self.capacity, self.max_removed)
 
     @property
     def arrivals(self) -> SlottedArrivals:
@@ -52,36 +54,15 @@ class SlottedQueue(Value):
         return self._arrivals
 
     @property
-    def servers(self) -> int:
-        """The number of servers."""
-        return self._servers
-
-    @property
-    def service(self) -> Law:
-        """The law of a packet's service, in slots."""
-        return self._service
-
-    @property
-    def capacity(self) -> int | None:
-        """The most packets that the queue holds, those in service included."""
-        return self._capacity
-
-    @property
-    def max_removed(self) -> int | None:
-        """The most packets that a negative count removes."""
-        return self._max_removed
-
-    @property
     def load(self) -> float:
         """E[max(X, -max_removed)] E[service] / servers. Without a capacity, it must be below 1."""
-        if self._max_removed is None:
+        if self.max_removed is None:
             return self._core.load(self._arrivals.rate)
         return self._core.load(self._arrivals.marginal._core)
 
     def solve(self, *, method: str = "auto") -> SlottedResult:
         """The exact steady state, by the first method that fits or by the one named."""
-        table = _AUTO if isinstance(method, str) and method == "auto" else _METHODS
-        return SlottedResult(solve_by(table, method, self), self)
+        return SlottedResult(self._solve(method), self, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> SlottedSimulation:
         """Estimates of the fields of `solve` from n slots, after a warm-up, with 95% intervals.
@@ -94,14 +75,8 @@ class SlottedQueue(Value):
         """
         return SlottedSimulation(self, n, seed)
 
-    def _arguments(self) -> Arguments:
-        options = {
-            "servers": self._servers,
-            "service": None if self._service == _ONE_SLOT else self._service,
-            "capacity": self._capacity,
-            "max_removed": self._max_removed,
-        }
-        return (self._arrivals,), {name: value for name, value in options.items() if value is not None}
+    def _solve(self, method: str) -> Any:
+        return solve_by(_AUTO if isinstance(method, str) and method == "auto" else _METHODS, method, self)
 
 
 _METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (

@@ -6,7 +6,7 @@ from typing import Any
 
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, SlottedArrivals, Trains
 from burstq._arrivals.on_off import _ListedBursts
-from burstq._arrivals.superposition import Superposition
+from burstq._arrivals.slotted import Superposition
 from burstq._errors import ModelError
 from burstq._laws import Geometric, Law, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._laws.scipy_law import SciPyLaw

@@ -3,55 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from burstq import _core
 from burstq._convert import Floats, read_only
 from burstq._diagnostics import Diagnostics, report
 from burstq._distribution import Distribution
 from burstq._errors import LimitError
+from burstq._queues.base import Queue
 from burstq._queues.results.result import Result, figure
-from burstq._time_distribution import TimeDistribution
+from burstq._queues.results.sources import Solution
 from burstq._value import Immutable
 
-if TYPE_CHECKING:
-    from burstq._queues.continuous import ContinuousQueue
+_RATIOS = ("loss_ratio", "utilization")
 
 
-class _Field(Distribution):
-    """A distribution that has no table to pickle, and is found again from its queue."""
+class ContinuousFields(Result):
+    """What the result of a queue in continuous time has, however it was found."""
 
-    _origin: tuple[ContinuousQueue, str]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _solved_field, self._origin
+    _FIELDS = ("content", "waiting", "delay")
 
 
-class _TimeField(_Field, TimeDistribution):
-    pass
-
-
-def _solved_field(queue: ContinuousQueue, name: str) -> Any:
-    return getattr(queue.solve(), name)
-
-
-class ContinuousResult(Result):
+class ContinuousResult(ContinuousFields):
     """The steady state of a queue in continuous time. `content` is the time average."""
 
-    def __init__(self, core: _core.continuous.Result, queue: ContinuousQueue) -> None:
-        fields = {
-            "content": _Field(core.content),
-            "waiting": _TimeField(core.waiting),
-            "delay": _TimeField(core.delay),
-        }
-        for name, field in fields.items():
-            field._origin = queue, name
-        ratios = {"loss_ratio": core.loss_ratio, "utilization": core.utilization}
-        super().__init__(dict(fields), ratios, report(core.diagnostics))
-        self._queue = queue
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self._queue).solve, (self._queue,)
+    def __init__(self, core: _core.continuous.Result, queue: Queue, method: str = "auto") -> None:
+        ratios = {name: getattr(core, name) for name in _RATIOS}
+        super().__init__(Solution(core, queue, method), ratios, report(core.diagnostics))
 
     def _quantile(self, distribution: Distribution, q: float) -> float | None:
         # A very long tail of service can put one quantile out of reach. The rest of the table still stands.

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 from burstq._diagnostics import Diagnostics
 from burstq._distribution import Distribution
 from burstq._errors import UnsupportedModelError
+from burstq._queues.results.sources import Source
 from burstq._value import Immutable
 
 COLUMNS = ("mean", "std", "p50", "p99")
@@ -16,12 +18,17 @@ COLUMNS = ("mean", "std", "p50", "p99")
 class Result(Immutable):
     """The steady state of a queue. It prints as a short table."""
 
-    def __init__(
-        self, distributions: dict[str, Distribution], ratios: dict[str, float], diagnostics: Diagnostics
-    ) -> None:
-        self._distributions, self._ratios, self._diagnostics = distributions, ratios, diagnostics
-        for name, distribution in distributions.items():
-            vars(distribution)["_field"] = name
+    _FIELDS: ClassVar[tuple[str, ...]]
+
+    def __init__(self, source: Source, ratios: dict[str, float], diagnostics: Diagnostics) -> None:
+        self._source, self._ratios, self._diagnostics = source, ratios, diagnostics
+
+    @cached_property
+    def _distributions(self) -> dict[str, Distribution]:
+        return {name: self._source.distribution(name) for name in self._FIELDS}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: item for name, item in vars(self).items() if name != "_distributions"}
 
     @property
     def content(self) -> Distribution:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,17 +11,15 @@ import numpy as np
 from burstq import _core
 from burstq._convert import Floats, Ints, Seed, as_int, as_seed
 from burstq._diagnostics import report
-from burstq._distribution import Distribution
 from burstq._errors import ModelError
+from burstq._queues.base import Queue
+from burstq._queues.results.continuous import ContinuousFields
 from burstq._queues.results.result import COLUMNS, Result, figure
 from burstq._queues.results.slotted import SlottedFields
-from burstq._time_distribution import TimeDistribution
+from burstq._queues.results.sources import Run
 from burstq._value import brief
 
 if TYPE_CHECKING:
-    from burstq._queues.continuous import ContinuousQueue
-    from burstq._queues.slotted import SlottedQueue
-
     Observations = _core.simulation.Observations
 
 _FIGURE = re.compile(
@@ -45,14 +42,11 @@ class Simulation(Result):
         self,
         run: tuple[Any, dict[str, Observations], dict[str, tuple[float, float]]],
         seed: int,
-        time_law: Callable[[Observations], Distribution],
+        times: tuple[str, ...] = (),
     ) -> None:
         core, self._observations, self._ratio_intervals = run
         super().__init__(
-            {
-                name: (time_law if name in ("waiting", "delay") else _counts)(seen)
-                for name, seen in self._observations.items()
-            },
+            Run(self._observations, times),
             {name: getattr(core, name) for name in self._ratio_intervals},
             report(core.diagnostics),
         )
@@ -112,11 +106,9 @@ class Simulation(Result):
 class SlottedSimulation(Simulation, SlottedFields):
     """A run of a slotted queue. Times are in slots."""
 
-    def __init__(self, queue: SlottedQueue, n: int, seed: Seed) -> None:
+    def __init__(self, queue: Queue, n: int, seed: Seed) -> None:
         slots, seed = as_int(n, "n"), as_seed(seed)
-        super().__init__(
-            _core.simulation.slotted(queue.arrivals._core, queue._core, slots, seed), seed, _counts
-        )
+        super().__init__(_core.simulation.slotted(queue.arrivals._core, queue._core, slots, seed), seed)
         self._queue = queue
         self._pairs: dict[tuple[int, int], float] | None = None
 
@@ -129,19 +121,9 @@ class SlottedSimulation(Simulation, SlottedFields):
         return np.array([self._pairs.get(pair, 0.0) for pair in pairs])
 
 
-class ContinuousSimulation(Simulation):
+class ContinuousSimulation(Simulation, ContinuousFields):
     """A run of a queue in continuous time. `content` is the time average."""
 
-    def __init__(self, queue: ContinuousQueue, n: int, seed: Seed) -> None:
+    def __init__(self, queue: Queue, n: int, seed: Seed) -> None:
         batches, seed = as_int(n, "n"), as_seed(seed)
-        super().__init__(_core.simulation.continuous(queue._core, batches, seed), seed, _times)
-
-
-def _counts(seen: Observations) -> Distribution:
-    return Distribution(seen.counts(), (_counts, (seen,)))
-
-
-def _times(seen: Observations) -> Distribution:
-    times = TimeDistribution(seen.times())
-    times._recipe = _times, (seen,)
-    return times
+        super().__init__(_core.simulation.continuous(queue._core, batches, seed), seed, ("waiting", "delay"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +12,19 @@ from burstq._convert import Floats, Ints, as_ints, shaped_like
 from burstq._diagnostics import report
 from burstq._distribution import Distribution
 from burstq._errors import ModelError, UnsupportedModelError
+from burstq._queues.base import Queue
 from burstq._queues.results.result import Result
-from burstq._queues.results.sources import fields_of
+from burstq._queues.results.sources import Solution, Tables
 
-if TYPE_CHECKING:
-    from burstq._queues.slotted import SlottedQueue
+_RATIOS = ("loss_ratio", "removal_ratio", "utilization")
+# These may take long, and their tables say everything. The others' moments and pgfs are formulas.
+_KEPT_AS_TABLES = ("random-walk", "matrix-analytic")
 
 
 class SlottedFields(Result):
     """What the result of a slotted queue has besides, however it was found."""
+
+    _FIELDS = ("backlog", "content", "work", "waiting", "delay")
 
     @property
     def backlog(self) -> Distribution:
@@ -59,13 +63,14 @@ class SlottedFields(Result):
 class SlottedResult(SlottedFields):
     """The steady state of a slotted queue, or the record of a replay. Times are in slots."""
 
-    def __init__(self, core: _core.slotted.Result, queue: SlottedQueue | None = None) -> None:
-        distributions = ("backlog", "content", "work", "waiting", "delay")
-        field = fields_of(core, queue)
+    def __init__(self, core: _core.slotted.Result, queue: Queue | None = None, method: str = "auto") -> None:
+        diagnostics = report(core.diagnostics)
         super().__init__(
-            {name: field(name) for name in distributions},
-            {name: getattr(core, name) for name in ("loss_ratio", "removal_ratio", "utilization")},
-            report(core.diagnostics),
+            Tables(core, self._FIELDS)
+            if queue is None or diagnostics.method in _KEPT_AS_TABLES
+            else Solution(core, queue, method),
+            {name: getattr(core, name) for name in _RATIOS},
+            diagnostics,
         )
         self._queue = queue
 

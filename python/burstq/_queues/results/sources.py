@@ -1,43 +1,63 @@
-"""Wraps the distributions of a slotted result so that they pickle whole."""
+"""Where the distributions of a result come from. A pickle holds the source, which makes them again."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any
 
 from burstq import _core
 from burstq._distribution import Distribution
-from burstq._queues.moments import MomentsOnly
-
-if TYPE_CHECKING:
-    from burstq._queues.slotted import SlottedQueue
-
-# A multiplexer's pgf and moments are formulas that its tables do not hold. Solving it again is also far
-# quicker than making those tables, so its pickle holds the queue.
-_SOLVED_AGAIN = ("spectral", "approximate")
+from burstq._queues.base import Queue
+from burstq._time_distribution import TimeDistribution
 
 
-def fields_of(core: _core.slotted.Result, queue: SlottedQueue | None) -> Callable[[str], Distribution]:
-    """A function from the name of a field to its distribution."""
-    if queue is not None and core.diagnostics.method in _SOLVED_AGAIN:
-        return _Solution(core, queue).field
-    kind = MomentsOnly if core.diagnostics.method == "moments" else Distribution
-    return lambda name: kind(getattr(core, name))
+class Source:
+    """What the distributions of one result share."""
+
+    def distribution(self, name: str) -> Distribution:
+        core = self._core_of(name)
+        is_time = isinstance(core, _core.continuous.Distribution)
+        made = TimeDistribution(core) if is_time else Distribution(core)
+        made._field, made._recipe = name, (self.distribution, (name,))
+        return made
+
+    def _core_of(self, name: str) -> Any:
+        raise NotImplementedError
 
 
-class _Solution:
-    """What the fields of one result share, so that a pickle solves the queue once."""
+class Tables(Source):
+    """Distributions whose tables say all that is known of them."""
 
-    def __init__(self, core: _core.slotted.Result, queue: SlottedQueue) -> None:
-        self._core, self._queue = core, queue
+    def __init__(self, core: object, names: Collection[str]) -> None:
+        self._tables = {name: getattr(core, name) for name in names}
 
-    def field(self, name: str) -> Distribution:
-        return Distribution(getattr(self._core, name), (self.field, (name,)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _solve_again, (self._queue, self._core.diagnostics.method)
+    def _core_of(self, name: str) -> Any:
+        return self._tables[name]
 
 
-def _solve_again(queue: SlottedQueue, method: str) -> _Solution:
-    solve = _core.slotted.solve_spectral if method == "spectral" else _core.slotted.solve_approximate
-    return _Solution(solve(queue.arrivals._core, queue._core), queue)
+class Solution(Source):
+    """Distributions that no table holds in full. After a pickle, the queue is solved again on first use."""
+
+    def __init__(self, core: object, queue: Queue, method: str) -> None:
+        self._solved, self._queue, self._method = core, queue, method
+
+    @cached_property
+    def _solved(self) -> object:
+        return self._queue._solve(self._method)
+
+    def _core_of(self, name: str) -> Any:
+        return getattr(self._solved, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_queue": self._queue, "_method": self._method}
+
+
+class Run(Source):
+    """What a simulation saw. Those of its distributions that are named in `times` are not on the integers."""
+
+    def __init__(self, seen: Mapping[str, _core.simulation.Observations], times: Collection[str]) -> None:
+        self._seen, self._times = seen, times
+
+    def _core_of(self, name: str) -> Any:
+        return self._seen[name].times() if name in self._times else self._seen[name].counts()

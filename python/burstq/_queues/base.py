@@ -1,0 +1,133 @@
+"""What every queue has: arrivals, and one list of options.
+
+An option is a keyword of the constructor, with an `Option` of the same name beside it. `replace`, `repr`,
+equality, pickles, stored files and the command line all read that list.
+"""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
+
+from burstq._convert import as_bound, as_int
+from burstq._errors import ModelError
+from burstq._laws import Tabulated, as_law
+from burstq._laws.service_time import ServiceTime, as_service_time
+from burstq._value import Arguments, Value
+
+T = TypeVar("T")
+
+# Built once: it would be much of the cost of a small solve.
+_ONE_SLOT = Tabulated({1: 1.0})
+
+
+class Form(Enum):
+    """The kind of value that an option takes. Files and flags have one reader for each."""
+
+    WHOLE = auto()
+    LIMIT = auto()  # a whole number, or None for no limit
+    SLOTS = auto()  # a law of whole slots
+    TIME = auto()  # a law of time
+
+
+class Option(Generic[T]):
+    """An option of a queue, which reads as an attribute. `always_shown` keeps its default in the repr."""
+
+    def __init__(self, form: Form, doc: str, *, always_shown: bool = False) -> None:
+        self.form, self.__doc__, self.always_shown = form, doc, always_shown
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+        defaults = vars(owner)["__init__"].__kwdefaults__ or {}
+        self.required, self._optional = name not in defaults, defaults.get(name, 0) is None
+        self.default = None if self.required else self.converted(defaults[name])
+
+    @overload
+    def __get__(self, queue: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, queue: Queue, owner: type) -> T: ...
+    def __get__(self, queue: Queue | None, owner: type) -> Any:
+        return self if queue is None else vars(queue)[self.name]
+
+    def converted(self, value: Any) -> Any:
+        """The value as the queue holds it."""
+        if value is None and self._optional:
+            return None
+        match self.form:
+            case Form.WHOLE:
+                return as_int(value, self.name)
+            case Form.LIMIT:
+                return as_bound(value, self.name)
+            case Form.SLOTS:
+                return _ONE_SLOT if type(value) is int and value == 1 else as_law(value, self.name)
+            case Form.TIME:
+                return as_service_time(value)
+
+
+class Queue(Value):
+    """The base of SlottedQueue and ContinuousQueue."""
+
+    _options: ClassVar[dict[str, Option[Any]]]
+    _arrivals: Any
+    _core: Any
+
+    # Every queue has these, whether or not they are options of it.
+    servers: Any = 1
+    service: Any
+    capacity: Any
+
+    def __init_subclass__(cls) -> None:
+        if listed := {name: item for name, item in vars(cls).items() if isinstance(item, Option)}:
+            cls._options = listed
+
+    @property
+    def arrivals(self) -> Any:
+        """The arrival process."""
+        return self._arrivals
+
+    @property
+    def load(self) -> float:
+        """The work that is offered, as a share of what the servers can do."""
+        raise NotImplementedError
+
+    def replace(self, **changes: Any) -> Self:
+        """A queue like this one, but for `arrivals` or the options that are given by name.
+
+        >>> from burstq import SlottedQueue
+        >>> SlottedQueue(2, servers=3, capacity=40).replace(servers=4, capacity=None)
+        SlottedQueue(DAR(Tabulated({2: 1.0}), beta=0.0), servers=4)
+        """
+        present = {name: getattr(self, name) for name in ("arrivals", *self._options)}
+        if unknown := [name for name in changes if name not in present]:
+            raise ModelError(
+                f"A {type(self).__name__} has no option {unknown[0]!r}. Choose from {', '.join(present)}."
+            )
+        return type(self)(**present | changes)
+
+    __replace__ = replace
+
+    def _hold(self, arrivals: Any, **given: Any) -> None:
+        """Checks and keeps the constructor's arguments."""
+        held = vars(self)
+        held["_arrivals"] = arrivals
+        for name, value in given.items():
+            held[name] = self._options[name].converted(value)
+
+    def _solve(self, method: str) -> Any:
+        """The core's result."""
+        raise NotImplementedError
+
+    def _settings(self) -> dict[str, Any]:
+        """The options that are not at their defaults, and those that are always shown."""
+        held = vars(self)
+        return {
+            name: held[name]
+            for name, option in self._options.items()
+            if option.always_shown or held[name] != option.default
+        }
+
+    def _arguments(self) -> Arguments:
+        return (self._arrivals,), {
+            name: value._as_given() if isinstance(value, ServiceTime) else value
+            for name, value in self._settings().items()
+        }

@@ -25,7 +25,7 @@ _LOADED_LATER = {
     "_sizing": ("max_sources", "min_capacity", "min_servers"),
     "_storage": ("load", "save"),
     "_sweep": ("sweep",),
-    "_traces": ("read_trace",),
+    "_traces": ("Trace", "read_trace"),
 }
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from burstq._sizing import max_sources, min_capacity, min_servers
     from burstq._storage import load, save
     from burstq._sweep import sweep
-    from burstq._traces import read_trace
+    from burstq._traces import Trace, read_trace
 else:
 
     def __getattr__(name: str) -> object:
@@ -67,6 +67,7 @@ __all__ = [
     "SkewLaplace",
     "SlottedQueue",
     "Tabulated",
+    "Trace",
     "TraceError",
     "Trains",
     "UnstableQueueError",

@@ -38,7 +38,7 @@ def test_a_clear_file_needs_no_options(read, text, kind, column):
         ("a,b\n3,5\n1,0\n2,9\n", {"column": " B"}, [5, 0, 9]),
         ("a,b\n3,5\n1,0\n2,9\n", {"column": 1}, [5, 0, 9]),
         ("3,5\n1,0\n2,9\n", {"column": "1"}, [5, 0, 9]),
-        ("start,end\n0.5,1.5\n0.7,3.5\n", {"column": "end"}, [1, 0, 1]),
+        ("in,out\n0.5,1.5\n0.7,3.5\n", {"column": "out"}, [1, 0, 1]),
         ("time,value\n0,4\n1,2\n2,7\n", {"kind": "counts"}, [4, 2, 7]),
         ("time,value\n0,4\n1,2\n2,7\n", {"kind": "times"}, [1, 1, 1]),
         ("time,count\n0,4\n0.1,2\n2,7\n", {"kind": "times"}, [2, 0, 1]),

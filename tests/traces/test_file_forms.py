@@ -82,7 +82,7 @@ def test_a_single_column_may_have_decimal_commas(read, text):
 def test_sizes_are_not_guessed_among_many_columns(read):
     trace = read("0.5 1 2 512\n1.25 2 1 40\n4 1 2 512\n")
     assert trace.times.tolist() == [0, 0.75, 3.5]
-    with pytest.raises(bq.TraceError, match=r"column 1, 2 or 3\. Add a header"):
+    with pytest.raises(bq.TraceError, match=r"column 1, 2 or 3\. Give one as size"):
         _ = trace.sizes
 
 

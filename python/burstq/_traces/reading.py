@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import numbers
 from dataclasses import replace
 
-import numpy as np
-
 from burstq._core import traces as core
-from burstq._errors import LimitError, TraceError
+from burstq._errors import LimitError, warn
+from burstq._traces.cells.notes import taking_notes
 from burstq._traces.cells.table import Table
 from burstq._traces.columns.choosing import choose
 from burstq._traces.columns.interpreting import interpret
@@ -20,9 +18,8 @@ from burstq._traces.formats.json_tables import json_table
 from burstq._traces.formats.json_text import is_json
 from burstq._traces.formats.sources import Readable, Source, unpacked
 from burstq._traces.formats.workbooks import is_zip, workbook_table
-from burstq._traces.trace import KINDS, Kind, Trace
-from burstq._units import NANOSECONDS, unit_named
-from burstq._value import brief
+from burstq._traces.options import Options
+from burstq._traces.trace import Kind, Stamp, Trace
 
 _SIGNATURE = 12  # bytes that tell a capture
 
@@ -34,6 +31,10 @@ def read_trace(
     kind: Kind | None = None,
     unit: str | None = None,
     dayfirst: bool | None = None,
+    duration: str | int | None = None,
+    duration_unit: str | None = None,
+    size: str | int | None = None,
+    stamp: Stamp | None = None,
 ) -> Trace:
     """Read arrival times, gaps or counts from delimited text, an access log, JSON, xlsx, pcap or pcapng.
 
@@ -46,39 +47,40 @@ def read_trace(
     unit: of bare numbers: "ns", "us", "ms", "s", "min", "h" or "d". By default the unit in the column's
         name, or the one that the size of epoch times shows, or else seconds.
     dayfirst: whether 01/02/2024 is the first of February (True) or the second of January (False).
+    duration: the column that holds how long each request took, or when it ended.
+    duration_unit: of durations that are bare numbers. By default the format's or the name's, or else
+        seconds if they have fractions.
+    size: the column that holds each arrival's size, in bytes, bits or tokens.
+    stamp: whether a time marks the "start" of its request or the "end".
     """
     source = Source(path)
-    if isinstance(column, bool) or not isinstance(column, str | numbers.Integral | None):
-        raise TraceError(f"column is {brief(column)}. Give a name, or a position from 0.")
-    if not isinstance(kind, str | None) or kind not in (None, *KINDS):
-        raise TraceError(f'kind is {brief(kind)}. Give "times", "gaps" or "counts".')
-    known_unit = unit_named(unit) if isinstance(unit, str) else None
-    if unit is not None and known_unit is None:
-        raise TraceError(f"unit is {brief(unit)}. Give one of {', '.join(NANOSECONDS)}.")
-    if not isinstance(dayfirst, bool | np.bool_ | None):
-        raise TraceError(f"dayfirst is {brief(dayfirst)}. Give True or False.")
+    options = Options(column, kind, unit, dayfirst, duration, duration_unit, size, stamp).checked()
     try:
-        return _read(source, column, kind, known_unit, dayfirst)
+        with taking_notes() as notes:
+            trace = _read(source, options)
     except MemoryError:
         pass  # raised outside, so that the error does not keep the memory
+    else:
+        for sentence in filter(notes.get, notes):
+            warn(f"{source.name}: {sentence}")
+        trace._origin = replace(trace._origin, notes=tuple(notes))
+        return trace
     raise LimitError(f"{source.name} needs more memory than is free. Split it, or keep fewer columns.")
 
 
-def _read(
-    source: Source, column: str | int | None, kind: Kind | None, unit: str | None, dayfirst: bool | None
-) -> Trace:
+def _read(source: Source, options: Options) -> Trace:
     name = source.name
     if source.file and core.is_capture(source.peek(_SIGNATURE)):
-        check_capture_options(name, column, kind, unit)
+        check_capture_options(name, options)
         return trace_of_packets(*core.read_capture(source.file), name)
     data = unpacked(source.read(), name)
     if core.is_capture(data):
-        check_capture_options(name, column, kind, unit)
+        check_capture_options(name, options)
         return trace_of_packets(*core.parse_capture(data, name), name)
     table = _table(data, name)
     del data  # the table may hold a decoded copy
-    table = replace(table, preview=[replace(each, dayfirst=dayfirst) for each in table.preview])
-    return interpret(table, choose(table, column, kind), unit)
+    table = replace(table, preview=[replace(each, dayfirst=options.dayfirst) for each in table.preview])
+    return interpret(table, choose(table, options.column, options.kind), options)
 
 
 def _table(data: bytes, source: str) -> Table:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
-from typing import Literal, TypeAlias, get_args
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any, Literal, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from burstq._convert import Floats, Ints, read_only
+from burstq._convert import Floats, Ints
 from burstq._errors import LimitError, TraceError
+from burstq._traces.arrays import as_durations, as_instants, as_sizes, as_weights
 from burstq._units import SECOND, parse_duration
 from burstq._value import Immutable, brief
+from burstq._wording import option
 
 Kind: TypeAlias = Literal["times", "gaps", "counts"]
 KINDS = get_args(Kind)
+Stamp: TypeAlias = Literal["start", "end"]
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 MOST_SLOTS = 10**8  # 800 MB of counts
+_TICKS = (3600 * SECOND, 60 * SECOND, *(10**power for power in range(9, 0, -1)))
 
 
 def rises(values: Floats | Ints) -> bool:
@@ -27,88 +34,220 @@ def time_order(instants: Ints) -> slice | Ints:
     return slice(None) if rises(instants) else np.argsort(instants, kind="stable")
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where a trace came from, and how it was read."""
+
+    source: str | None = None
+    format: str | None = None
+    kind: Kind = "times"
+    column: str | int | None = None
+    unit: str | None = None
+    start: datetime | None = None
+    tick: float = 1e-9  # the clock's resolution in seconds. Numbers given to `Trace` are exact.
+    slot: int | None = None  # in nanoseconds
+    stamp: Stamp = "start"
+    stamp_is_assumed: bool = False
+    duration_column: str | int | None = None  # set even where the values are in doubt
+    duration_unit: str | None = None
+    includes_queueing: bool = False  # the durations are response times, so they may
+    size_column: str | int | None = None
+    size_unit: str | None = None  # "bytes", "bits" or "tokens"
+    notes: tuple[str, ...] = ()
+
+
 class Trace(Immutable):
-    """The arrivals that `read_trace` found in a file."""
+    """Measured arrivals, each perhaps with its duration and its size. `read_trace` makes one from a file.
+
+    times: of the arrivals, in any order: seconds, datetimes or timedeltas, in an array or a pandas column.
+    durations: how long each held a server, in seconds or timedeltas. NaN or a negative value means none.
+    sizes: of each arrival, as whole numbers in any one unit, such as bytes or tokens.
+    stamp: whether `times` mark the "start" of each request or its "end".
+    """
+
+    _origin: Origin
+    _nanoseconds: Ints  # from the first arrival, sorted; empty for a file of counts
+    _counts: Ints | None = None
+    # An error is kept for whoever asks, as it need not hold up the times.
+    _durations: Floats | TraceError | None = None
+    _sizes: Ints | TraceError | None = None
 
     def __init__(
         self,
-        values: Ints,
+        times: ArrayLike,
         *,
-        source: str,
-        kind: Kind,
-        column: str | int,
-        unit: str | None = None,
-        sizes: Ints | TraceError | None = None,
+        durations: ArrayLike | None = None,
+        sizes: ArrayLike | None = None,
+        stamp: Stamp = "start",
     ) -> None:
-        """`values` are the counts, or else the sorted nanoseconds from the first arrival."""
-        self._values = values
-        self._source = source
-        self._kind = kind
-        self._column = column
-        self._unit = unit
-        self._sizes = sizes
+        instants, start, has_tick = as_instants(times)
+        self._arrange(
+            instants,
+            None if durations is None else as_durations(durations, len(instants)),
+            None if sizes is None else as_sizes(sizes, len(instants)),
+        )
+        tick = _tick(self._nanoseconds) if has_tick else Origin.tick
+        self._origin = Origin(start=start, tick=tick, stamp=checked_stamp(stamp))
+
+    def _arrange(
+        self, instants: Ints, durations: Floats | TraceError | None, sizes: Ints | TraceError | None
+    ) -> None:
+        order = time_order(instants)
+        self._nanoseconds = instants[order] - instants.min()
+        self._durations = durations[order] if isinstance(durations, np.ndarray) else durations
+        self._sizes = sizes[order] if isinstance(sizes, np.ndarray) else sizes
 
     @property
     def kind(self) -> Kind:
         """What the column held: "times", "gaps" or "counts"."""
-        return self._kind
+        return self._origin.kind
 
     @property
-    def column(self) -> str | int:
+    def column(self) -> str | int | None:
         """The name of the column that was read, or its position from 0 where it has no name."""
-        return self._column
+        return self._origin.column
 
     @property
     def unit(self) -> str | None:
         """The unit in which bare numbers were read; None for dates and for counts."""
-        return self._unit
+        return self._origin.unit
 
     @property
     def times(self) -> Floats:
-        """Seconds from the first arrival, in rising order."""
-        if self._kind == "counts":
-            raise TraceError(f"{self._source} holds counts, so it has no arrival times. Use counts().")
-        seconds = self._values / SECOND
-        seconds.flags.writeable = False
-        return seconds
+        """Seconds from the first stamp, in rising order."""
+        if self._counts is not None:
+            raise TraceError(f"{self._name} holds counts, so it has no arrival times. Use counts().")
+        return _frozen(self._nanoseconds / SECOND)
+
+    @property
+    def durations(self) -> Floats | None:
+        """Seconds, in the order of `times`, with NaN where a row has none; None if there are none at all."""
+        if isinstance(self._durations, TraceError):
+            raise TraceError(str(self._durations))
+        return None if self._durations is None else _frozen(self._durations)
 
     @property
     def sizes(self) -> Ints | None:
-        """The size of each arrival, in the order of `times`; None where the file gives no sizes."""
+        """The size of each arrival, in the order of `times`; None where there are no sizes."""
         if isinstance(self._sizes, TraceError):
             raise TraceError(str(self._sizes))
-        return None if self._sizes is None else read_only(self._sizes)
+        return None if self._sizes is None else _frozen(self._sizes)
 
-    def counts(self, slot: float | str | timedelta | None = None) -> Ints:
-        """The arrivals in each slot. `slot` is in seconds, or text such as "50ms".
+    @property
+    def stamp(self) -> Stamp:
+        """Whether `times` mark the "start" of each request or its "end"."""
+        return self._origin.stamp
 
-        Slots start at the first arrival, an arrival on an edge opens the next slot, and the last slot is
-        kept. A file of counts has its slots already, and takes no `slot`.
+    @property
+    def start(self) -> datetime | None:
+        """The clock time of the first stamp, with the log's own offset from UTC; None without dates."""
+        return self._origin.start
+
+    @property
+    def slot(self) -> float | None:
+        """The seconds in a slot of a file of counts, where its dates or times show them; else None."""
+        return None if self._origin.slot is None else self._origin.slot / SECOND
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reading assumed, left out or saw, in sentences."""
+        return self._origin.notes
+
+    def counts(
+        self, slot: float | str | timedelta | None = None, *, weights: ArrayLike | None = None
+    ) -> NDArray[Any]:
+        """The arrivals in each slot.
+
+        Slots start at the first arrival, an arrival on an edge opens the next slot, and the last is kept.
+
+        slot: in seconds, or text such as "50ms". A file of counts has its slots already. If it knows their
+            length, a multiple of that joins them.
+        weights: a number for each arrival, in the order of `times`, such as `sizes`. Their sum in each slot
+            is given in place of the count.
         """
-        if self._kind == "counts":
-            if slot is not None:
-                raise TraceError(
-                    f"{self._source} holds counts, so its slots cannot be changed to {brief(slot)}. "
-                    "Leave out slot."
-                )
-            return self._values.copy()
+        if self._counts is not None:
+            if weights is not None:
+                raise TraceError(f"{self._name} holds counts, not arrivals to weigh. Leave out weights.")
+            return self._counts.copy() if slot is None else self._joined(self._counts, slot)
         if slot is None:
             raise TraceError(
-                f'{self._source} holds {self._kind}. Give a slot to count them in, as in counts("1s").'
+                f'{self._name} holds {self.kind}. Give a slot to count them in, as in counts("1s").'
             )
         length = parse_duration(slot, "slot")
-        span = int(self._values[-1])
+        span = int(self._nanoseconds[-1])
         if (slots := span // length + 1) > MOST_SLOTS:
             raise LimitError(
-                f"slot is {brief(slot)}, which cuts the {span / SECOND:g} s of {self._source} into {slots:,} "
+                f"slot is {brief(slot)}, which cuts the {span / SECOND:g} s of {self._name} into {slots:,} "
                 f"slots, past the limit of {MOST_SLOTS:,}. Give a longer slot."
             )
-        return np.bincount(self._values // length).astype(np.int64, copy=False)
+        if weights is None:
+            return np.bincount(self._nanoseconds // length).astype(np.int64, copy=False)
+        values = as_weights(weights, len(self._nanoseconds))
+        sums = np.zeros(slots, dtype=values.dtype)
+        np.add.at(sums, self._nanoseconds // length, values)
+        return sums
+
+    def _joined(self, counts: Ints, slot: float | str | timedelta) -> Ints:
+        own = self._origin.slot
+        if own is None or (length := parse_duration(slot, "slot")) % own:
+            multiple = f", or give a multiple of its {own / SECOND:g} s" if own else ""
+            raise TraceError(
+                f"{self._name} holds counts, so its slots cannot be changed to {brief(slot)}. "
+                f"Leave out {option('slot')}{multiple}."
+            )
+        return np.add.reduceat(counts, np.arange(0, len(counts), length // own))
+
+    @property
+    def _name(self) -> str:
+        return self._origin.source or "The trace"
 
     def __repr__(self) -> str:
-        if self._kind == "counts":
-            extent = f"{len(self._values):,} slots"
+        if self._counts is not None:
+            extent = f"{len(self._counts):,} slots"
         else:
-            extent = f"{len(self._values):,} arrivals in {self._values[-1] / SECOND:g} s"
-        unit = f" in {self._unit}" if self._unit else ""
-        return f"<Trace of {extent}: {self._kind}{unit} from column {self._column!r} of {self._source}>"
+            extent = f"{len(self._nanoseconds):,} arrivals in {self._nanoseconds[-1] / SECOND:g} s"
+        if self._origin.source is None:
+            return f"<Trace of {extent}>"
+        unit = f" in {self.unit}" if self.unit else ""
+        return f"<Trace of {extent}: {self.kind}{unit} from column {self.column!r} of {self._name}>"
+
+
+def trace_of_arrivals(
+    instants: Ints,
+    origin: Origin,
+    *,
+    durations: Floats | TraceError | None = None,
+    sizes: Ints | TraceError | None = None,
+) -> Trace:
+    """From nanoseconds in any order, and from any moment."""
+    trace = Trace.__new__(Trace)
+    trace._arrange(instants, durations, sizes)
+    trace._origin = replace(origin, tick=_tick(trace._nanoseconds))
+    return trace
+
+
+def trace_of_counts(counts: Ints, origin: Origin) -> Trace:
+    trace = Trace.__new__(Trace)
+    trace._counts, trace._nanoseconds = counts, np.zeros(0, dtype=np.int64)
+    trace._origin = replace(origin, kind="counts")
+    return trace
+
+
+def checked_stamp(stamp: object) -> Stamp:
+    if not isinstance(stamp, str) or stamp not in get_args(Stamp):
+        raise TraceError(f'{option("stamp")} is {brief(stamp)}. Give "start" or "end".')
+    return cast(Stamp, stamp)
+
+
+def _tick(nanoseconds: Ints) -> float:
+    """The hour, the minute or the power of ten of a second that all the times are multiples of."""
+    sample = np.unique(nanoseconds[:: 1 + len(nanoseconds) // 1000])
+    # A few times may fall on whole minutes by chance.
+    ticks = (tick for tick in _TICKS if (tick <= SECOND or len(sample) > 5) and not (sample % tick).any())
+    return next((tick for tick in ticks if not (nanoseconds % tick).any()), 1) / SECOND
+
+
+def _frozen(values: _Array) -> _Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view

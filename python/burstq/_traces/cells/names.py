@@ -40,7 +40,7 @@ _TIMING_WORDS = {"time", "times", "timestamp", "duration", "latency", "delay", "
 
 
 def role_of(name: str) -> Role | None:
-    words = set(_words(name)) - {"in", *_UNIT_OF}
+    words = set(words_of(name)) - {"in", *_UNIT_OF}
     for role, (keys, neutral) in _VOCABULARY.items():
         if words & set(keys.split()) and words <= {*keys.split(), *neutral.split()}:
             return role
@@ -50,23 +50,23 @@ def role_of(name: str) -> Role | None:
 
 def unit_of(name: str) -> str | None:
     """The unit in a name such as "time_ms" or "Gap (seconds)"."""
-    words = _words(name)
+    words = words_of(name)
     units = [_UNIT_OF[word] for word in words if word in _UNIT_OF]
     return units[-1] if units and not {"per", "of"} & set(words) else None
 
 
 def is_unit(name: str) -> bool:
-    return all(word in _UNIT_OF for word in _words(name))
+    return all(word in _UNIT_OF for word in words_of(name))
 
 
 def speaks_of_time(name: str) -> bool:
-    return unit_of(name) is not None or not _TIMING_WORDS.isdisjoint(_words(name))
+    return unit_of(name) is not None or not _TIMING_WORDS.isdisjoint(words_of(name))
 
 
 def speaks_of_dates(name: str) -> bool:
-    return not {"date", "datetime"}.isdisjoint(_words(name))
+    return not {"date", "datetime"}.isdisjoint(words_of(name))
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return re.findall(r"[^\W_]+", spaced.casefold().replace("\N{GREEK SMALL LETTER MU}", "u"))

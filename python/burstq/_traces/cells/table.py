@@ -20,6 +20,12 @@ HEAD_ROWS = 300  # by which the column is chosen
 _MOST_COLUMNS = 2**14  # as in Excel
 
 
+class BadCells(TraceError):
+    """Cells that cannot be read. `skip_bad` leaves out the rows on these `lines`."""
+
+    lines: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Cells of text, each with the line that it came from."""
@@ -60,7 +66,14 @@ class Column:
     def refuse(self, bad: Mask, complaint: str) -> None:
         """Raise the error for the first bad cell, if there is one."""
         if bad.any():
-            raise self.error(int(bad.argmax()), complaint)
+            error = BadCells(str(self.error(int(bad.argmax()), complaint)))
+            error.lines = self.lines[: len(bad)][bad]
+            raise error
+
+    def doubt(self, unclear: Mask, question: str) -> None:
+        """As `refuse`, for cells that are sound but have two readings. Leaving them out is no remedy."""
+        if unclear.any():
+            raise self.error(int(unclear.argmax()), question)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from burstq._errors import TraceError
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.columns.profiles import Profile, profiles_of
 from burstq._traces.trace import KINDS, Kind
+from burstq._wording import option
 
 
 class _Doubt(Exception):
@@ -20,18 +21,17 @@ class Choice(NamedTuple):
     main: Profile
     kind: Kind | None  # None where only the whole column can tell
     clock: Profile | None  # labels the slots, if the main column turns out to hold counts
-    sizes: Profile | TraceError | None  # the error is for whoever asks for them
-    kind_is_given: bool
+    others: list[Profile]  # the other columns of its table
 
 
 def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
-    profiles, kind_is_given = profiles_of(table), kind is not None
+    profiles = profiles_of(table)
     try:
         if column is None:
             profiles = _telling_part(profiles, kind)
             main, kind = _unaided(profiles, _clocks(profiles), kind)
         else:
-            main = _asked_for(profiles, column)
+            main = named(profiles, column)
     except _Doubt as doubt:
         raise TraceError(f"{table.source}: {doubt}") from None
     profiles = [p for p in profiles if p.column.part == main.column.part]
@@ -44,22 +44,29 @@ def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
     labels = [
         p for p in clocks if p is not main and (p.holds_dates or (p.holds_numbers and p.role == "times"))
     ]
-    return Choice(main, kind, labels[0] if len(labels) == 1 else None, _sizes(profiles, main), kind_is_given)
+    return Choice(main, kind, labels[0] if len(labels) == 1 else None, [p for p in profiles if p is not main])
 
 
-def _asked_for(profiles: list[Profile], column: str | int) -> Profile:
+def named(profiles: Sequence[Profile], column: str | int, argument: str = "column") -> Profile:
+    """The column that the user gave as this argument."""
+    source = profiles[0].column.source
     if isinstance(column, str):
         for names, loose in product((_own_names, _other_names), (False, True)):
             found = [p for p in profiles if any(_same(name, column, loose) for name in names(p.column))]
             if len(found) > 1:
                 positions = " or ".join(str(p.column.position) for p in found)
-                raise _Doubt(f"several columns are called {column!r}. Give column as {positions}.")
+                raise TraceError(
+                    f"{source}: several columns are called {column!r}. "
+                    f"Give {option(argument)} as {positions}."
+                )
             if found:
                 return found[0]
     for profile in profiles:
         if str(profile.column.position) == str(column):  # a command line gives a position as text
             return profile
-    raise _Doubt(f"there is no column {column!r}. Give column as {_listed(profiles)}.")
+    raise TraceError(
+        f"{source}: there is no column {column!r}. Give {option(argument)} as {listed(profiles)}."
+    )
 
 
 def _own_names(column: Column) -> list[str]:
@@ -93,11 +100,16 @@ def _telling_part(profiles: list[Profile], kind: Kind | None) -> list[Profile]:
 
 def _clocks(profiles: list[Profile]) -> list[Profile]:
     """The columns with the best claim to say when things happened."""
-    named = [p for p in profiles if p.role == "times" and not (p.is_empty and len(profiles) > 1)]
-    dated = [p for p in profiles if p.holds_dates]
-    if any(p.holds_dates for p in named):
-        return named
-    return named + dated or [p for p in profiles if p.looks_like_times and p.role is None]
+    titled = [p for p in profiles if p.role == "times" and not (p.is_empty and len(profiles) > 1)]
+    dated = [p for p in profiles if p.holds_dates and not p.is_duration]
+    if any(p.holds_dates for p in titled):
+        return titled
+    likely = [p for p in profiles if p.looks_like_times and p.role is None]
+    edges = [p for p in profiles if p.edge and p.holds_numbers]
+    clocks = titled + dated or [p for p in likely if not p.is_duration] or edges or likely
+    # Of a request's start and its end, the start is the arrival.
+    starts = [p for p in clocks if p.edge != "end"]
+    return starts if [p.edge for p in starts] == ["start"] else clocks
 
 
 def _unaided(
@@ -118,9 +130,9 @@ def _unaided(
         return _only([p for p in profiles if p.role == kind] or numeric, profiles), kind
     if clocks:
         return _beside_clock(profiles, clocks, numeric)
-    named = [p for p in profiles if p.role in ("gaps", "counts")]
+    titled = [p for p in profiles if p.role in ("gaps", "counts")]
     # Text beside a lone column of numbers may be dates in a form that is not known.
-    return _only(named or [p for p in filled if p.role != "index"], profiles), None
+    return _only(titled or [p for p in filled if p.role != "index"], profiles), None
 
 
 def _beside_clock(
@@ -131,31 +143,14 @@ def _beside_clock(
     if counts and any(clock.is_even for clock in clocks):
         return _only(counts, profiles), "counts"
     clock = _only(clocks, profiles)
-    rivals = counts or [p for p in numeric if clock.is_even and p.role is None and len(p.column.cells) > 2]
+    unknown = [p for p in numeric if p.role is None and not (p.is_duration or p.edge)]
+    rivals = counts or [p for p in unknown if clock.is_even and len(p.column.cells) > 2]
     if rivals:
         raise _Doubt(
             f"each row may be one arrival at the time in column {clock.column.label!r}, or one slot with its "
-            f'count. Give kind as "times", or column as {_listed(rivals)} for counts.',
+            f'count. Give kind as "times", or column as {listed(rivals)} for counts.',
         )
     return clock, "times"
-
-
-def _sizes(profiles: list[Profile], main: Profile) -> Profile | TraceError | None:
-    others = [p for p in profiles if p is not main and not p.is_empty]
-    if any(p.column.names for p in profiles):
-        named = [p for p in others if p.role == "sizes"]
-        return named[0] if len(named) == 1 else None
-    # The classic packet trace has no header, and holds a time and then a length.
-    later = [p for p in others if p.column.position > main.column.position]
-    whole = [p for p in later if p.is_whole]
-    if len(whole) == 1 or (whole and len(later) == 2):
-        return whole[0]
-    if whole:
-        return TraceError(
-            f"{main.column.source}: the sizes may be in column {_listed(whole)}. "
-            'Add a header that calls one of them "size".'
-        )
-    return None
 
 
 def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
@@ -166,9 +161,9 @@ def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
 
 def _unclear(candidates: list[Profile], profiles: Sequence[Profile] = ()) -> _Doubt:
     readable = [p for p in candidates if p.holds_numbers or p.holds_dates] or profiles or candidates
-    return _Doubt(f"it is not clear which column to read. Give column as {_listed(readable)}.")
+    return _Doubt(f"it is not clear which column to read. Give column as {listed(readable)}.")
 
 
-def _listed(profiles: Sequence[Profile]) -> str:
+def listed(profiles: Sequence[Profile]) -> str:
     *most, last = (repr(p.column.label) for p in profiles[:20])
     return f"{', '.join(most)} or {last}" if most else last

@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from burstq._convert import Ints
 from burstq._errors import TraceError
+from burstq._traces.arrays import clock_time
 from burstq._traces.cells.dates import parts_of, read_dates, readings
 from burstq._traces.cells.decimals import Decimals, in_nanoseconds, read_decimals
 from burstq._traces.cells.names import unit_of
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.columns.choosing import Choice
 from burstq._traces.columns.kinds import infer_kind, infer_unit_of_times
+from burstq._traces.columns.marks import Marks
 from burstq._traces.columns.profiles import Profile
 from burstq._traces.columns.wireshark import is_wireshark, refuse_deltas
 from burstq._traces.formats.header import is_value
-from burstq._traces.trace import Trace, rises, time_order
+from burstq._traces.options import Options
+from burstq._traces.trace import Origin, Trace, rises, trace_of_arrivals, trace_of_counts
 from burstq._units import LONGEST, NANOSECONDS
 
 
-def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
-    main, kind = choice.main, choice.kind
+def interpret(table: Table, choice: Choice, options: Options) -> Trace:
+    main, kind, unit = choice.main, choice.kind, options.unit
     packets = is_wireshark(table, main.column)
-    sizes = choice.sizes if kind in (None, "times") or (packets and kind == "gaps") else None
     clock = choice.clock if kind in (None, "counts") else None
-    wanted = [profile for profile in (main, sizes, clock) if isinstance(profile, Profile)]
-    full: dict[object, Column] = dict(zip(wanted, table.read([p.column for p in wanted]), strict=True))
+    marks = Marks(choice, options, wanted=kind != "counts")
+    wanted = list(dict.fromkeys(filter(None, (main, clock, *marks.profiles))))
+    full = dict(zip(wanted, table.read([p.column for p in wanted]), strict=True))
     column = full[main]
-    lengths = sizes if isinstance(sizes, TraceError) else full.get(sizes)
+    origin = Origin(source=column.source, column=column.label)
 
     if kind == "times" and not (main.holds_dates or main.holds_numbers):
         main.column.refuse(
@@ -40,23 +46,44 @@ def interpret(table: Table, choice: Choice, unit: str | None) -> Trace:
                 0, f"is a date or time, so it cannot be one of the {kind}. Give another column."
             )
         _refuse_unit(unit, column, "dates")
-        return _arrivals(read_dates(column), column, None, lengths)
+        instants = read_dates(column)
+        start = clock_time(int(instants.min()), _offset(column, instants)) if main.is_dated else None
+        return marks.trace(_within_reach(instants, column), replace(origin, start=start), full)
 
     body = _without_margins(column, kind)
     numbers = read_decimals(body)
     kind = kind or infer_kind(numbers, body, unit or column.unit)
     if kind == "counts":
         _refuse_unit(unit, column, "counts")
-        return _counts(numbers, body, clock, full.get(clock))
+        marks.refuse_for_counts()
+        return _counts(numbers, body, clock, full[clock] if clock else None)
     unit = unit or unit_of(column.name) or column.unit
     if kind == "gaps":
-        return _gaps(numbers, body, unit or "s", lengths, first_is_arrival=packets)
+        instants = _after_gaps(numbers, body, unit or "s")
+        # Where each row describes an arrival, the first gap lies before the first of them.
+        described = packets or marks.give_durations or options.size is not None
+        origin = replace(origin, kind="gaps", unit=unit or "s")
+        if not described:
+            return trace_of_arrivals(instants, origin)
+        return marks.trace(instants[-len(column.cells) :], origin, full)
     if len(body.cells) < len(column.cells):
-        raise column.error(len(body.cells), "is not a time. Fill it in, or remove the row.")
-    if packets and not choice.kind_is_given:
+        column.refuse(column.cells == b"", "is not a time. Fill it in, or remove the row.")
+    if packets and options.kind is None:
         refuse_deltas(numbers, column)
     unit = unit or infer_unit_of_times(numbers, column)
-    return _arrivals(in_nanoseconds(numbers, NANOSECONDS[unit], column), column, unit, lengths)
+    instants = _within_reach(in_nanoseconds(numbers, NANOSECONDS[unit], column), column)
+    start = clock_time(int(instants.min()), 0) if main.is_epoch else None
+    del numbers
+    return marks.trace(instants, replace(origin, unit=unit, start=start), full)
+
+
+def _offset(column: Column, instants: Ints) -> int | None:
+    """Seconds east of UTC at the first arrival, if the log says."""
+    text = column.cells[instants.argmin()].decode()
+    if "zone" not in parts_of(text):
+        return None
+    found = re.search(r"([+-]\d\d):?(\d\d)?( utc)?$", text, re.IGNORECASE)
+    return int(found[1]) * 3600 + int(found[1][0] + (found[2] or "0")) * 60 if found else 0
 
 
 def _without_margins(column: Column, kind: str | None) -> Column:
@@ -68,44 +95,18 @@ def _without_margins(column: Column, kind: str | None) -> Column:
     return column.take(slice(filled[-1] + 1))
 
 
-def _arrivals(instants: Ints, column: Column, unit: str | None, sizes: Column | TraceError | None) -> Trace:
+def _within_reach(instants: Ints, column: Column) -> Ints:
     if int(instants.max()) - int(instants.min()) > LONGEST:
         raise column.error(int(instants.argmin()), "is over 292 years before the last arrival. Correct it.")
-    order = time_order(instants)
-    return Trace(
-        instants[order] - instants.min(),
-        source=column.source,
-        kind="times",
-        column=column.label,
-        unit=unit,
-        sizes=_sizes(sizes, order),
-    )
+    return instants
 
 
-def _sizes(column: Column | TraceError | None, order: slice | Ints) -> Ints | TraceError | None:
-    """The error is kept until the sizes are asked for, as a bad one need not hold up the times."""
-    if not isinstance(column, Column):
-        return column
-    try:
-        numbers = read_decimals(column)
-        for bad in (numbers.fraction != 0, numbers.whole < 0):
-            column.refuse(bad, "is not a size. Give a whole number from 0.")
-    except TraceError as error:
-        return TraceError(str(error))  # without the traceback, which holds every cell
-    return numbers.whole[order]
-
-
-def _gaps(
-    numbers: Decimals, column: Column, unit: str, sizes: Column | TraceError | None, *, first_is_arrival: bool
-) -> Trace:
+def _after_gaps(numbers: Decimals, column: Column, unit: str) -> Ints:
     gaps = in_nanoseconds(numbers, NANOSECONDS[unit], column)
-    column.refuse(gaps < 0, "is a negative gap. Correct it, or give another kind.")
+    column.doubt(gaps < 0, "is a negative gap. Correct it, or give another kind.")
     instants = np.concatenate([[0], np.cumsum(gaps)])
-    column.refuse(instants[1:] < 0, "takes the trace past 292 years. Give the unit that the gaps are in.")
-    if first_is_arrival:
-        instants = instants[1:] - instants[1]
-    lengths = _sizes(sizes, slice(-len(instants), None)) if first_is_arrival else None
-    return Trace(instants, source=column.source, kind="gaps", column=column.label, unit=unit, sizes=lengths)
+    column.doubt(instants[1:] < 0, "takes the trace past 292 years. Give the unit that the gaps are in.")
+    return instants
 
 
 def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Column | None) -> Trace:
@@ -113,7 +114,7 @@ def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Co
     counts = numbers.whole
     if clock and labels:
         counts = counts[_slot_order(labels.take(slice(len(counts))), clock.holds_dates)]
-    return Trace(counts, source=column.source, kind="counts", column=column.label)
+    return trace_of_counts(counts, Origin(source=column.source, column=column.label))
 
 
 def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:

@@ -7,11 +7,12 @@ from contextlib import suppress
 import numpy as np
 
 from burstq._errors import TraceError
-from burstq._traces.cells.dates import is_date, readings
+from burstq._traces.cells.dates import is_date, parts_of, readings
 from burstq._traces.cells.decimals import is_number, read_decimals
 from burstq._traces.cells.names import role_of
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.columns.kinds import epoch_unit, is_even, is_ordered
+from burstq._traces.columns.vocabulary import edge_of, is_duration
 
 
 class Profile:
@@ -26,12 +27,15 @@ class Profile:
         self.is_empty = filled == 0
         self.holds_dates = 2 * dates.sum() >= filled > 0
         self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates
-        self.is_whole = self.is_even = self.is_ordered = self.looks_like_times = False
+        self.is_dated = self.holds_dates and "year" in parts_of(texts[dates.argmax()])
+        self.is_epoch = self.is_whole = self.is_even = self.is_ordered = self.looks_like_times = False
         with suppress(TraceError):
             if self.holds_dates:
                 self.is_even = any(is_even(instants) for instants in readings(column.take(dates)))
             elif self.holds_numbers:
                 self._measure(column.take(numbers))
+        self.edge = edge_of(column.name) or edge_of(column.last_key)
+        self.is_duration = is_duration(column.name) and not (self.is_dated or self.is_epoch or self.is_empty)
 
     def _measure(self, column: Column) -> None:
         numbers = read_decimals(column)
@@ -39,7 +43,8 @@ class Profile:
         self.is_whole = numbers.are_whole
         self.is_even = is_even(values)
         self.is_ordered = is_ordered(values)
-        self.looks_like_times = epoch_unit(values) is not None or (not self.is_whole and self.is_ordered)
+        self.is_epoch = epoch_unit(values) is not None
+        self.looks_like_times = self.is_epoch or (not self.is_whole and self.is_ordered)
         if not self.column.names and self.column.position == 0 and self.is_whole:
             row_numbers = np.array_equal(values - values[0], np.arange(len(values))) and values[0] in (0, 1)
             self.role = "index" if row_numbers and len(values) > 2 else None

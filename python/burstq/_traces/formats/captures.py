@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from burstq._convert import Ints
-from burstq._errors import TraceError, warn
-from burstq._traces.trace import Trace, time_order
+from burstq._errors import TraceError
+from burstq._traces.arrays import clock_time
+from burstq._traces.cells.notes import note
+from burstq._traces.options import Options
+from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import LONGEST
+from burstq._wording import option
 
-_COLUMN = "time"
+_COLUMN, _SIZE = "time", "size"
 
 
-def check_capture_options(source: str, column: str | int | None, kind: str | None, unit: str | None) -> None:
-    unfit = {
-        "column": None if str(column).strip().casefold() in (_COLUMN, "0") else column,
-        "kind": None if kind == "times" else kind,
-        "unit": unit,
-    }
-    for option, value in unfit.items():
-        if value is not None:
+def check_capture_options(source: str, options: Options) -> None:
+    fitting = {"column": (_COLUMN, "0"), "kind": ("times",), "size": (_SIZE, "1"), "stamp": ("start",)}
+    for name in (*fitting, "unit", "duration", "duration_unit"):
+        value = getattr(options, name)
+        if value is not None and str(value).strip().casefold() not in fitting.get(name, ()):
             raise TraceError(
-                f"{source}: {option} is {value!r}, but a capture holds the times of its packets, "
-                f"in a unit that it states. Leave out {option}."
+                f"{source}: {option(name)} is {value!r}, but a capture holds only the times and sizes of "
+                f"its packets, in units that it states. Leave out {option(name)}."
             )
 
 
@@ -32,8 +33,13 @@ def trace_of_packets(instants: Ints, sizes: Ints, warnings: list[str], source: s
     if int(instants.max()) - int(instants.min()) > LONGEST:
         raise TraceError(f"{source} has packets over 292 years apart. Correct the clocks of its interfaces.")
     for warning in warnings:
-        warn(f"{source}: {warning}")
-    order = time_order(instants)
-    return Trace(
-        instants[order] - instants.min(), source=source, kind="times", column=_COLUMN, sizes=sizes[order]
+        note(warning, warning=True)
+    origin = Origin(
+        source=source,
+        format="capture",
+        column=_COLUMN,
+        start=clock_time(int(instants.min()), 0),
+        size_column=_SIZE,
+        size_unit="bytes",
     )
+    return trace_of_arrivals(instants, origin, sizes=sizes)

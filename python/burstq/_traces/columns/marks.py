@@ -1,0 +1,156 @@
+"""Finds the columns that mark each arrival with a duration and a size, and reads them.
+
+What is in doubt is an error at once only if the user named the column. Otherwise the trace keeps the error
+for whoever asks for durations or sizes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from burstq._convert import Floats, Ints
+from burstq._errors import TraceError
+from burstq._traces.cells.dates import read_dates
+from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
+from burstq._traces.cells.table import Column
+from burstq._traces.columns.choosing import Choice, listed, named
+from burstq._traces.columns.durations import is_missing, read_durations
+from burstq._traces.columns.profiles import Profile
+from burstq._traces.columns.vocabulary import is_size, may_include_queueing, size_unit_of
+from burstq._traces.options import Options
+from burstq._traces.trace import Origin, Trace, trace_of_arrivals
+from burstq._units import NANOSECONDS, SECOND
+from burstq._wording import option
+
+_Values = TypeVar("_Values")
+
+
+class Marks:
+    def __init__(self, choice: Choice, options: Options, *, wanted: bool) -> None:
+        self._main, self._others, self._options = choice.main, choice.others, options
+        self._durations = self._duration_columns() if wanted else []
+        self._sizes = self._size_columns() if wanted else []
+
+    @property
+    def profiles(self) -> list[Profile]:
+        """The columns to read in full."""
+        return [found[0] for found in (self._durations, self._sizes) if len(found) == 1]
+
+    @property
+    def give_durations(self) -> bool:
+        return self._options.duration is not None
+
+    def refuse_for_counts(self) -> None:
+        for name in ("duration", "duration_unit", "size", "stamp"):
+            if (value := getattr(self._options, name)) is not None:
+                column = self._main.column
+                raise TraceError(
+                    f"{column.source}: {option(name)} is {value!r}, but column {column.label!r} holds counts "
+                    f"by slot, not a row for each arrival. Leave out {option(name)}."
+                )
+
+    def trace(self, instants: Ints, origin: Origin, full: Mapping[Profile, Column]) -> Trace:
+        """`instants` are the nanoseconds of the rows."""
+        options = self._options
+        durations: Floats | TraceError | None = None
+        sizes: Ints | TraceError | None = None
+        stamp = options.stamp or self._main.edge
+        origin = replace(origin, stamp=stamp or "start", stamp_is_assumed=stamp is None)
+        if self._durations:
+            column = self._durations[0].column
+            found = _or_error(lambda: self._read_durations(instants, origin, full), options.duration)
+            durations, unit = (found, None) if isinstance(found, TraceError) else found
+            queueing = may_include_queueing(column.name)
+            origin = replace(
+                origin, duration_column=column.label, duration_unit=unit, includes_queueing=queueing
+            )
+        if self._sizes:
+            column = self._sizes[0].column
+            sizes = _or_error(lambda: self._read_sizes(full), options.size)
+            origin = replace(origin, size_column=column.label, size_unit=size_unit_of(column.name)[0])
+        return trace_of_arrivals(instants, origin, durations=durations, sizes=sizes)
+
+    def _named(self, column: str | int, argument: str) -> Profile:
+        everything = sorted([self._main, *self._others], key=lambda p: p.column.position)
+        if (found := named(everything, column, argument)) is self._main:
+            raise TraceError(
+                f"{found.column.source}: {option(argument)} is {column!r}, the column that is read as the "
+                f"arrivals. Give another, or give the arrivals as {option('column')}."
+            )
+        return found
+
+    def _duration_columns(self) -> list[Profile]:
+        if self._options.duration is not None:
+            return [self._named(self._options.duration, "duration")]
+        found = [p for p in self._others if p.is_duration and (p.column.name != "service" or p.holds_numbers)]
+        ends = [p for p in self._others if p.edge == "end" and self._is_other_edge(p)]
+        return found or (ends if self._main.edge != "end" else [])
+
+    def _is_other_edge(self, profile: Profile) -> bool:
+        """Whether it holds moments like those of the main column, and not lengths of time."""
+        main = self._main
+        if main.is_dated or main.is_epoch:
+            return (profile.is_dated, profile.is_epoch) == (main.is_dated, main.is_epoch)
+        alike = (profile.holds_dates, profile.holds_numbers) == (main.holds_dates, main.holds_numbers)
+        return alike and profile.edge is not None
+
+    def _size_columns(self) -> list[Profile]:
+        if self._options.size is not None:
+            return [self._named(self._options.size, "size")]
+        others = [p for p in self._others if not p.is_empty and p not in self._durations]
+        if any(p.column.names for p in (self._main, *self._others)):
+            plain = [p for p in others if p.role == "sizes"]
+            return plain or [p for p in others if is_size(p.column.name) and p.holds_numbers]
+        # The classic packet trace has no header, and holds a time and then a length.
+        later = [p for p in others if p.column.position > self._main.column.position]
+        whole = [p for p in later if p.is_whole]
+        return whole[:1] if len(later) == 2 else whole
+
+    def _read_durations(
+        self, instants: Ints, origin: Origin, full: Mapping[Profile, Column]
+    ) -> tuple[Floats, str | None]:
+        profile = _only(self._durations, "durations", "duration")
+        column = full[profile]
+        if not self._is_other_edge(profile):
+            return read_durations(column, self._options.duration_unit, [self._main, *self._others])
+        seconds, rows = np.full(len(instants), np.nan), ~is_missing(column)
+        if rows.any():
+            ends = column.take(rows)
+            if origin.unit is None:
+                moments = read_dates(ends)
+            else:
+                moments = in_nanoseconds(read_decimals(ends), NANOSECONDS[origin.unit], ends)
+            seconds[rows] = (moments - instants[rows]) / (SECOND if origin.stamp == "start" else -SECOND)
+        seconds[seconds < 0] = np.nan
+        return seconds, origin.unit
+
+    def _read_sizes(self, full: Mapping[Profile, Column]) -> Ints:
+        column = full[_only(self._sizes, "sizes", "size")]
+        numbers, scale = read_decimals(column), size_unit_of(column.name)[1]
+        column.refuse(numbers.values < 0, "is not a size. Give a whole number from 0.")
+        if scale > 1:
+            return in_nanoseconds(numbers, scale, column)
+        column.refuse(numbers.fraction != 0, "is not a size. Give a whole number from 0.")
+        return numbers.whole
+
+
+def _only(found: list[Profile], what: str, argument: str) -> Profile:
+    if len(found) > 1:
+        raise TraceError(
+            f"{found[0].column.source}: the {what} may be in column {listed(found)}. "
+            f"Give one as {option(argument)}."
+        )
+    return found[0]
+
+
+def _or_error(read: Callable[[], _Values], given: object) -> _Values | TraceError:
+    try:
+        return read()
+    except TraceError as error:
+        if given is not None:
+            raise
+        return TraceError(str(error))  # without the traceback, which holds every cell

@@ -5,4 +5,7 @@ from burstq._queues.continuous import ContinuousQueue
 from burstq._queues.replay import replay
 from burstq._queues.slotted import SlottedQueue
 
-__all__ = ["ContinuousQueue", "Queue", "SlottedQueue", "replay"]
+# Every option of any queue, by name.
+OPTIONS = SlottedQueue._options | ContinuousQueue._options
+
+__all__ = ["OPTIONS", "ContinuousQueue", "Queue", "SlottedQueue", "replay"]

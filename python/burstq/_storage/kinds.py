@@ -1,75 +1,29 @@
-"""Every type that a file can name, with its keys.
+"""The arrivals and queues that a file can name, each with the keys that it is read from and written as.
 
 These names are the format, and files that use them must open for ever. Add to them, and change none.
 """
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, as_arrivals, superpose
+from burstq._arrivals.on_off import _ListedBursts
+from burstq._arrivals.slotted import Superposition
 from burstq._errors import LimitError, ModelError
-from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
-from burstq._laws.scipy_law import SciPyLaw
-from burstq._laws.service_time import SciPyTime, TabulatedTime
-from burstq._queues import ContinuousQueue, SlottedQueue
-from burstq._storage.matrices import read_all_blocks, read_blocks, read_matrix
-from burstq._storage.nodes import Node, within
-from burstq._storage.scipy_kinds import scipy_kind
-from burstq._storage.typed import SCIPY, Kind, Kinds, read_typed
+from burstq._queues import ContinuousQueue, Queue, SlottedQueue
+from burstq._queues.base import Form
+from burstq._storage.laws import LAW, LAWS, TIME, read_law_or, write_law_or
+from burstq._storage.matrices import ALL_BLOCKS, BLOCKS, MATRIX
+from burstq._storage.nodes import Node
+from burstq._storage.typed import NUMBER, NUMBERS, WHOLE, Key, Kind, Kinds
 
 _MOST_SOURCES = 10**5
 
-_number, _whole, _numbers = Node.number, Node.whole, Node.numbers
-
-
-def _is_bare_table(node: Node) -> bool:
-    """Whether this is {number: probability}. Any other table is taken for one that should name its type."""
-    table = node.value
-    return isinstance(table, dict) and "type" not in table and any(not key[:1].isalpha() for key in table)
-
-
-def _probabilities(node: Node) -> Any:
-    if isinstance(node.value, list):
-        return node.numbers()
-    return {value: share.number() for value, share in node.by_number(int, "whole numbers").items()}
-
-
-def _times(node: Node) -> dict[float, float]:
-    table = node.by_number(float, "times")
-    for share in table.values():
-        if isinstance(share.value, dict):
-            raise share.wrong('a number. In TOML, a time with a point needs quotes: "0.5" = 0.25')
-    return {time: share.number() for time, share in table.items()}
-
-
-def _law_or(node: Node, kinds: Kinds, wanted: str) -> Any:
-    if isinstance(node.value, list) or _is_bare_table(node):
-        probabilities = _probabilities(node)
-        with within(f"In {node.place}"):
-            return Tabulated(probabilities)
-    if type(node.value) in (int, float):
-        if node.number() % 1:
-            raise node.wrong("a whole number for a constant, or else a law such as Geometric")
-        return Tabulated({node.whole(): 1.0})
-    return read_typed(node, kinds, wanted)
-
-
-def _law(node: Node) -> Any:
-    return _law_or(node, _LAWS, "a law")
-
-
-def _arrivals(node: Node) -> Any:
-    return _law_or(node, _ARRIVALS, "arrivals")
-
-
-def _time(node: Node) -> Any:
-    if _is_bare_table(node):
-        times = _times(node)
-        with within(f"In {node.place}"):
-            return TabulatedTime(times)
-    return node.number() if type(node.value) in (int, float) else read_typed(node, _TIMES, "a service time")
+_SOURCE = Key(
+    lambda node: read_law_or(node, _ARRIVALS, "arrivals"), lambda model: write_law_or(model, _ARRIVALS)
+)
+_BY_FORM = {Form.WHOLE: WHOLE, Form.LIMIT: Key(Node.limit), Form.SLOTS: LAW, Form.TIME: TIME}
 
 
 def _sources(node: Node) -> list[Any]:
@@ -79,7 +33,7 @@ def _sources(node: Node) -> list[Any]:
             f"{node.place} has {len(node.value):,} sources, past the limit of {_MOST_SOURCES:,}. "
             "Give equal ones as copies."
         )
-    return list(map(_arrivals, sources))
+    return list(map(_SOURCE.read, sources))
 
 
 def _bursts(node: Node) -> list[list[int]]:
@@ -93,43 +47,64 @@ def _copies(source: Any, n: int) -> Any:
     return (source if isinstance(source, BMAP) else as_arrivals(source, "source")).copies(n)
 
 
-_LAWS: Kinds = {
-    "Geometric": Kind(Geometric, {"mean": _number}, {"start": _whole}),
-    "SkewLaplace": Kind(SkewLaplace, {"p": _number, "q": _number}),
-    "SkewLaplace.from_mean": Kind(SkewLaplace.from_mean, {"mean": _number, "q": _number}),
-    "MittagLeffler": Kind(MittagLeffler, {"alpha": _number, "c": _number}),
-    "Tabulated": Kind(Tabulated, {"probabilities": _probabilities}),
-    SCIPY: partial(scipy_kind, discrete=True, wrap=SciPyLaw),
-}
-_TIMES: Kinds = {
-    "PhaseType": Kind(PhaseType, {"alpha": _numbers, "T": read_matrix}),
-    "PhaseType.exponential": Kind(PhaseType.exponential, {"mean": _number}),
-    "PhaseType.erlang": Kind(PhaseType.erlang, {"stages": _whole, "mean": _number}),
-    "Tabulated": Kind(TabulatedTime, {"probabilities": _times}),
-    SCIPY: partial(scipy_kind, discrete=False, wrap=SciPyTime),
-}
+def _queue(kind: type[Queue]) -> Kind:
+    """From its list of options. A whole number that the repr leaves out is left out here too."""
+    keys = {
+        name: _BY_FORM[option.form] if option.required else _BY_FORM[option.form].optional
+        for name, option in kind._options.items()
+    }
+    unsaid = [name for name, option in kind._options.items() if option.form is Form.WHOLE]
+    return Kind(
+        kind,
+        keys | {"arrivals": _SOURCE},
+        writes=kind,
+        values=lambda queue: dict.fromkeys(unsaid)
+        | {name: getattr(queue, name) for name in queue._settings()},
+    )
+
+
+# A type that is a special case of another comes before it.
 _ARRIVALS: Kinds = {
-    "DAR": Kind(DAR, {"marginal": _law, "beta": _number}, {"lags": _numbers}),
-    "DBMAP": Kind(DBMAP, {"blocks": read_all_blocks}),
-    "DBMAP.on_off": Kind(DBMAP.on_off, {"rate": _number, "mean_on": _number, "mean_off": _number}),
-    "Trains": Kind(Trains, {"sessions": _arrivals, "length": _law}),
-    "OnOff": Kind(OnOff, {"mean_off": _number, "length": _law, "size": _law}),
-    "OnOff.from_bursts": Kind(OnOff.from_bursts, {"bursts": _bursts, "mean_off": _number}),
-    "BMAP": Kind(BMAP, {"blocks": read_blocks}),
-    "BMAP.poisson": Kind(BMAP.poisson, {"rate": _number}, {"batch": _law}),
-    "BMAP.mmpp": Kind(BMAP.mmpp, {"generator": read_matrix, "rates": _numbers}),
-    "copies": Kind(_copies, {"source": _arrivals, "n": _whole}),
-    "superpose": Kind(lambda sources: superpose(*sources), {"sources": _sources}),
-    **_LAWS,
+    "DAR": Kind(
+        DAR,
+        {"beta": NUMBER, "lags": NUMBERS.optional, "marginal": LAW},
+        writes=DAR,
+        values=lambda model: {"lags": None if model.lags == (1,) else model.lags},
+    ),
+    "DBMAP.on_off": Kind(
+        DBMAP.on_off,
+        {"rate": NUMBER, "mean_on": NUMBER, "mean_off": NUMBER},
+        writes=lambda model: isinstance(model, DBMAP) and bool(model._on_off),
+        values=lambda model: dict(zip(("rate", "mean_on", "mean_off"), model._on_off, strict=True)),
+    ),
+    "DBMAP": Kind(DBMAP, {"blocks": ALL_BLOCKS}, writes=DBMAP),
+    "Trains": Kind(Trains, {"sessions": _SOURCE, "length": LAW}, writes=Trains),
+    "OnOff.from_bursts": Kind(
+        OnOff.from_bursts,
+        {"mean_off": NUMBER, "bursts": Key(_bursts)},
+        writes=_ListedBursts,
+        values=lambda model: {"bursts": model._bursts},
+    ),
+    "OnOff": Kind(OnOff, {"mean_off": NUMBER, "length": LAW, "size": LAW}, writes=OnOff),
+    "BMAP": Kind(BMAP, {"blocks": BLOCKS}, writes=BMAP),
+    "BMAP.poisson": Kind(BMAP.poisson, {"rate": NUMBER, "batch": LAW.optional}),
+    "BMAP.mmpp": Kind(BMAP.mmpp, {"generator": MATRIX, "rates": NUMBERS}),
+    "copies": Kind(
+        _copies,
+        {"n": WHOLE, "source": _SOURCE},
+        writes=lambda model: isinstance(model, Superposition) and len(model.parts) == 1,
+        values=lambda model: dict(zip(("source", "n"), model.parts[0], strict=True)),
+    ),
+    "superpose": Kind(
+        lambda sources: superpose(*sources),
+        {"sources": Key(_sources, lambda sources: list(map(_SOURCE.write, sources)))},
+        writes=Superposition,
+        values=lambda model: {"sources": [source.copies(n) for source, n in model.parts]},
+    ),
+    **LAWS,
 }
 MODELS: Kinds = {
-    "SlottedQueue": Kind(
-        SlottedQueue,
-        {"arrivals": _arrivals},
-        {"servers": _whole, "service": _law, "capacity": Node.limit, "max_removed": Node.limit},
-    ),
-    "ContinuousQueue": Kind(
-        ContinuousQueue, {"arrivals": _arrivals, "service": _time}, {"capacity": Node.limit}
-    ),
+    "SlottedQueue": _queue(SlottedQueue),
+    "ContinuousQueue": _queue(ContinuousQueue),
     **_ARRIVALS,
 }

@@ -11,13 +11,13 @@ from burstq._convert import Floats
 from burstq._errors import LimitError, ModelError
 from burstq._storage.nodes import Node
 from burstq._storage.syntax import MOST_BYTES
-from burstq._storage.typed import Kind, read_typed
+from burstq._storage.typed import Key, Kind, read_typed
 
 _LARGEST_ALWAYS_DENSE = 4
-_SPARSE = {"sparse": Kind(dict, {"size": Node.whole, "entries": lambda node: node})}
+_SPARSE = {"sparse": Kind(dict, {"size": Key(Node.whole), "entries": Key(lambda node: node)})}
 
 
-def read_matrix(node: Node) -> Floats:
+def _read_matrix(node: Node) -> Floats:
     """A list of rows, a sparse table, or a number for a matrix of one entry."""
     if isinstance(node.value, dict):
         return _read_sparse(node, **read_typed(node, _SPARSE, "a matrix"))
@@ -32,23 +32,23 @@ def read_matrix(node: Node) -> Floats:
     return np.array(rows)
 
 
-def read_blocks(node: Node) -> dict[int, Floats]:
+def _read_blocks(node: Node) -> dict[int, Floats]:
     """By number of packets, from a table or from a list that starts at 0."""
     if isinstance(node.value, dict):
         given = node.by_number(int, "numbers of packets")
     else:
         given = dict(enumerate(node.items("a list of matrices, or a table of them by number of packets")))
-    return {packets: read_matrix(block) for packets, block in given.items()}
+    return {packets: _read_matrix(block) for packets, block in given.items()}
 
 
-def read_all_blocks(node: Node) -> dict[int, Floats]:
+def _read_all_blocks(node: Node) -> dict[int, Floats]:
     """For a D-BMAP, which also holds the blocks of zeros that the file leaves out."""
-    blocks = read_blocks(node)
+    blocks = _read_blocks(node)
     node.reserve(max(max(blocks) + 1 - len(blocks), 0) * blocks[min(blocks)].size)
     return blocks
 
 
-def describe_matrix(matrix: Floats) -> Any:
+def _describe_matrix(matrix: Floats) -> Any:
     """Sparse where that is shorter: an entry's place takes about as much text as two zeros."""
     if len(matrix) <= _LARGEST_ALWAYS_DENSE or 2 * np.count_nonzero(matrix) > matrix.size:
         return matrix.tolist()
@@ -57,9 +57,9 @@ def describe_matrix(matrix: Floats) -> Any:
     return {"type": "sparse", "size": len(matrix), "entries": list(map(list, entries))}
 
 
-def describe_blocks(blocks: dict[int, Floats]) -> dict[str, Any]:
+def _describe_blocks(blocks: dict[int, Floats]) -> dict[str, Any]:
     _check_length(blocks.values())
-    return {str(k): describe_matrix(block) for k, block in blocks.items() if _bits(block).any()}
+    return {str(k): _describe_matrix(block) for k, block in blocks.items() if _bits(block).any()}
 
 
 def _bits(matrix: Floats) -> Any:
@@ -96,3 +96,8 @@ def _read_sparse(node: Node, size: int, entries: Node) -> Floats:
     if found:
         matrix[tuple(zip(*found, strict=True))] = list(found.values())
     return matrix
+
+
+MATRIX = Key(_read_matrix, _describe_matrix)
+BLOCKS = Key(_read_blocks, _describe_blocks)
+ALL_BLOCKS = Key(_read_all_blocks, lambda blocks: _describe_blocks(dict(enumerate(blocks))))

@@ -10,13 +10,20 @@ from typing import Any
 from burstq._errors import BurstqError, ModelError
 from burstq._laws.scipy_family import parameters_of, probing, shapes_of, table_of
 from burstq._storage.nodes import Node, nearest, shown
-from burstq._storage.typed import SCIPY, Kind, Reader
+from burstq._storage.typed import SCIPY, Document, Family, Key, Kind
 
 # JSON has no infinity, and the end of a truncated law often is one.
 _INFINITIES = {"inf": math.inf, "-inf": -math.inf}
 
 
-def describe_scipy(frozen: Any) -> dict[str, Any]:
+def scipy_family(wrapper: type, *, discrete: bool) -> Family:
+    """SciPy's laws of a count or of a time, which burstq holds in `wrapper`."""
+    return Family(
+        partial(_find, discrete=discrete, wrap=wrapper), lambda law: _describe(law._frozen), wrapper
+    )
+
+
+def _describe(frozen: Any) -> Document:
     import scipy.stats
 
     family = frozen.dist
@@ -38,21 +45,21 @@ def describe_scipy(frozen: Any) -> dict[str, Any]:
     return {"type": SCIPY + name, **table, **parameters}
 
 
-def scipy_kind(node: Node, *, discrete: bool, wrap: Callable[[Any], Any]) -> Kind:
+def _find(node: Node, *, discrete: bool, wrap: Callable[[Any], Any]) -> Kind:
     """The kind that `node` names. Only a distribution can be found, and never any other thing in SciPy."""
     import scipy.stats
 
     base = scipy.stats.rv_discrete if discrete else scipy.stats.rv_continuous
     families = {name: item for name, item in vars(scipy.stats).items() if isinstance(item, base)}
     name = node.text().removeprefix(SCIPY)
-    placing = dict.fromkeys(["loc"] if discrete else ["loc", "scale"], _parameter)
-    needs: dict[str, Reader]
+    placing = dict.fromkeys(["loc"] if discrete else ["loc", "scale"], Key(_parameter).optional)
     if name in families:
-        needs = dict.fromkeys(shapes_of(families[name]), _parameter)
-        return Kind(partial(_build, wrap, families[name]), needs, placing)
+        needs = dict.fromkeys(shapes_of(families[name]), Key(_parameter))
+        return Kind(partial(_build, wrap, families[name]), needs | placing)
     if name == ("rv_discrete" if discrete else "rv_histogram"):
-        needs = {"values": _two_lists} if discrete else {"histogram": _two_lists, "density": Node.flag}
-        return Kind(partial(_build, wrap, partial(_from_table, getattr(scipy.stats, name))), needs, placing)
+        lists = Key(_two_lists)
+        needs = {"values": lists} if discrete else {"histogram": lists, "density": Key(Node.flag)}
+        return Kind(partial(_build, wrap, partial(_from_table, getattr(scipy.stats, name))), needs | placing)
     near = nearest(name, families)
     raise ModelError(
         f"{node.place} is {shown(node.value)}, which is no {'discrete' if discrete else 'continuous'} "

@@ -9,12 +9,11 @@ from typing import Any, BinaryIO, NamedTuple
 
 from burstq._errors import LimitError, ModelError
 from burstq._files import as_path, check_writable, explained, write_whole
-from burstq._storage.describing import describe
 from burstq._storage.kinds import MODELS
 from burstq._storage.layout import as_json
 from burstq._storage.nodes import Node, shown, within
 from burstq._storage.syntax import MOST_BYTES, parse
-from burstq._storage.typed import read_typed
+from burstq._storage.typed import read_typed, write_typed
 from burstq._units import parse_duration
 
 FORMAT_VERSION = 1
@@ -59,7 +58,7 @@ def write_stored(stored: Stored, path: str) -> None:
 def as_content(stored: Stored) -> bytes:
     notes = {"comment": stored.comment, "slot": stored.slot}
     document = {"format_version": FORMAT_VERSION} | {key: text for key, text in notes.items() if text}
-    content = as_json(document | describe(stored.model)).encode()
+    content = as_json(document | write_typed(stored.model, MODELS)).encode()
     # A file that would not open must not take the place of one that does.
     from_document(parse(content, is_json=True))
     return content

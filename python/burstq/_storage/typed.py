@@ -1,30 +1,74 @@
-"""Reads a table that names its type."""
+"""A table that names its type, read and written by one entry."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 from burstq._errors import ModelError
+from burstq._queues import OPTIONS
 from burstq._storage.nodes import Node, nearest, shown, within
 
 SCIPY = "scipy.stats."
 
-Reader = Callable[[Node], Any]
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Key:
+    """How a key's value is read, and how it is turned into plain values again."""
+
+    read: Callable[[Node], Any]
+    write: Callable[[Any], Any] = lambda value: value
+    needed: bool = True
+
+    @property
+    def optional(self) -> Key:
+        return replace(self, needed=False)
+
+
+NUMBER, WHOLE = Key(Node.number), Key(Node.whole)
+NUMBERS = Key(Node.numbers, lambda numbers: list(map(float, numbers)))
 
 
 @dataclass(frozen=True)
 class Kind:
-    """One type: what builds it, and the reader of each key that it needs or may have."""
+    """One type: what builds it from its keys, which are listed in the order of writing.
+
+    `writes` is the class of the models that are saved as this type, or a test for them. A key's value is the
+    model's attribute of that name, unless `values` gives it. None is left out, as TOML could not repeat it.
+    """
 
     build: Callable[..., Any]
-    needs: Mapping[str, Reader]
-    takes: Mapping[str, Reader] = field(default_factory=dict)
+    keys: Mapping[str, Key]
+    writes: type | Callable[[Any], bool] = lambda model: False
+    values: Callable[[Any], Mapping[str, Any]] = lambda model: {}
+
+    def describe(self, model: Any) -> Document:
+        given = self.values(model)
+        held = {name: given[name] if name in given else getattr(model, name) for name in self.keys}
+        return {name: self.keys[name].write(value) for name, value in held.items() if value is not None}
 
 
-# SciPy's types are too many to list, so a function finds each from the node that names it.
-Kinds = Mapping[str, Kind | Callable[[Node], Kind]]
+@dataclass(frozen=True)
+class Family:
+    """Types that are too many to list. `find` gives the one that a node names; `describe` names its own."""
+
+    find: Callable[[Node], Kind]
+    describe: Callable[[Any], Document]
+    writes: type
+
+
+Kinds = Mapping[str, Kind | Family]
+
+
+def write_typed(model: object, kinds: Kinds) -> Document:
+    """As the first type that takes it."""
+    for name, kind in kinds.items():
+        if isinstance(model, kind.writes) if isinstance(kind.writes, type) else kind.writes(model):
+            return {"type": name} | kind.describe(model)
+    raise ModelError(f"An object of type {type(model).__name__} is not a model. Give arrivals or a queue.")
 
 
 def read_typed(node: Node, kinds: Kinds, wanted: str, *, beside: Collection[str] = ()) -> Any:
@@ -34,17 +78,18 @@ def read_typed(node: Node, kinds: Kinds, wanted: str, *, beside: Collection[str]
     if "type" not in node.value:
         raise node.lacks("type", f"Give the type of {wanted}: {_choices(kinds)}.")
     kind = _kind_named(node["type"], kinds, wanted)
-    readers, name, place = {**kind.needs, **kind.takes}, node.value["type"], node.place or "The file"
+    keys, name, place = kind.keys, node.value["type"], node.place or "The file"
     for key in node.value:
-        if key not in readers and key != "type" and key not in beside:
+        if key not in keys and key != "type" and key not in beside:
             raise ModelError(
                 f"{place} has the key {shown(key)}, which {name} does not take. "
-                + _advice(key, [*readers, *beside], node)
+                + _advice(key, [*keys, *beside], node)
             )
-    for key in kind.needs:
+    needed = [key for key in keys if keys[key].needed]
+    for key in needed:
         if key not in node.value:
-            raise ModelError(f"{place} lacks the key {key!r}. {name} needs {', '.join(kind.needs)}.")
-    arguments = {key: read(node[key]) for key, read in readers.items() if key in node.value}
+            raise ModelError(f"{place} lacks the key {key!r}. {name} needs {', '.join(needed)}.")
+    arguments = {key: keys[key].read(node[key]) for key in keys if key in node.value}
     with within(node.place and f"In {node.place}"):
         return kind.build(**arguments)
 
@@ -59,7 +104,7 @@ def _kind_named(node: Node, kinds: Kinds, wanted: str) -> Kind:
             f"{node.place} is {shown(name)}, which is no type of {wanted}.{guess} "
             f"Choose from {_choices(kinds)}."
         )
-    return kind if isinstance(kind, Kind) else kind(node)
+    return kind if isinstance(kind, Kind) else kind.find(node)
 
 
 def _choices(kinds: Kinds) -> str:
@@ -69,6 +114,6 @@ def _choices(kinds: Kinds) -> str:
 def _advice(key: str, known: list[str], node: Node) -> str:
     if near := nearest(key, [name for name in known if name not in node.value]):
         return f"Did you mean {near!r}?"
-    if node.place and key in ("servers", "service", "capacity", "max_removed"):
+    if node.place and key in OPTIONS:
         return "It is a queue's key, and in TOML those go above the first [heading]."
     return f"Its keys are {', '.join(known)}."

@@ -27,7 +27,7 @@ BinomialMoments summed(const Distribution& law, Int least, Int top) {
 
 /// The fit misses by about scale / last_listed, in the index and so in the share of E[X^3] that it
 /// covers.
-double doubt_of_cube(const Distribution& law, double cube) {
+double third_moment_error(const Distribution& law, double cube) {
   if (law.sf(2 * last_listed) == 0 || law.tail()) return 0;
   const double index = std::log2(law.sf(last_listed) / law.sf(2 * last_listed));
   if (index <= 3) return 1;
@@ -55,8 +55,9 @@ BinomialMoments binomial_moments(const Distribution& law, Int least) {
     const Int top = first_where(least + 2, last_listed, [&](Int n) { return law.sf(n) <= negligible; });
     if (top <= last_listed) return summed(law, least, top);
   }
-  const double doubt = (doubt_of_cube(law, raw_cube) + epsilon) * raw_cube / (6 * std::abs(third));
-  return {mean, (square - mean) / 2, third, doubt};
+  const double relative_error =
+      (third_moment_error(law, raw_cube) + epsilon) * raw_cube / (6 * std::abs(third));
+  return {mean, (square - mean) / 2, third, relative_error};
 }
 
 }  // namespace burstq::detail

@@ -10,7 +10,7 @@ struct BinomialMoments {
   double first = 0;
   double second = 0;
   double third = 0;
-  double doubt = 0;  ///< the relative error of the third, where it rests on a fitted power tail
+  double relative_error = 0;  ///< the relative error of the third, where it rests on a fitted power tail
 };
 
 /// Those of Y = X - least, for a law with no values below `least`.

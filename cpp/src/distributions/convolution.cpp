@@ -38,7 +38,7 @@ void Weights::trim(double share) {
 }
 
 Weights weights_of(const Distribution& law, Int low, Int high) {
-  const auto [values, probabilities] = held_within(law, low, high);
+  const auto [values, probabilities] = clipped_atoms(law, low, high);
   check_table_size(real(values.back() - values.front()));
   Weights listed{values.front(), Vector(values.back() - values.front() + 1)};
   for (Int i = 0; i < length(values); ++i) listed.entries[values[i] - listed.first] = probabilities[i];

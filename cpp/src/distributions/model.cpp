@@ -49,7 +49,7 @@ Int first_where(Int low, Int high, const std::function<bool(Int)>& holds) {
   return end;
 }
 
-Atoms held_within(const Distribution& law, Int low, Int high) {
+Atoms clipped_atoms(const Distribution& law, Int low, Int high) {
   if (low >= high) return {{high}, {1}};
   Atoms atoms = law.model().atoms(low + 1, high - 1);
   if (const double below = law.cdf(low); below > 0) {

@@ -54,7 +54,7 @@ class DistributionModel {
 Int first_where(Int low, Int high, const std::function<bool(Int)>& holds);
 
 /// The atoms of clip(X, low, high).
-Atoms held_within(const Distribution& law, Int low, Int high);
+Atoms clipped_atoms(const Distribution& law, Int low, Int high);
 
 /// About the least n in [low, high] with E[max(X - n, 0)] <= tolerance; more than `high` if there is none.
 Int least_with_excess(const Distribution& law, Int low, Int high, double tolerance);

@@ -5,9 +5,9 @@
 namespace burstq::detail {
 namespace {
 
-class Intermittent final : public DistributionModel {
+class ZeroInflated final : public DistributionModel {
  public:
-  Intermittent(Distribution law, double on, double off)
+  ZeroInflated(Distribution law, double on, double off)
       : law_(std::move(law)), on_(on / (on + off)), off_(off / (on + off)) {}
 
   double pmf(Int n) const override { return n == 0 ? off_ : on_ * law_.pmf(n); }
@@ -35,8 +35,8 @@ class Intermittent final : public DistributionModel {
 
 }  // namespace
 
-Distribution intermittent(const Distribution& law, double on, double off) {
-  if (law.support().second == infinity) return Distribution(std::make_shared<Intermittent>(law, on, off));
+Distribution zero_inflated(const Distribution& law, double on, double off) {
+  if (law.support().second == infinity) return Distribution(std::make_shared<ZeroInflated>(law, on, off));
   // A table can be saved, and its values may lie far apart.
   const auto [values, probabilities] = law.model().atoms(1, largest_count);
   Table table;

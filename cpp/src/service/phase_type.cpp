@@ -82,10 +82,10 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
   PhaseForm form{std::move(alpha), std::move(T), std::move(exits)};
   const Matrix Q = closed_generator(form);
   Vector stays = form.alpha;
-  Visits(form.T, form.exits).solve_right(as_row(stays));
+  GthFactors(form.T, form.exits).solve_right(as_row(stays));
 
   const FlushDenormals flush;
-  Exponential moves(Q, order + 1);
+  MatrixExponential moves(Q, order + 1);
   const bool one_line = is_one_line(Q);
   const auto phases_at = [&](double t) {
     check_interrupt();
@@ -94,8 +94,8 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
       std::copy_n(form.alpha.data(), order, row.data());
       return moves.after(row, t);
     }
-    if (const double steps = -Q(0, 0) * t; steps < poisson_reach(real(4 * order), 1e-300)) {
-      const Stretch passed = poisson_weights(steps, 1e-305, 1e-305);
+    if (const double steps = -Q(0, 0) * t; steps < poisson_cutoff(real(4 * order), 1e-300)) {
+      const TruncatedSequence passed = poisson_weights(steps, 1e-305, 1e-305);
       for (Int i = 0; i + passed.first < order; ++i) {
         const Int count = std::min(length(passed.values), order - i - passed.first);
         if (form.alpha[i] > 0)

@@ -24,8 +24,8 @@ class RuleBuilder {
  public:
   RuleBuilder(const std::function<double(double)>& width, double above) : width_(width), above_(above) {}
 
-  void add_atom(double time, double mass, double lasting = 0) {
-    nodes_.push_back({time, mass, lasting});
+  void add_atom(double time, double mass, double sojourn = 0) {
+    nodes_.push_back({time, mass, sojourn});
     above_ += mass;
   }
 
@@ -156,7 +156,7 @@ const ServiceSampler& ServiceLaw::sampler() const {
 
 double ServiceLaw::draw(Random& random) const { return is_constant() ? lowest_ : sampler().draw(random); }
 
-double ServiceLaw::reach(double floor, int order) const {
+double ServiceLaw::cutoff(double floor, int order) const {
   if (!has_moment(order)) return infinity;
   // The mean to this power is no more than the moment, so the share is overstated if anything.
   double share = moment(order, mean_, end());
@@ -168,7 +168,7 @@ double ServiceLaw::reach(double floor, int order) const {
   return end();
 }
 
-double ServiceLaw::rhythm(double t) const {
+double ServiceLaw::ripple_period(double t) const {
   // A ripple shrinks by about e^(-2 pi^2 v) in each service, where v is the variance of its miss in periods.
   const auto lasts = [&](double variance) { return 2 * pi * pi * variance * t / mean_ < 20; };
   if (!atomic_) return lasts(var_ / mean_ / mean_) ? mean_ : infinity;

@@ -45,8 +45,8 @@ struct PowerTail {
 /// A point of a quadrature rule for two measures at once.
 struct Node {
   double time;
-  double ending;   ///< its weight in dF(t)
-  double lasting;  ///< its weight in (1 - F(t)) dt
+  double completion;  ///< its weight in dF(t)
+  double sojourn;     ///< its weight in (1 - F(t)) dt
 };
 
 struct PhaseForm {
@@ -80,14 +80,14 @@ class ServiceLaw {
   const ServiceSampler& sampler() const;
 
   /// A time beyond which lies at most the share `floor` of the moment of this order. May be infinite.
-  double reach(double floor, int order) const;
+  double cutoff(double floor, int order) const;
   /// A rule on (from, to], in order, that is exact to rounding for a function which is smooth over
   /// `width(t)` around t. Start from below 0 to take in an atom at 0.
   std::vector<Node> rule(double from, double to, const std::function<double(double)>& width) const;
 
   /// The period with which back-to-back services still tend to end after the time t, or infinity if they have
   /// lost their rhythm by then.
-  double rhythm(double t) const;
+  double ripple_period(double t) const;
 
   /// Of a phase-type law.
   std::optional<PhaseForm> phases;

@@ -17,12 +17,12 @@ constexpr int octaves = 100;
 constexpr Int max_panels = 400'000;
 
 /// After so many panels a density is taken to be noise in its far tail.
-constexpr Int patience = 3000;
+constexpr Int panels_before_noise = 3000;
 
 struct Panel {
   double from;
   double to;
-  double misfit = infinity;  // of the last series that was tried on it, or on the panel that it is half of
+  double fit_error = infinity;  // of the last series that was tried on it, or on the panel that it is half of
 };
 
 /// cos(pi k / degree).
@@ -57,9 +57,9 @@ class Tabulation {
       if (to > from) pending.push_back({std::exchange(from, to), to});
     }
     while (!pending.empty()) pending = refine(pending);
-    const Vector masses = drops(specks_);
-    for (Int i = 0; i < length(specks_); ++i) {
-      const double middle = (specks_[i].from + specks_[i].to) / 2;
+    const Vector masses = drops(point_masses_);
+    for (Int i = 0; i < length(point_masses_); ++i) {
+      const double middle = (point_masses_[i].from + point_masses_[i].to) / 2;
       if (masses[i] > 0) pieces_.push_back({middle, middle, masses[i]});
     }
     std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) { return a.to < b.to; });
@@ -96,7 +96,7 @@ class Tabulation {
                             " panels. Give a smoother law, or a table {time: probability}."));
     }
     Vector times;
-    for (const auto& [from, to, misfit] : panels) {
+    for (const auto& [from, to, fit_error] : panels) {
       // The ends are taken from just inside, since the density may jump there.
       const double first = std::max(from * (1 + 4 * epsilon), to * 1e-200), last = to * (1 - 4 * epsilon);
       for (int i = 0; i < points; ++i) {
@@ -108,8 +108,8 @@ class Tabulation {
     std::vector<Panel> halves;
     for (Int p = 0; p < length(panels); ++p) {
       if (settle(panels[p], &densities[p * points], masses[p])) continue;
-      const auto [from, to, misfit] = panels[p];
-      halves.insert(halves.end(), {{from, (from + to) / 2, misfit}, {(from + to) / 2, to, misfit}});
+      const auto [from, to, fit_error] = panels[p];
+      halves.insert(halves.end(), {{from, (from + to) / 2, fit_error}, {(from + to) / 2, to, fit_error}});
     }
     return halves;
   }
@@ -125,21 +125,22 @@ class Tabulation {
     if (*least > 0 && *most < infinity) {
       const LogDensity series = fit(panel, densities);
       const auto& c = series.coefficients;
-      const double misfit = std::abs(c[degree]) + std::abs(c[degree - 1]) + std::abs(c[degree - 2]);
+      const double fit_error = std::abs(c[degree]) + std::abs(c[degree - 1]) + std::abs(c[degree - 2]);
       const double rounding = 8 * epsilon * (std::abs(c[0]) + std::abs(c[1]) * to / (to - from));
       // A small misfit that halving does not cure is the rounding in the density's own formula.
-      const bool stalled = 4 * misfit > std::exchange(panel.misfit, misfit);
-      const bool noise = stalled && (misfit < 1e-7 ? misfit * bound < 1e-9 : misfit < 1e-2 && bound < 1e-14);
-      if (misfit < 1e-12 + rounding || noise) {
+      const bool stalled = 4 * fit_error > std::exchange(panel.fit_error, fit_error);
+      const bool noise =
+          stalled && (fit_error < 1e-7 ? fit_error * bound < 1e-9 : fit_error < 1e-2 && bound < 1e-14);
+      if (fit_error < 1e-12 + rounding || noise) {
         const Int before = length(pieces_);
         if (matches(add_pieces(series, from, to))) return true;
         pieces_.resize(before);
       }
     }
-    if (seen_ > patience && bound < 1e-18 && matches(0)) return true;
+    if (seen_ > panels_before_noise && bound < 1e-18 && matches(0)) return true;
     // What is left around a jump or a pole is too narrow for its shape to matter.
     if (to - from > std::max(0x1p-31 * to, 0x1p-60 * law_.mean)) return false;
-    if (bound > 1e-15 || checked_ || *most == infinity) specks_.push_back(panel);
+    if (bound > 1e-15 || checked_ || *most == infinity) point_masses_.push_back(panel);
     return true;
   }
 
@@ -181,7 +182,7 @@ class Tabulation {
   bool checked_;
   Int seen_ = 0;
   std::vector<Piece> pieces_;
-  std::vector<Panel> specks_;
+  std::vector<Panel> point_masses_;
   PowerTail tail_;
 };
 

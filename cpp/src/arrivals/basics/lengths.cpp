@@ -53,18 +53,18 @@ Lengths::Lengths(Distribution law)
       geometric_(!bounded_ && is_memoryless(law_)) {
   const auto [shortest, longest] = law_.support();
   if (bounded_ || geometric_) {
-    reach_ = static_cast<Int>(bounded_ ? longest : shortest - 1);
+    cutoff_ = static_cast<Int>(bounded_ ? longest : shortest - 1);
   } else {
     const auto first = static_cast<Int>(shortest);
-    reach_ = first_where(first, first + furthest - 2, [&](Int m) { return law_.sf(m) <= negligible_term; });
+    cutoff_ = first_where(first, first + furthest - 2, [&](Int m) { return law_.sf(m) <= negligible_term; });
   }
 }
 
-Fate Lengths::beyond() const {
-  if (geometric_) return fate(reach_);
-  if (law_.sf(reach_) == 0) return {};
+Hazard Lengths::beyond() const {
+  if (geometric_) return hazard(cutoff_);
+  if (law_.sf(cutoff_) == 0) return {};
   // The rate at which the squares of a power tail have the right sum.
-  const double stop = std::min(law_.sf(reach_) / law_.model().excess(reach_) + 0.5 / real(reach_), 1.0);
+  const double stop = std::min(law_.sf(cutoff_) / law_.model().excess(cutoff_) + 0.5 / real(cutoff_), 1.0);
   return {1 - stop, stop};
 }
 
@@ -87,7 +87,7 @@ Vector Lengths::excesses(Int count) const {
 }
 
 double Lengths::excess(Int m) const {
-  const bool listed = m < reach_ && reach_ <= 2 * furthest;
+  const bool listed = m < cutoff_ && cutoff_ <= 2 * furthest;
   return listed ? excesses_.get()[m] : law_.model().excess(m);
 }
 
@@ -100,11 +100,11 @@ Int Lengths::draw_residual(Int age, Random& random) const {
 }
 
 Int Lengths::stages() const {
-  if (bounded_ || geometric_) return geometric_ ? reach_ + 1 : reach_;
+  if (bounded_ || geometric_) return geometric_ ? cutoff_ + 1 : cutoff_;
   throw UnsupportedModelError("Lengths that are neither bounded nor geometric have no finite D-BMAP.");
 }
 
-Fate Lengths::fate(Int age) const {
+Hazard Lengths::hazard(Int age) const {
   return {law_.sf(age + 1) / law_.sf(age), law_.pmf(age + 1) / law_.sf(age)};
 }
 

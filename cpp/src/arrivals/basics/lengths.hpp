@@ -7,9 +7,9 @@
 namespace burstq::detail {
 
 /// Whether something that is sending goes on after this slot. The two are kept apart, for either may be tiny.
-struct Fate {
-  double go_on = 0;
-  double stop = 1;
+struct Hazard {
+  double survive = 0;
+  double end = 1;
 };
 
 /// The law of the length G of a train or a burst. One of age m has sent in m slots before this one.
@@ -25,8 +25,8 @@ class Lengths {
 
   /// Sums over ages take them one by one below this, and from here on as if each had the fate `beyond`.
   /// That is exact for a bounded or a geometric law; in others little is left by then.
-  Int reach() const { return reach_; }
-  Fate beyond() const;
+  Int cutoff() const { return cutoff_; }
+  Hazard beyond() const;
 
   /// P(G > m), for m below `count`.
   Vector survival(Int count) const;
@@ -40,14 +40,14 @@ class Lengths {
   /// The ages that a Markov chain must tell apart; the last stands for all later ones too. Throws
   /// UnsupportedModelError if there is no end to them.
   Int stages() const;
-  Fate fate(Int age) const;
+  Hazard hazard(Int age) const;
 
  private:
   Distribution law_;
   bool bounded_;
   bool geometric_;
-  Int reach_ = 0;
-  Lazy<Vector> excesses_{[this] { return excesses(reach_); }};
+  Int cutoff_ = 0;
+  Lazy<Vector> excesses_{[this] { return excesses(cutoff_); }};
 };
 
 }  // namespace burstq::detail

@@ -50,7 +50,7 @@ void check_dbmap_size(double phases, double blocks) {
                         " entries. Use fewer kinds of source or fewer values, or simulate."));
 }
 
-double usual_most(const Distribution& counts) {
+double truncation_count(const Distribution& counts) {
   const double negligible = 1e-23 * counts.sf(1);
   Int beyond = 1;
   while (beyond < largest_count && counts.sf(beyond) > negligible) beyond *= 2;
@@ -63,7 +63,7 @@ double lumped_phases(Int phases, Int copies) {
   return ways;
 }
 
-Blocks side_by_side(const Blocks& first, const Blocks& second, Int most) {
+Blocks kronecker_convolution(const Blocks& first, const Blocks& second, Int most) {
   const Int m = first[0].rows();
   const Int n = second[0].rows();
   Blocks both(blocks_of_sum(first, second, most), Matrix(m * n, m * n));
@@ -87,8 +87,8 @@ Blocks lumped_copies(const Blocks& source, Int copies, Int most) {
   Blocks lumped{identity(1)};
   if (phases == 1) {
     for (Blocks doubled = source; copies > 0; copies /= 2) {
-      if (copies % 2 == 1) lumped = side_by_side(lumped, doubled, most);
-      if (copies > 1) doubled = side_by_side(doubled, doubled, most);
+      if (copies % 2 == 1) lumped = kronecker_convolution(lumped, doubled, most);
+      if (copies > 1) doubled = kronecker_convolution(doubled, doubled, most);
     }
     return lumped;
   }

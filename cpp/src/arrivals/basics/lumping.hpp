@@ -16,7 +16,7 @@ using Blocks = std::vector<Matrix>;
 void check_dbmap_size(double phases, double blocks);
 
 /// About the largest count that the block solver keeps of this law.
-double usual_most(const Distribution& counts);
+double truncation_count(const Distribution& counts);
 
 /// The ways to put `copies` sources into `phases` phases.
 double lumped_phases(Int phases, Int copies);
@@ -25,6 +25,6 @@ double lumped_phases(Int phases, Int copies);
 Blocks lumped_copies(const Blocks& source, Int copies, Int most);
 
 /// Two independent sources, with a phase for each pair.
-Blocks side_by_side(const Blocks& first, const Blocks& second, Int most);
+Blocks kronecker_convolution(const Blocks& first, const Blocks& second, Int most);
 
 }  // namespace burstq::detail

@@ -25,7 +25,7 @@ class Integrands {
   Integrands(std::vector<Complex> points, double mean) : points_(std::move(points)), mean_(mean) {}
 
   Int size() const { return std::max<Int>(2, 4 * length(points_)); }
-  double largest_weight(const Node& node) const { return std::max(node.ending, node.lasting / mean_); }
+  double largest_weight(const Node& node) const { return std::max(node.completion, node.sojourn / mean_); }
   double frequency() const {
     double highest = 0;
     for (const Complex s : points_) highest = std::max(highest, std::abs(s));
@@ -33,8 +33,8 @@ class Integrands {
   }
 
   void write(const Node& node, View column) const {
-    column(0, 0) = node.ending;
-    const double lasting = column(1, 0) = node.lasting / mean_;
+    column(0, 0) = node.completion;
+    const double sojourn = column(1, 0) = node.sojourn / mean_;
     // Each discount is the one before it, turned; a fresh one now and then keeps rounding from growing.
     const Int count = length(points_);
     const Complex step = count > 1 ? (points_.back() - points_[0]) / real(count - 1) : 0;
@@ -43,8 +43,8 @@ class Integrands {
     for (Int k = 0, row = 0; k < count; ++k) {
       discount = k % 8 == 0 ? std::exp(-points_[k] * node.time) : discount * turn;
       for (const double part : {discount.real(), discount.imag()}) {
-        column(row++, 0) = part * node.ending;
-        column(row++, 0) = part * lasting;
+        column(row++, 0) = part * node.completion;
+        column(row++, 0) = part * sojourn;
       }
     }
   }
@@ -55,9 +55,9 @@ class Integrands {
 };
 
 /// The weight of each number of ticks, in each integral.
-Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands, const Ticks& ticks,
-                    const CountCut& cut) {
-  const double most = poisson_reach(ticks.rate * nodes.back().time, cut.floor(infinity)) + 2;
+Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands,
+                    const UniformisedBmap& ticks, const CountTruncation& cut) {
+  const double most = poisson_cutoff(ticks.rate * nodes.back().time, cut.floor(infinity)) + 2;
   check_entries(most * real(integrands.size()), text("A table of ", std::ceil(most), " changes of phase"),
                 "Use slower phases or a shorter service.");
   Matrix weights(integrands.size(), static_cast<Int>(most));
@@ -66,13 +66,13 @@ Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands
     check_interrupt();
     const Int count = std::min(nodes_per_product, length(nodes) - start);
     Matrix factors(integrands.size(), count);
-    std::vector<Stretch> poisson(count);
+    std::vector<TruncatedSequence> poisson(count);
     Int first = weights.cols(), end = 0;
     for (Int i = 0; i < count; ++i) {
       const Node& node = nodes[start + i];
       integrands.write(node, View(factors).col_range(i, 1));
       const double mean = ticks.rate * node.time;
-      const double floor = cut.floor(poisson_reach(mean, cut.floor(infinity)) * real(ticks.largest()));
+      const double floor = cut.floor(poisson_cutoff(mean, cut.floor(infinity)) * real(ticks.largest()));
       poisson[i] = poisson_weights(mean, cut.low, std::min(1e-18, floor / integrands.largest_weight(node)));
       first = std::min(first, poisson[i].first);
       end = std::min(std::max(end, poisson[i].end()), weights.cols());
@@ -88,21 +88,21 @@ Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands
   return copy_of(View(weights).col_range(0, used));
 }
 
-std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut,
-                                     const Integrands& integrands, double end) {
+std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& service,
+                                     const CountTruncation& cut, const Integrands& integrands, double end) {
   const FlushDenormals flush;
-  const Ticks ticks(process, cut.cap);
-  end = std::min(end, service.reach(cut.floor(infinity), 1));
+  const UniformisedBmap ticks(process, cut.cap);
+  end = std::min(end, service.cutoff(cut.floor(infinity), 1));
   const Horizon horizon = find_horizon(ticks, cut, end);
   const double near = horizon.fills ? horizon.near / 2 : horizon.near;
   const double frequency = integrands.frequency();
   const Matrix weights =
-      tick_weights(tick_rule(service, near, ticks.rate, frequency), integrands, ticks, cut);
-  std::vector<Counts> counts = mix_ticks(ticks, weights, cut, horizon.fills);
+      tick_weights(uniformisation_rule(service, near, ticks.rate, frequency), integrands, ticks, cut);
+  std::vector<Counts> counts = mix_powers(ticks, weights, cut, horizon.fills);
   if (!horizon.fills) return counts;
 
   const Int m = process.phases();
-  Exponential phases(process.generator(), m);
+  MatrixExponential phases(process.generator(), m);
   Vector factors(integrands.size());
   Matrix capped(integrands.size(), m * m);
   const auto width = [&](double t) { return std::min(t / 4, radians_per_panel / frequency); };
@@ -127,21 +127,22 @@ BasicCounts<Complex> joined(const Counts& real_part, const Counts& imaginary_par
 
 }  // namespace
 
-std::vector<Node> tick_rule(const ServiceLaw& service, double end, double rate, double frequency) {
+std::vector<Node> uniformisation_rule(const ServiceLaw& service, double end, double rate, double frequency) {
   return service.rule(-1, end, [&](double t) {
     return std::min((4 + 4 * std::sqrt(rate * t)) / rate, radians_per_panel / frequency);
   });
 }
 
-ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut) {
+ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service,
+                                       const CountTruncation& cut) {
   std::vector<Counts> counts = integrate_counts(process, service, cut, {{}, service.mean()}, infinity);
   for (double& entry : counts[1].blocks) entry *= service.mean();
   return {std::move(counts[0]), std::move(counts[1])};
 }
 
 std::vector<ServiceArrivals<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
-                                                     const CountCut& cut, const std::vector<Complex>& points,
-                                                     double end) {
+                                                     const CountTruncation& cut,
+                                                     const std::vector<Complex>& points, double end) {
   const std::vector<Counts> parts = integrate_counts(process, service, cut, {points, service.mean()}, end);
   std::vector<ServiceArrivals<Complex>> counts;
   for (Int i = 0; i < length(parts); i += 4) {

@@ -13,7 +13,7 @@
 namespace burstq::detail {
 
 /// Which counts are told apart, and which probabilities may be left out.
-struct CountCut {
+struct CountTruncation {
   Int cap;           ///< counts from here up are lumped
   double least;      ///< what is negligible at count 0
   double depth = 0;  ///< at the cap, only e^-depth of that is: a rare long jump may cause a rare loss
@@ -24,8 +24,8 @@ struct CountCut {
 };
 
 /// A BMAP seen at the ticks of a Poisson clock.
-struct Ticks {
-  Ticks(const Bmap& process, Int cap);
+struct UniformisedBmap {
+  UniformisedBmap(const Bmap& process, Int cap);
 
   Int phases() const { return steps.front().second.rows(); }
   Int largest() const { return steps.back().first; }
@@ -70,29 +70,31 @@ struct Horizon {
 };
 
 /// For services that matter up to `end`. Throws LimitError if they span too many ticks.
-Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end);
+Horizon find_horizon(const UniformisedBmap& ticks, const CountTruncation& cut, double end);
 
 /// A rule up to `end` that resolves the Poisson weights of a clock of this rate, and e^(-s t) for
 /// |s| <= frequency.
-std::vector<Node> tick_rule(const ServiceLaw& service, double end, double rate, double frequency);
+std::vector<Node> uniformisation_rule(const ServiceLaw& service, double end, double rate, double frequency);
 
 /// A_k(s) of (3.9) and E_k(s) of (3.10), with the same last count.
 template <class T>
 struct ServiceArrivals {
-  BasicCounts<T> ending;   ///< A: the arrivals in a whole service
-  BasicCounts<T> lasting;  ///< E: the time that a service spends with so many arrivals behind it
+  BasicCounts<T> completion;  ///< A: the arrivals in a whole service
+  BasicCounts<T> sojourn;     ///< E: the time that a service spends with so many arrivals behind it
 };
 
 /// At s = 0.
-ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service, const CountCut& cut);
+ServiceArrivals<double> service_counts(const Bmap& process, const ServiceLaw& service,
+                                       const CountTruncation& cut);
 
 /// At evenly spaced s, leaving out what follows the time `end`.
 std::vector<ServiceArrivals<Complex>> service_counts(const Bmap& process, const ServiceLaw& service,
-                                                     const CountCut& cut, const std::vector<Complex>& points,
-                                                     double end);
+                                                     const CountTruncation& cut,
+                                                     const std::vector<Complex>& points, double end);
 
 /// For each row of `weights`, the sum over j of weights(row, j) K(z)^j. All have the same last count, which
 /// is the cap if `to_cap`.
-std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const CountCut& cut, bool to_cap);
+std::vector<Counts> mix_powers(const UniformisedBmap& ticks, const Matrix& weights,
+                               const CountTruncation& cut, bool to_cap);
 
 }  // namespace burstq::detail

@@ -38,7 +38,7 @@ Vector whole_integral(const Bmap& process, Vector r) {
   others.erase(others.begin() + anchor);
   r.erase(r.begin() + anchor);
   const Matrix& D = process.generator();
-  Visits(submatrix(D, others, others), row_sums(submatrix(D, others, {anchor}))).solve(as_column(r));
+  GthFactors(submatrix(D, others, others), row_sums(submatrix(D, others, {anchor}))).solve(as_column(r));
   r.insert(r.begin() + anchor, 0);
   centre(r, shares);
   return r;
@@ -57,7 +57,7 @@ Vector window_average(const Bmap& process, const Vector& r, double t) {
     add_scaled(tapered.data(), 1.0 / (k + 1), term.data(), m);
     term = product(D, term);
   }
-  Matrix moves = Exponential(D, m).after(identity(m), t);
+  Matrix moves = MatrixExponential(D, m).after(identity(m), t);
   for (; doublings > 0; --doublings) {
     check_interrupt();
     const Vector later_whole = product(moves, whole), later_tapered = product(moves, tapered);
@@ -132,7 +132,7 @@ std::vector<Matrix> Bmap::counting_probabilities(double t, Int n) const {
     return blocks;
   }
   // (2.9)
-  const Counts counts = service_counts(*this, ServiceTime(t).law(), {n + 1, 1e-305, 0, 1e-305}).ending;
+  const Counts counts = service_counts(*this, ServiceTime(t).law(), {n + 1, 1e-305, 0, 1e-305}).completion;
   for (Int k = 0; k <= std::min(n, counts.last()); ++k) assign(blocks[k], counts[k]);
   return blocks;
 }

@@ -17,7 +17,7 @@ Matrix weighted_batches(const Bmap& process, const Weight& weight) {
 }
 
 /// (-D_0)^-1: the time spent in each phase until the next batch.
-inline Visits until_batch(const Bmap& process) {
+inline GthFactors until_batch(const Bmap& process) {
   return {process.blocks().at(0), row_sums(weighted_batches(process, [](double) { return 1.0; }))};
 }
 

@@ -12,7 +12,7 @@ using namespace detail;
 
 namespace {
 
-using Census = std::vector<Int>;
+using Occupancy = std::vector<Int>;
 
 /// Zero blocks for each batch size that one of the sources has.
 Bmap::Blocks empty_blocks(const std::vector<Bmap>& sources, double phases) {
@@ -30,14 +30,14 @@ Bmap::Blocks empty_blocks(const std::vector<Bmap>& sources, double phases) {
 }
 
 /// Numbers every way to share `left` copies among the phases from `phase` on.
-void list_censuses(Census& census, Int phase, Int left, std::map<Census, Int>& numbers) {
-  if (phase == length(census) - 1) {
-    census[phase] = left;
-    numbers.emplace(census, static_cast<Int>(numbers.size()));
+void list_occupancies(Occupancy& occupancy, Int phase, Int left, std::map<Occupancy, Int>& numbers) {
+  if (phase == length(occupancy) - 1) {
+    occupancy[phase] = left;
+    numbers.emplace(occupancy, static_cast<Int>(numbers.size()));
     return;
   }
-  for (census[phase] = left; census[phase] >= 0; --census[phase]) {
-    list_censuses(census, phase + 1, left - census[phase], numbers);
+  for (occupancy[phase] = left; occupancy[phase] >= 0; --occupancy[phase]) {
+    list_occupancies(occupancy, phase + 1, left - occupancy[phase], numbers);
   }
 }
 
@@ -71,17 +71,17 @@ Bmap Bmap::copies(Int n) const {
   double count = 1;
   for (Int i = 1; i < m; ++i) count = std::round(count * (real(n) + real(i)) / real(i));
   Blocks blocks = empty_blocks({*this}, count);
-  std::map<Census, Int> numbers;
-  Census census(m);
-  list_censuses(census, 0, n, numbers);
+  std::map<Occupancy, Int> numbers;
+  Occupancy occupancy(m);
+  list_occupancies(occupancy, 0, n, numbers);
   for (const auto& [before, from] : numbers) {
     check_interrupt();
     for (Int i = 0; i < m; ++i) {
       for (Int j = 0; j < m && before[i] > 0; ++j) {
-        census = before;
-        --census[i];
-        ++census[j];
-        const Int to = numbers.at(census);
+        occupancy = before;
+        --occupancy[i];
+        ++occupancy[j];
+        const Int to = numbers.at(occupancy);
         for (const auto& [size, block] : blocks_) blocks[size](from, to) += real(before[i]) * block(i, j);
       }
     }

@@ -33,7 +33,7 @@ void resize_columns(Matrix& matrix, Int cols) {
 /// K(z)^j: the counts from `low` to below `high`, and apart from them those from the cap up.
 class Power {
  public:
-  Power(const Ticks& ticks, const CountCut& cut)
+  Power(const UniformisedBmap& ticks, const CountTruncation& cut)
       : ticks_(ticks), cut_(cut), m_(ticks.phases()), now_(identity(m_)), capped_(m_, m_), whole_(m_, m_) {
     for (const auto& step : ticks.steps) add(whole_, step.second);
   }
@@ -69,8 +69,8 @@ class Power {
  private:
   ConstView block(Int count) const { return ConstView(now_).col_range((count - origin_) * m_, m_); }
 
-  const Ticks& ticks_;
-  const CountCut& cut_;
+  const UniformisedBmap& ticks_;
+  const CountTruncation& cut_;
   Int m_;
   Matrix now_;
   Matrix capped_;
@@ -80,11 +80,11 @@ class Power {
 
 }  // namespace
 
-double CountCut::floor(double count) const {
+double CountTruncation::floor(double count) const {
   return std::max(least * std::exp(-depth * std::min(count / real(cap), 1.0)), 1e-307);
 }
 
-Ticks::Ticks(const Bmap& process, Int cap) : rate(fastest_rate(process.blocks().at(0))) {
+UniformisedBmap::UniformisedBmap(const Bmap& process, Int cap) : rate(fastest_rate(process.blocks().at(0))) {
   for (const auto& [size, block] : process.blocks()) {
     if (size == 0) {
       steps.emplace_back(0, uniformised(block, rate));
@@ -95,7 +95,7 @@ Ticks::Ticks(const Bmap& process, Int cap) : rate(fastest_rate(process.blocks().
   }
 }
 
-double Ticks::needed_to_fill(Int cap, double floor, double most) const {
+double UniformisedBmap::needed_to_fill(Int cap, double floor, double most) const {
   // Chernoff: P(fewer than cap) <= w^(1-cap) K(w)^j 1 for any w = e^-x < 1.
   const double depth = -std::log(floor);
   const double x = std::min(3.0, std::sqrt(depth / real(cap)));
@@ -120,11 +120,11 @@ double Ticks::needed_to_fill(Int cap, double floor, double most) const {
   return needed > most ? infinity : needed;
 }
 
-Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end) {
-  const double within_service = poisson_reach(ticks.rate * end, cut.floor(infinity));
+Horizon find_horizon(const UniformisedBmap& ticks, const CountTruncation& cut, double end) {
+  const double within_service = poisson_cutoff(ticks.rate * end, cut.floor(infinity));
   const double to_fill = ticks.needed_to_fill(cut.cap, cut.low, std::min(within_service, max_ticks));
   // Twice the time to fill, so that what remains of a longer service is not a small difference.
-  const double near = 2 * poisson_reach(to_fill, cut.low) / ticks.rate;
+  const double near = 2 * poisson_cutoff(to_fill, cut.low) / ticks.rate;
   if (std::min(near, end) * ticks.rate > max_ticks) {
     throw LimitError(
         text("The arrivals change phase at rates up to ", ticks.rate,
@@ -134,7 +134,8 @@ Horizon find_horizon(const Ticks& ticks, const CountCut& cut, double end) {
   return {std::min(near, end), near < end, static_cast<Int>(std::min(to_fill, within_service))};
 }
 
-std::vector<Counts> mix_ticks(const Ticks& ticks, const Matrix& weights, const CountCut& cut, bool to_cap) {
+std::vector<Counts> mix_powers(const UniformisedBmap& ticks, const Matrix& weights,
+                               const CountTruncation& cut, bool to_cap) {
   const Int m = ticks.phases();
   std::vector<Counts> mixes(weights.rows(), Counts{Matrix(m, m)});
   std::vector<Matrix> capped(weights.rows(), Matrix(m, m));

@@ -16,10 +16,10 @@ using namespace detail;
 bool Dar::has_finite_memory() const { return beta_ == 0 || marginal_.support().second < infinity; }
 
 DbmapSize Dar::dbmap_size() const {
-  const double most = usual_most(marginal_);
+  const double most = truncation_count(marginal_);
   if (beta_ == 0) return {1, most + 1};
   const double kinds =
-      most > 1e5 ? most : real(length(held_within(marginal_, 0, static_cast<Int>(most)).values));
+      most > 1e5 ? most : real(length(clipped_atoms(marginal_, 0, static_cast<Int>(most)).values));
   return {std::pow(kinds, real(order())), most + 1};
 }
 
@@ -30,7 +30,7 @@ Dbmap Dar::as_dbmap(Int most) const {
              ", and only DAR(1) with one-slot service is solved with negative counts."));
   }
   check_dbmap_size(1, real(most) + 1);
-  const Atoms counts = held_within(marginal_, 0, most);
+  const Atoms counts = clipped_atoms(marginal_, 0, most);
   const std::vector<Int>& values = counts.values;
   const Int kinds = length(values);
   const Int memory = beta_ == 0 ? 0 : order();

@@ -21,7 +21,8 @@ using namespace detail;
 /// With P the phase chain and F = P - 1 pi, the covariance at lag k > 0 is left F^(k-1) right. Powers of F,
 /// unlike those of P, keep their digits as they fade.
 struct Covariance {
-  explicit Covariance(const Dbmap& process) : fading(sum_of(process.blocks())), right(process.phases()) {
+  explicit Covariance(const Dbmap& process)
+      : centred_chain(sum_of(process.blocks())), right(process.phases()) {
     const Vector& pi = process.stationary();
     const Int m = process.phases();
     Matrix centred(m, m);
@@ -29,10 +30,10 @@ struct Covariance {
       add(centred, process.blocks()[k], real(k) - process.rate());
     left = product(pi, centred);
     right = row_sums(centred);
-    for (Int i = 0; i < m; ++i) add_scaled(&fading(i, 0), -1, pi.data(), m);
+    for (Int i = 0; i < m; ++i) add_scaled(&centred_chain(i, 0), -1, pi.data(), m);
   }
 
-  Matrix fading;
+  Matrix centred_chain;
   Vector left;
   Vector right;
 };
@@ -47,7 +48,7 @@ struct Doubling {
 
 /// Stretches of 1, 2, 4, ... slots, as far as `longest`.
 std::vector<Doubling> doublings(const Covariance& covariance, double longest) {
-  std::vector<Doubling> all{{covariance.fading, covariance.right, covariance.right, 1}};
+  std::vector<Doubling> all{{covariance.centred_chain, covariance.right, covariance.right, 1}};
   while (2 * all.back().slots <= longest) {
     check_interrupt();
     const Doubling& half = all.back();
@@ -153,7 +154,7 @@ std::vector<double> Dbmap::variance_rate(const std::vector<double>& windows) con
       covariances = advance(row, stretches, t - 1) / t;
     } else {
       Matrix rest = identity(phases());
-      add(rest, covariance.fading, -1);
+      add(rest, covariance.centred_chain, -1);
       const Matrix sums = Lu<double>(std::move(rest)).solve(copy_of(as_column(covariance.right)));
       covariances = dot(row.data(), sums.data(), phases());
     }

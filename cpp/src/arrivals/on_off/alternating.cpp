@@ -7,7 +7,7 @@
 
 namespace burstq::detail {
 
-Alternating::Alternating(double mean_off, const Distribution& length, const Distribution& size)
+AlternatingRenewal::AlternatingRenewal(double mean_off, const Distribution& length, const Distribution& size)
     : mean_off_(mean_off), lengths_(std::make_shared<Lengths>(length)) {
   if (!(mean_off >= 1 && mean_off < infinity)) {
     throw ModelError(text("mean_off is ", mean_off,
@@ -20,10 +20,10 @@ Alternating::Alternating(double mean_off, const Distribution& length, const Dist
              "needs start=1. For bursts with gaps use DBMAP."));
   }
   if (size.mean() == infinity) throw ModelError("size has an infinite mean. Give a law with a finite one.");
-  marginal_ = intermittent(size, busy_share(), empty_share());
+  marginal_ = zero_inflated(size, busy_share(), empty_share());
 }
 
-Vector Alternating::excess_emptiness(Int count) const {
+Vector AlternatingRenewal::renewal_excess(Int count) const {
   // Empty slots are renewals. With T a burst's length, these have the generating function
   //     (sum of E[max(T - l, 0)] z^l) / (mean_off + E[T]) / (1 + sum over l >= 1 of P(T >= l) z^l / mean_off)
   Vector later = lengths_->excesses(count);
@@ -35,7 +35,7 @@ Vector Alternating::excess_emptiness(Int count) const {
   return series_quotient(later, cycle, count);
 }
 
-double Alternating::long_run_variance(double imbalance) const {
+double AlternatingRenewal::long_run_variance(double imbalance) const {
   // By renewal and reward. A silence has the variance mean_off (mean_off - 1).
   return bursts_per_slot() * imbalance + empty_share() * rate() * (rate() * (mean_off_ - 1));
 }

@@ -8,24 +8,24 @@
 
 namespace burstq::detail {
 
-class Alternating : public SlottedArrivals {
+class AlternatingRenewal : public SlottedArrivals {
  public:
   Distribution marginal() const final { return marginal_; }
   bool is_independent() const final { return false; }
 
  protected:
   /// `size` is the law of the count in a slot of a burst, 1 or more.
-  Alternating(double mean_off, const Distribution& length, const Distribution& size);
+  AlternatingRenewal(double mean_off, const Distribution& length, const Distribution& size);
 
   /// The fate of a silence, at any age.
-  Fate silence() const { return {(mean_off_ - 1) / mean_off_, 1 / mean_off_}; }
+  Hazard silence() const { return {(mean_off_ - 1) / mean_off_, 1 / mean_off_}; }
   double bursts_per_slot() const { return 1 / (mean_off_ + lengths_->law().mean()); }
   double empty_share() const { return mean_off_ * bursts_per_slot(); }
   double busy_share() const { return lengths_->law().mean() * bursts_per_slot(); }
   const std::shared_ptr<const Lengths>& lengths() const { return lengths_; }
 
   /// P(slot l is empty | slot 0 is) - P(a slot is empty), for l below `count`.
-  Vector excess_emptiness(Int count) const;
+  Vector renewal_excess(Int count) const;
   /// The variance rate over an infinite window, given the variance of a burst's packets less rate * length.
   double long_run_variance(double imbalance) const;
 

@@ -21,8 +21,8 @@ using Burst = std::vector<Int>;
 
 /// The bursts as a chain whose phase is all the counts that are left to send, so that equal endings are
 /// shared. Phase 0 is silent.
-struct Endings {
-  explicit Endings(const std::vector<Burst>& bursts) {
+struct SuffixChain {
+  explicit SuffixChain(const std::vector<Burst>& bursts) {
     std::map<std::pair<Int, Int>, Int> phase_of;
     for (const Burst& burst : bursts) {
       Int phase = 0;
@@ -71,7 +71,7 @@ class ListedGenerator final : public CountGenerator {
   Int place_;
 };
 
-class ListedBursts final : public Alternating {
+class ListedBursts final : public AlternatingRenewal {
  public:
   ListedBursts(std::vector<Burst> bursts, double mean_off, const Distribution& length,
                const Distribution& size);
@@ -97,7 +97,7 @@ class ListedBursts final : public Alternating {
 
 ListedBursts::ListedBursts(std::vector<Burst> bursts, double mean_off, const Distribution& length,
                            const Distribution& size)
-    : Alternating(mean_off, length, size), bursts_(std::move(bursts)) {
+    : AlternatingRenewal(mean_off, length, size), bursts_(std::move(bursts)) {
   for (const Burst& burst : bursts_) {
     starts_->push_back(detail::length(*tape_));
     tape_->insert(tape_->end(), burst.begin(), burst.end());
@@ -110,12 +110,12 @@ std::unique_ptr<CountGenerator> ListedBursts::generator(Random& random) const {
   if (random.uniform() < busy_share()) {
     while ((*tape_)[place] == 0) place = draw_below(length(*tape_), random);
   }
-  return std::make_unique<ListedGenerator>(tape_, starts_, silence().stop, place);
+  return std::make_unique<ListedGenerator>(tape_, starts_, silence().end, place);
 }
 
 Vector ListedBursts::covariances(Int count) const {
   // The mean count j slots after the empty slot before a burst, and j slots before the one after it.
-  const Int longest = lengths()->reach();
+  const Int longest = lengths()->cutoff();
   Vector opening(longest + 1);
   Vector closing(longest + 1);
   Vector within(count);
@@ -133,12 +133,12 @@ Vector ListedBursts::covariances(Int count) const {
   // Two slots lie in one burst, or in two bursts with a renewal between them. The steady part of the renewal
   // cancels rate^2, but for the pairs that are too far apart to fit in the lag.
   const Vector across = series_product(closing, opening, 2 * longest + 1);
-  Vector values = series_product(across, excess_emptiness(count), count);
+  Vector values = series_product(across, renewal_excess(count), count);
   double too_far = 0;
   for (Int lag = std::max(count, length(across)) - 1; lag >= 0; --lag) {
     if (lag < count) {
       values[lag] =
-          bursts_per_slot() * (within[lag] + silence().stop * values[lag] - bursts_per_slot() * too_far);
+          bursts_per_slot() * (within[lag] + silence().end * values[lag] - bursts_per_slot() * too_far);
     }
     if (lag < length(across)) too_far += across[lag];
   }
@@ -147,7 +147,7 @@ Vector ListedBursts::covariances(Int count) const {
 
 Vector ListedBursts::variance_rate(const Vector& windows) const {
   const double each_slot = rate();
-  const double mean = each_slot / silence().stop;
+  const double mean = each_slot / silence().end;
   double imbalance = 0;
   for (const Burst& burst : bursts_) {
     const double packets = std::accumulate(burst.begin(), burst.end(), 0.0);
@@ -160,18 +160,18 @@ Vector ListedBursts::variance_rate(const Vector& windows) const {
 
 DbmapSize ListedBursts::dbmap_size() const {
   // Sharing the endings of very many slots takes a while, and seldom leaves few.
-  const Int phases = length(*tape_) > 1'000'000 ? length(*tape_) : length(Endings(bursts_).steps);
+  const Int phases = length(*tape_) > 1'000'000 ? length(*tape_) : length(SuffixChain(bursts_).steps);
   return {real(phases), marginal().support().second + 1};
 }
 
 Dbmap ListedBursts::as_dbmap(Int most) const {
-  const auto [steps, starts] = Endings(bursts_);
+  const auto [steps, starts] = SuffixChain(bursts_);
   const Int phases = length(steps);
   const Int top = std::min(static_cast<Int>(marginal().support().second), most);
   check_dbmap_size(real(phases), real(top + 1));
   Blocks blocks(top + 1, Matrix(phases, phases));
-  blocks[0](0, 0) = silence().go_on;
-  for (const Int phase : starts) blocks[0](0, phase) += silence().stop * share_of_each();
+  blocks[0](0, 0) = silence().survive;
+  for (const Int phase : starts) blocks[0](0, phase) += silence().end * share_of_each();
   for (Int phase = 1; phase < phases; ++phase)
     blocks[std::min(steps[phase].count, top)](phase, steps[phase].next) = 1;
   return Dbmap(std::move(blocks));
@@ -182,7 +182,7 @@ Regeneration ListedBursts::regeneration() const {
   BurstSums sums;
   sums.empty = empty_share();
   for (const Burst& burst : bursts_) {
-    Rest rest{1};
+    ResidualBurst rest{1};
     for (auto count = burst.rbegin(); count != burst.rend(); ++count) {
       const double extra = real(*count - 1);
       sums.by_slot.add(rest, weight);
@@ -200,7 +200,7 @@ Regeneration ListedBursts::regeneration() const {
               rest.dated_surplus + surplus};
     }
   }
-  return describe_bursts(sums);
+  return burst_regeneration(sums);
 }
 
 }  // namespace

@@ -37,21 +37,23 @@ class OnOffGenerator final : public CountGenerator {
   Int left_;  // the slots of a burst that come before the next empty one
 };
 
-class OnOff final : public Alternating {
+class OnOff final : public AlternatingRenewal {
  public:
   OnOff(double mean_off, const Distribution& length, const Distribution& size)
-      : Alternating(mean_off, length, size), size_(size) {}
+      : AlternatingRenewal(mean_off, length, size), size_(size) {}
 
   Vector acf(const std::vector<Int>& lags) const override;
   Vector variance_rate(const Vector& windows) const override;
 
   std::unique_ptr<CountGenerator> generator(Random& random) const override {
     const Int left = random.uniform() < busy_share() ? lengths()->draw_residual(0, random) : 0;
-    return std::make_unique<OnOffGenerator>(lengths()->law(), size_, silence().stop, left);
+    return std::make_unique<OnOffGenerator>(lengths()->law(), size_, silence().end, left);
   }
 
   Dbmap as_dbmap(Int most) const override { return with_sizes(size_, most); }
-  DbmapSize dbmap_size() const override { return {real(lengths()->stages() + 1), usual_most(size_) + 1}; }
+  DbmapSize dbmap_size() const override {
+    return {real(lengths()->stages() + 1), truncation_count(size_) + 1};
+  }
   Regeneration regeneration() const override;
 
  private:
@@ -64,7 +66,7 @@ class OnOff final : public Alternating {
   Dbmap activity() const { return with_sizes(Distribution(1), 1); }
   Covariances activity_covariances() const {
     return [this](Int count) {
-      Vector covariances = excess_emptiness(count);
+      Vector covariances = renewal_excess(count);
       scale(covariances.data(), empty_share(), count);
       return covariances;
     };
@@ -96,15 +98,15 @@ Vector OnOff::variance_rate(const Vector& windows) const {
 Dbmap OnOff::with_sizes(const Distribution& size, Int most) const {
   const Int stages = lengths()->stages();
   check_dbmap_size(real(stages + 1), std::min(size.support().second, real(most)) + 1);
-  const auto [counts, probabilities] = held_within(size, 0, most);
+  const auto [counts, probabilities] = clipped_atoms(size, 0, most);
   Blocks blocks(counts.back() + 1, Matrix(stages + 1, stages + 1));
-  blocks[0](0, 0) = silence().go_on;
-  blocks[0](0, 1) = silence().stop;
+  blocks[0](0, 0) = silence().survive;
+  blocks[0](0, 1) = silence().end;
   for (Int age = 0; age < stages; ++age) {
-    const auto [go_on, stop] = lengths()->fate(age);
+    const auto [survive, end] = lengths()->hazard(age);
     for (Int i = 0; i < length(counts); ++i) {
-      blocks[counts[i]](1 + age, 0) = probabilities[i] * stop;
-      blocks[counts[i]](1 + age, std::min(2 + age, stages)) = probabilities[i] * go_on;
+      blocks[counts[i]](1 + age, 0) = probabilities[i] * end;
+      blocks[counts[i]](1 + age, std::min(2 + age, stages)) = probabilities[i] * survive;
     }
   }
   return Dbmap(std::move(blocks));
@@ -129,8 +131,8 @@ Regeneration OnOff::regeneration() const {
   bursts.by_pairs.add(bursts.by_slot, extra.first + extra.second);
   bursts.triples = busy_share() * (extra.second + extra.third);
   bursts.empty = empty_share();
-  Regeneration described = describe_bursts(bursts);
-  described.doubt = std::max(later.doubt, extra.doubt);
+  Regeneration described = burst_regeneration(bursts);
+  described.doubt = std::max(later.relative_error, extra.relative_error);
   return described;
 }
 

@@ -30,14 +30,14 @@ Regeneration Dar::regeneration() const {
     throw UnsupportedModelError(text("The arrivals are not zero-regenerative: after an empty slot a DAR(",
                                      order(), ") may still repeat an earlier count."));
   }
-  return describe_repeats(binomial_moments(marginal_, 0), beta_);
+  return dar_regeneration(binomial_moments(marginal_, 0), beta_);
 }
 
 Regeneration Dbmap::regeneration() const {
   const std::vector<Int> kept = only_closed_class(sum_of(blocks()), "The phase of these arrivals");
   const Int m = length(kept);
   const Matrix silent = submatrix(blocks()[0], kept, kept);
-  check_forgets(blocks(), kept);
+  require_zero_regenerative(blocks(), kept);
   Vector steady;
   for (const Int phase : kept) steady.push_back(stationary_[phase]);
 
@@ -57,7 +57,7 @@ Regeneration Dbmap::regeneration() const {
   bursts.empty = marginal_.pmf(0);
 
   // Each moment of the rest, by phase, is what the next slot adds plus the same moment after that slot.
-  const Visits visits(busy, row_sums(silent));
+  const GthFactors visits(busy, row_sums(silent));
   const auto until_empty = [&](Vector added) {
     visits.solve(as_column(added));
     return added;
@@ -69,18 +69,18 @@ Regeneration Dbmap::regeneration() const {
   const Vector extra_pairs = until_empty(plus(row_sums(surplus_pairs), product(surplus, extra)));
   const Vector dated_extra = until_empty(extra);
   const auto rest_after = [&](const Vector& weights) {
-    return Rest{sum(weights),
-                dot(weights, slots),
-                dot(weights, extra),
-                dot(weights, slot_pairs),
-                dot(weights, extra_by_slots),
-                dot(weights, extra_pairs),
-                dot(weights, dated_extra)};
+    return ResidualBurst{sum(weights),
+                         dot(weights, slots),
+                         dot(weights, extra),
+                         dot(weights, slot_pairs),
+                         dot(weights, extra_by_slots),
+                         dot(weights, extra_pairs),
+                         dot(weights, dated_extra)};
   };
   bursts.by_slot = rest_after(product(steady, busy));
   bursts.by_surplus = rest_after(product(steady, surplus));
   bursts.by_pairs = rest_after(plus(product(steady, surplus), product(steady, surplus_pairs)));
-  return describe_bursts(bursts);
+  return burst_regeneration(bursts);
 }
 
 }  // namespace burstq

@@ -4,7 +4,7 @@
 
 namespace burstq::detail {
 
-Regeneration together(const Regeneration& a, const Regeneration& b) {
+Regeneration superposed(const Regeneration& a, const Regeneration& b) {
   // Beside a silent source, even infinite sums count for nothing.
   if (a.rate == 0 || b.rate == 0) return a.rate == 0 ? b : a;
   // The ratios of pgfs multiply. Each sum is that of the sources alone plus terms in both, so that nothing
@@ -24,17 +24,17 @@ Regeneration together(const Regeneration& a, const Regeneration& b) {
   return both;
 }
 
-Regeneration repeated(Regeneration source, Int copies) {
+Regeneration superposed_copies(Regeneration source, Int copies) {
   Regeneration all;
   for (; copies > 1; copies /= 2) {
-    if (copies % 2 == 1) all = together(all, source);
-    source = together(source, source);
+    if (copies % 2 == 1) all = superposed(all, source);
+    source = superposed(source, source);
   }
-  return together(all, source);
+  return superposed(all, source);
 }
 
-Regeneration describe_repeats(const BinomialMoments& counts, double beta) {
-  const auto [rate, pairs, triples, doubt] = counts;
+Regeneration dar_regeneration(const BinomialMoments& counts, double beta) {
+  const auto [rate, pairs, triples, relative_error] = counts;
   // A count a comes k more times on average: W = k a, L = k (1 + k) a, G = k C(a, 2) + W^2 - rate L.
   const double k = beta / (1 - beta);
   const double lag = k * (1 + k);
@@ -46,31 +46,34 @@ Regeneration describe_repeats(const BinomialMoments& counts, double beta) {
   repeats.pairs = (1 + 2 * k) * pairs;
   repeats.triples = (1 + 6 * lag) * triples + (k * (3 + 4 * k) - 2 * lag * rate) * pairs;
   repeats.surplus_lag = 2 * lag * pairs;
-  repeats.doubt = doubt;
+  repeats.doubt = relative_error;
   return repeats;
 }
 
-void Rest::add(const Rest& other, double factor) {
-  for (const auto field : {&Rest::weight, &Rest::slots, &Rest::surplus, &Rest::slot_pairs,
-                           &Rest::surplus_by_slots, &Rest::surplus_pairs, &Rest::dated_surplus}) {
+void ResidualBurst::add(const ResidualBurst& other, double factor) {
+  for (const auto field :
+       {&ResidualBurst::weight, &ResidualBurst::slots, &ResidualBurst::surplus, &ResidualBurst::slot_pairs,
+        &ResidualBurst::surplus_by_slots, &ResidualBurst::surplus_pairs, &ResidualBurst::dated_surplus}) {
     this->*field += factor * other.*field;
   }
 }
 
-Regeneration describe_bursts(const BurstSums& bursts) {
+Regeneration burst_regeneration(const BurstSums& bursts) {
   Regeneration process;
   const double rate = process.rate = bursts.by_slot.weight + bursts.by_surplus.weight;
   const double idle = bursts.empty - bursts.by_surplus.weight;
 
   // After the rest of the burst and one empty slot the two futures agree. With lambda(z) the pgf of a slot's
   // share of a long stretch, their ratio is z^Y (z / lambda)^R / lambda, and W and G are its coefficients.
-  const auto due = [&](const Rest& rest) { return rest.surplus + idle * rest.slots - rate * rest.weight; };
-  const auto due_pairs = [&](const Rest& rest) {
+  const auto due = [&](const ResidualBurst& rest) {
+    return rest.surplus + idle * rest.slots - rate * rest.weight;
+  };
+  const auto due_pairs = [&](const ResidualBurst& rest) {
     const double bend = long_run_pairs(process);
     return rest.surplus_pairs + idle * (rest.surplus_by_slots + idle * rest.slot_pairs) -
            (bend + rate * idle) * rest.slots - rate * due(rest) - bend * rest.weight;
   };
-  const auto lag = [&](const Rest& rest) {
+  const auto lag = [&](const ResidualBurst& rest) {
     return rest.dated_surplus + idle * (rest.slot_pairs + rest.slots) -
            (rate + process.due) * (rest.slots + rest.weight);
   };

@@ -9,11 +9,11 @@
 namespace burstq::detail {
 
 /// Two independent sources.
-Regeneration together(const Regeneration& a, const Regeneration& b);
-Regeneration repeated(Regeneration source, Int copies);
+Regeneration superposed(const Regeneration& a, const Regeneration& b);
+Regeneration superposed_copies(Regeneration source, Int copies);
 
 /// DAR(1), whose counts have these moments.
-Regeneration describe_repeats(const BinomialMoments& counts, double beta);
+Regeneration dar_regeneration(const BinomialMoments& counts, double beta);
 
 /// The coefficient of (z - 1)^2 in the pgf of a slot's share of a long stretch.
 inline double long_run_pairs(const Regeneration& source) {
@@ -22,7 +22,7 @@ inline double long_run_pairs(const Regeneration& source) {
 
 /// What is left of a burst after one of its slots: R slots before the next empty one, which bring S_1, ...,
 /// S_R packets more than one each, Y in all. Each mean is taken with some weight on the slot.
-struct Rest {
+struct ResidualBurst {
   double weight = 0;
   double slots = 0;             ///< R
   double surplus = 0;           ///< Y
@@ -31,18 +31,18 @@ struct Rest {
   double surplus_pairs = 0;     ///< C(Y, 2)
   double dated_surplus = 0;     ///< the sum of l S_l
 
-  void add(const Rest& other, double factor);
+  void add(const ResidualBurst& other, double factor);
 };
 
 /// A process as its bursts, which are its runs of slots that are not empty. All are means per slot.
 struct BurstSums {
-  Rest by_slot;        ///< with weight 1 on each slot of a burst
-  Rest by_surplus;     ///< with weight A - 1
-  Rest by_pairs;       ///< with weight C(A, 2)
-  double triples = 0;  ///< C(A, 3)
-  double empty = 0;    ///< the share of slots that are empty
+  ResidualBurst by_slot;     ///< with weight 1 on each slot of a burst
+  ResidualBurst by_surplus;  ///< with weight A - 1
+  ResidualBurst by_pairs;    ///< with weight C(A, 2)
+  double triples = 0;        ///< C(A, 3)
+  double empty = 0;          ///< the share of slots that are empty
 };
 
-Regeneration describe_bursts(const BurstSums& bursts);
+Regeneration burst_regeneration(const BurstSums& bursts);
 
 }  // namespace burstq::detail

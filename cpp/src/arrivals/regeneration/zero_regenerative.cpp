@@ -61,7 +61,7 @@ Int split(std::vector<Int>& class_of, ConstView moves) {
 
 }  // namespace
 
-void check_forgets(const Blocks& blocks, const std::vector<Int>& phases) {
+void require_zero_regenerative(const Blocks& blocks, const std::vector<Int>& phases) {
   const Matrix silent = submatrix(blocks[0], phases, phases);
   if (is_zero(silent))
     throw UnsupportedModelError("The arrivals are not zero-regenerative: no slot is empty.");

@@ -5,6 +5,6 @@
 namespace burstq::detail {
 
 /// Throws UnsupportedModelError unless a D-BMAP, in its closed class `phases`, is zero-regenerative.
-void check_forgets(const Blocks& blocks, const std::vector<Int>& phases);
+void require_zero_regenerative(const Blocks& blocks, const std::vector<Int>& phases);
 
 }  // namespace burstq::detail

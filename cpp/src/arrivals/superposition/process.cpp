@@ -125,7 +125,8 @@ bool Superposition::has_finite_memory() const {
 
 Regeneration Superposition::regeneration() const {
   Regeneration all;
-  for (const auto& [source, copies] : parts_) all = together(all, repeated(source->regeneration(), copies));
+  for (const auto& [source, copies] : parts_)
+    all = superposed(all, superposed_copies(source->regeneration(), copies));
   return all;
 }
 
@@ -158,7 +159,7 @@ Dbmap Superposition::as_dbmap(Int most) const {
 
   Blocks all{identity(1)};
   for (Int i = 0; i < length(parts_); ++i) {
-    all = side_by_side(all, lumped_copies(sources[i].blocks(), parts_[i].copies, most), most);
+    all = kronecker_convolution(all, lumped_copies(sources[i].blocks(), parts_[i].copies, most), most);
   }
   try {
     return Dbmap(std::move(all)).as_dbmap(most);

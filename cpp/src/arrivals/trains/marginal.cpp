@@ -53,10 +53,10 @@ Weights around_mode(Int mode, Int highest, double negligible, const Ratio& ratio
 
 }  // namespace
 
-Weights survivors(Int trains, Fate fate, double negligible) {
-  if (fate.go_on == 0 || fate.stop == 0) return {fate.stop == 0 ? trains : 0, {1}};
-  const double odds = fate.go_on / fate.stop;
-  const Int mode = std::min(static_cast<Int>(real(trains + 1) * fate.go_on), trains);
+Weights survivors(Int trains, Hazard hazard, double negligible) {
+  if (hazard.survive == 0 || hazard.end == 0) return {hazard.end == 0 ? trains : 0, {1}};
+  const double odds = hazard.survive / hazard.end;
+  const Int mode = std::min(static_cast<Int>(real(trains + 1) * hazard.survive), trains);
   return around_mode(mode, trains, negligible, [&](Int n) { return odds * real(trains - n) / real(n + 1); });
 }
 
@@ -69,7 +69,7 @@ Distribution train_marginal(const TrainModel& trains) {
                           plan.most_sessions, " of each. Use longer slots, or estimate it from a sample."));
   }
   const FlushDenormals flush;
-  const auto [sessions, chances] = held_within(trains.sessions, 0, plan.most_sessions);
+  const auto [sessions, chances] = clipped_atoms(trains.sessions, 0, plan.most_sessions);
   const double old = trains.sessions.mean() * trains.lengths.excess(plan.ages);
   Weights total =
       around_mode(static_cast<Int>(old), largest_count, plan.floor, [&](Int n) { return old / real(n + 1); });
@@ -78,10 +78,10 @@ Distribution train_marginal(const TrainModel& trains) {
   std::vector<Weights> jointly(trains.beta > 0 ? sessions.size() : 0);
   for (Int i = 0; i < length(jointly); ++i) jointly[i].add(total, chances[i]);
   for (Int age = plan.ages - 1; age >= 0; --age) {
-    const Fate fate{trains.lengths.law().sf(age), trains.lengths.law().cdf(age)};
+    const Hazard hazard{trains.lengths.law().sf(age), trains.lengths.law().cdf(age)};
     Weights added;
     for (Int i = 0; i < length(sessions); ++i) {
-      const Weights sending = survivors(sessions[i], fate, plan.floor);
+      const Weights sending = survivors(sessions[i], hazard, plan.floor);
       if (jointly.empty()) {
         added.add(sending, chances[i]);
         continue;

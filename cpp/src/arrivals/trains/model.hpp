@@ -34,14 +34,14 @@ struct TrainModel {
   double variance = 0;  ///< of a slot's count
 };
 
-Regeneration describe_trains(const TrainModel& trains);
+Regeneration train_regeneration(const TrainModel& trains);
 Vector train_covariances(const TrainModel& trains, Int count);
 
 /// The law of the number of trains that are sending, and about how many operations that takes.
 Distribution train_marginal(const TrainModel& trains);
 double train_marginal_work(const TrainModel& trains);
 /// How many of so many trains go on.
-Weights survivors(Int trains, Fate fate, double negligible);
+Weights survivors(Int trains, Hazard hazard, double negligible);
 
 Dbmap train_dbmap(const TrainModel& trains, const Distribution& marginal, Int most);
 DbmapSize train_dbmap_size(const TrainModel& trains, const Distribution& marginal);

@@ -11,14 +11,16 @@
 namespace burstq::detail {
 namespace {
 
-/// The sum over j >= 1 of (beta go_on)^j.
-double discounted(double beta, Fate fate) { return beta * fate.go_on / ((1 - beta) + beta * fate.stop); }
+/// The sum over j >= 1 of (beta survive)^j.
+double discounted(double beta, Hazard hazard) {
+  return beta * hazard.survive / ((1 - beta) + beta * hazard.end);
+}
 
-/// The sum over j >= 0 of go_on^(2j).
-double squared(Fate fate) { return 1 / (fate.stop * (1 + fate.go_on)); }
+/// The sum over j >= 0 of survive^(2j).
+double squared(Hazard hazard) { return 1 / (hazard.end * (1 + hazard.survive)); }
 
 /// For the sequence x[0], ..., x[last], which then goes on geometrically.
-AgeSums sums_over_ages(const double* x, Int last, double beta, Fate beyond) {
+AgeSums sums_over_ages(const double* x, Int last, double beta, Hazard beyond) {
   double later = x[last] * discounted(beta, beyond);
   Sum squares;
   Sum pairs;
@@ -36,8 +38,8 @@ AgeSums sums_over_ages(const double* x, Int last, double beta, Fate beyond) {
 
 TrainModel::TrainModel(Distribution new_trains, double repeat, const Distribution& length)
     : sessions(std::move(new_trains)), beta(repeat), lengths(length) {
-  const Int last = lengths.reach();
-  const Fate beyond = lengths.beyond();
+  const Int last = lengths.cutoff();
+  const Hazard beyond = lengths.beyond();
   sending = sums_over_ages(lengths.survival(last + 1).data(), last, beta, beyond);
   left = sums_over_ages(lengths.excesses(last + 2).data() + 1, last, beta, beyond);
   // (24) at lag 0.
@@ -61,8 +63,8 @@ Int TrainModel::poisson_age(double tolerance) const {
 Vector train_covariances(const TrainModel& trains, Int count) {
   const Lengths& lengths = trains.lengths;
   const double beta = trains.beta;
-  const Int reach = lengths.reach();
-  const Fate beyond = lengths.beyond();
+  const Int reach = lengths.cutoff();
+  const Hazard beyond = lengths.beyond();
   const Int size = count + static_cast<Int>(std::min(40 * trains.repeats(), real(reach))) + 1;
 
   // overlap[j] = the sum over m of g_m g_(m+j).
@@ -91,9 +93,9 @@ Vector train_covariances(const TrainModel& trains, Int count) {
 // The paper's (25) and (27) are wrong, and this does not use them. Given the past, with N sessions in slot 0,
 // the ratio of pgfs is z^(packets that the sending trains have left) times the ratio of the DAR(1) sessions
 // for N, taken at the pgf of G. The terms of first order in the rate are cancelled here on paper.
-Regeneration describe_trains(const TrainModel& trains) {
+Regeneration train_regeneration(const TrainModel& trains) {
   const BinomialMoments counts = binomial_moments(trains.sessions, 0);
-  const Regeneration sessions = describe_repeats(counts, trains.beta);
+  const Regeneration sessions = dar_regeneration(counts, trains.beta);
   const double n = counts.first;
   const double variance = trains.sessions.var();
   const double clumping = 2 * counts.second - n * n;  // Var[N] - E[N]
@@ -131,7 +133,7 @@ Regeneration describe_trains(const TrainModel& trains) {
   process.surplus_lag =
       rate * n * (g2 + g3) + clumping * same_age + variance * other_ages +
       lag_of_session * (variance * trains.sending.later + 2 * counts.second + n * n * extra);
-  process.doubt = std::max(counts.doubt, tail.doubt);
+  process.doubt = std::max(counts.relative_error, tail.relative_error);
   return process;
 }
 

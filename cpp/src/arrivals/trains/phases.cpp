@@ -17,7 +17,7 @@ namespace {
 Int most_trains(const TrainModel& trains, const Distribution& marginal, Int most) {
   if (trains.is_bounded()) {
     return static_cast<Int>(
-        std::min(trains.sessions.support().second * real(trains.lengths.reach()), real(largest_count)));
+        std::min(trains.sessions.support().second * real(trains.lengths.cutoff()), real(largest_count)));
   }
   const double negligible = std::max(1e-10 * marginal.sf(most), 1e-305);
   if (negligible < marginal.model().floor()) {
@@ -34,8 +34,8 @@ class TrainChain {
     const Int stages = trains.lengths.stages();
     const double sessions = std::min(trains.sessions.support().second, real(limit));
     check_dbmap_size(real(stages), std::min(sessions, real(most)) + 1);
-    for (Int age = 0; age < stages; ++age) fates_.push_back(trains.lengths.fate(age));
-    sessions_ = held_within(trains.sessions, 0, limit);
+    for (Int age = 0; age < stages; ++age) hazards_.push_back(trains.lengths.hazard(age));
+    sessions_ = clipped_atoms(trains.sessions, 0, limit);
     number(Phase(stages + 1));
   }
 
@@ -67,7 +67,7 @@ class TrainChain {
     check_interrupt();
     const Phase before = phases_[from];
     Int sending = 0;
-    for (Int age = 0; age < length(fates_); ++age) sending += before[age];
+    for (Int age = 0; age < length(hazards_); ++age) sending += before[age];
     for (Int kind = 0; kind < length(sessions_.values); ++kind) {
       const double chance = (1 - beta_) * sessions_.probabilities[kind] + (kind == before.back() ? beta_ : 0);
       const Int started = std::min(sessions_.values[kind], limit_ - sending);
@@ -85,10 +85,10 @@ class TrainChain {
   /// Runs `after` through every way in which the trains of this age and older can go on.
   template <class Visit>
   void thin(const Phase& during, Int age, Phase& after, double chance, const Visit& visit) {
-    const Int stages = length(fates_);
+    const Int stages = length(hazards_);
     while (age < stages && during[age] == 0) ++age;
     if (age == stages) return visit(chance);
-    const Weights going_on = survivors(during[age], fates_[age], smallest_normal);
+    const Weights going_on = survivors(during[age], hazards_[age], smallest_normal);
     Int& older = after[std::min(age + 1, stages - 1)];
     const Int already = older;
     for (Int i = 0; i < length(going_on.entries); ++i) {
@@ -103,7 +103,7 @@ class TrainChain {
   Int limit_;
   Int most_;
   Int largest_ = 0;
-  std::vector<Fate> fates_;
+  std::vector<Hazard> hazards_;
   Atoms sessions_;
   std::vector<Phase> phases_;
   std::map<Phase, Int> numbers_;
@@ -124,9 +124,9 @@ DbmapSize train_dbmap_size(const TrainModel& trains, const Distribution& margina
   if (ages > 64 || train_marginal_work(trains) > 1e9) return {infinity, infinity};
   // A third more than the solver keeps of the counts, as in most_trains.
   const double limit =
-      trains.is_bounded() ? marginal.support().second : std::ceil(1.33 * usual_most(marginal));
+      trains.is_bounded() ? marginal.support().second : std::ceil(1.33 * truncation_count(marginal));
   const double sessions = std::min(trains.sessions.support().second, limit);
-  const double kinds = real(length(held_within(trains.sessions, 0, static_cast<Int>(sessions)).values));
+  const double kinds = real(length(clipped_atoms(trains.sessions, 0, static_cast<Int>(sessions)).values));
   const bool is_constant = lengths.law().var() == 0;
   double phases = lumped_phases(ages + 1, static_cast<Int>(limit));
   if (lengths.is_bounded())

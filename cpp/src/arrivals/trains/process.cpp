@@ -38,7 +38,7 @@ class Trains final : public SlottedArrivals {
   bool has_finite_memory() const override { return model_->is_bounded(); }
   Dbmap as_dbmap(Int most) const override { return train_dbmap(*model_, marginal_, most); }
   DbmapSize dbmap_size() const override { return train_dbmap_size(*model_, marginal_); }
-  Regeneration regeneration() const override { return describe_trains(*model_); }
+  Regeneration regeneration() const override { return train_regeneration(*model_); }
 
  private:
   Covariances covariances() const {

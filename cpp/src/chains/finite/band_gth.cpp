@@ -142,31 +142,31 @@ Factors eliminate(const FiniteChain& chain, const Band& band) {
 }
 
 /// (inflows . above) / pivot, with no term lost to underflow.
-Wide wide_balance(const double* inflows, const Wide* above, Int count, double pivot) {
-  Wide flow;
+ScaledDouble scaled_balance(const double* inflows, const ScaledDouble* above, Int count, double pivot) {
+  ScaledDouble flow;
   for (Int i = 0; i < count; ++i) {
     if (inflows[i] == 0 || above[i].value == 0) continue;
-    const Wide rate = to_wide(inflows[i]);
-    const Wide term = to_wide(rate.value * above[i].value, rate.exponent + above[i].exponent);
+    const ScaledDouble rate = to_scaled(inflows[i]);
+    const ScaledDouble term = to_scaled(rate.value * above[i].value, rate.exponent + above[i].exponent);
     const Int unit = flow.value > 0 ? std::max(flow.exponent, term.exponent) : term.exponent;
     flow = {flow.in_units_of(unit) + term.in_units_of(unit), unit};
   }
-  const Wide divisor = to_wide(pivot);
+  const ScaledDouble divisor = to_scaled(pivot);
   return {flow.value / divisor.value, flow.exponent - divisor.exponent};
 }
 
 /// The unit in which the largest of these is 2^400, which leaves room for larger ones and for far smaller
 /// ones.
-Int unit_for(const Wide* x, Int count) {
+Int unit_for(const ScaledDouble* x, Int count) {
   Int largest = x[0].magnitude();
   for (Int i = 1; i < count; ++i) largest = std::max(largest, x[i].magnitude());
   return largest - 400;
 }
 
 /// x_k = (sum over i > k of x_i P(i, k)) / pivot_k, from the highest state down.
-std::vector<Wide> substitute(const Factors& factors, const Band& band) {
+std::vector<ScaledDouble> substitute(const Factors& factors, const Band& band) {
   constexpr double low = 0x1p-600, high = 0x1p600;
-  std::vector<Wide> x(band.states());
+  std::vector<ScaledDouble> x(band.states());
   Vector plain(band.states());  // the entries still in use, in one unit
   Int unit = 0;
   Int top = length(factors.pivots) - 1;
@@ -181,11 +181,11 @@ std::vector<Wide> substitute(const Factors& factors, const Band& band) {
       x[k] = {plain[k] = flow / pivot, unit};
       continue;
     }
-    x[k] = wide_balance(inflows, &x[k + 1], count, pivot > 0 ? pivot : 1);
+    x[k] = scaled_balance(inflows, &x[k + 1], count, pivot > 0 ? pivot : 1);
     if (x[k].value == 0) continue;
     if (pivot == 0) {
       // Level 0 leads to the class that this state closes, so that class has all the probability.
-      std::fill(&x[k + 1], &x[top] + 1, Wide{});
+      std::fill(&x[k + 1], &x[top] + 1, ScaledDouble{});
       top = k;
     }
     unit = unit_for(&x[k], count + 1);
@@ -194,7 +194,7 @@ std::vector<Wide> substitute(const Factors& factors, const Band& band) {
   return x;
 }
 
-Matrix normalised(const std::vector<Wide>& x, const Band& band) {
+Matrix normalised(const std::vector<ScaledDouble>& x, const Band& band) {
   const Int unit = unit_for(x.data(), length(x));
   Matrix probabilities(band.top + 1, band.phases);
   Sum total;

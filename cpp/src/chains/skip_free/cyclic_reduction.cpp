@@ -61,7 +61,7 @@ bool seldom_rises(const Grouped& chain) {
 
 }  // namespace
 
-Passage reduce_passage(const std::vector<Matrix>& A) {
+GMatrix g_by_cyclic_reduction(const std::vector<Matrix>& A) {
   Grouped chain = as_qbd(A);
   const Int entered = chain.down.cols();
   Matrix first_down = chain.down;
@@ -69,7 +69,7 @@ Passage reduce_passage(const std::vector<Matrix>& A) {
   for (Int steps = 1; steps <= max_reductions; ++steps) {
     check_interrupt();
     for (Int i = 0; i < chain.local.rows(); ++i) chain.local(i, i) = 0;
-    const Visits stay(chain.local, exits_of(chain.down, chain.up));
+    const GthFactors stay(chain.local, exits_of(chain.down, chain.up));
     Matrix leaves_down = chain.down;
     Matrix leaves_up = chain.up;
     stay.solve(leaves_down);
@@ -85,7 +85,7 @@ Passage reduce_passage(const std::vector<Matrix>& A) {
 
     if (seldom_rises(chain) && is_negligible(up_and_back, returns)) {
       const Vector exits = exits_of(first_down, chain.up);
-      Visits(std::move(returns), exits).solve(first_down);
+      GthFactors(std::move(returns), exits).solve(first_down);
       const Int m = A[0].rows();
       Matrix G = copy_of(View(first_down).row_range(first_down.rows() - m, m));
       make_stochastic(G);

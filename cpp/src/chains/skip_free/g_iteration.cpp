@@ -56,7 +56,7 @@ class Step {
     const Int others = phases_ - entered_;
     Matrix G = A_[0];
     const View top = View(G).row_range(0, entered_);
-    Visits(copy_of(U.row_range(0, entered_)), exits_).solve(top);
+    GthFactors(copy_of(U.row_range(0, entered_)), exits_).solve(top);
     add_product(View(G).row_range(entered_, others), U.row_range(entered_, others), top);
     make_stochastic(G);
     return G;
@@ -111,18 +111,19 @@ Matrix extrapolate(Anderson& anderson, const Matrix& G, Matrix next) {
 
 }  // namespace
 
-std::optional<Passage> iterate_passage(const std::vector<Matrix>& A, Int most_steps) {
+std::optional<GMatrix> g_by_iteration(const std::vector<Matrix>& A, Int most_steps) {
   Step step(A);
   const Int full_degree = length(A) - 1;
   const auto within = [&](const Matrix& G, double slack) {
     const Int degree = degree_needed(G, slack, full_degree);
-    return Stepped{step(G, degree), degree == full_degree};
+    return Iterate{step(G, degree), degree == full_degree};
   };
-  return iterate_to_rest(step.first(), within, most_steps);
+  return iterate_to_fixed_point(step.first(), within, most_steps);
 }
 
-std::optional<Passage> iterate_to_rest(Matrix G, const std::function<Stepped(const Matrix&, double)>& step,
-                                       Int most_steps) {
+std::optional<GMatrix> iterate_to_fixed_point(Matrix G,
+                                              const std::function<Iterate(const Matrix&, double)>& step,
+                                              Int most_steps) {
   std::optional<Anderson> anderson;
   double last_change = 1, least_change = infinity, rate = 1;
   for (Int steps = 1, stalled = 0; steps <= most_steps; ++steps) {
@@ -137,7 +138,7 @@ std::optional<Passage> iterate_to_rest(Matrix G, const std::function<Stepped(con
     const bool settled = next_change <= 4 * epsilon || stalled > (anderson ? 4 : 0);
     if (exact && change < rounding_level && settled) {
       const char* const method = anderson ? "accelerated iteration" : "iteration";
-      return Passage{std::move(next), {}, method, steps, next_change};
+      return GMatrix{std::move(next), {}, method, steps, next_change};
     }
     if (!anderson && !fast && steps > 2 && change < 0.5) {
       if (most_steps >= least_steps_to_accelerate) {

@@ -33,7 +33,7 @@ std::vector<Matrix> narrowed(const std::vector<Matrix>& A, const std::vector<Int
     blocks.push_back(submatrix(block, order, length(blocks) < 2 ? first : order));
     add_row_sums(exits, View(blocks.back()).row_range(entered, others));
   }
-  const Visits stay(submatrix(A[1], rest, rest), exits);
+  const GthFactors stay(submatrix(A[1], rest, rest), exits);
   const Matrix aside = submatrix(A[1], first, rest);
   for (const View block : blocks) {
     stay.solve(block.row_range(entered, others));
@@ -43,17 +43,17 @@ std::vector<Matrix> narrowed(const std::vector<Matrix>& A, const std::vector<Int
 }
 
 /// Iterates for as long as cyclic reduction would take, and then turns to that.
-Passage by_cheaper_method(const std::vector<Matrix>& A) {
+GMatrix by_cheaper_method(const std::vector<Matrix>& A) {
   const Int order = (length(A) - 2) * A[0].rows();
-  if (order <= 4) return reduce_passage(A);
+  if (order <= 4) return g_by_cyclic_reduction(A);
   // In multiplications, with the overhead of a small product counted as 500.
   const double m = real(A[0].rows()), r = real(A[0].cols()), n = real(order);
   const double step = real(length(A) - 2) * (m * m * r + 500) + 1.5 * r * r * r + 5000;
   const double reduction = 10 * (2.4 * n * n * n + 4 * n * n * r + 10000);
   const bool can_reduce = order <= max_reduction_order;
   const double steps = can_reduce ? std::min(reduction / step, real(max_steps)) : real(max_steps);
-  if (auto passage = iterate_passage(A, static_cast<Int>(steps))) return *std::move(passage);
-  if (can_reduce) return reduce_passage(A);
+  if (auto g_matrix = g_by_iteration(A, static_cast<Int>(steps))) return *std::move(g_matrix);
+  if (can_reduce) return g_by_cyclic_reduction(A);
   throw ConvergenceError(text("The iteration for G did not converge in ", max_steps, " steps, and ",
                               length(A), " blocks of ", m,
                               " phases are too many for cyclic reduction. Use fewer blocks or ",
@@ -62,21 +62,21 @@ Passage by_cheaper_method(const std::vector<Matrix>& A) {
 
 }  // namespace
 
-Passage first_passage(const std::vector<Matrix>& A) {
+GMatrix solve_g(const std::vector<Matrix>& A) {
   auto [order, others] = split_phases(A[0]);
   const std::vector<Int> entered = order;
   order.insert(order.end(), others.begin(), others.end());
-  Passage passage =
+  GMatrix g_matrix =
       others.empty() ? by_cheaper_method(A) : by_cheaper_method(narrowed(A, order, length(entered)));
-  passage.columns = entered;
-  if (others.empty()) return passage;
+  g_matrix.columns = entered;
+  if (others.empty()) return g_matrix;
   std::vector<Int> place(order.size());
   for (Int i = 0; i < length(order); ++i) place[order[i]] = i;
-  passage.G = submatrix(passage.G, place, indices(length(entered)));
-  return passage;
+  g_matrix.G = submatrix(g_matrix.G, place, indices(length(entered)));
+  return g_matrix;
 }
 
-void Passage::add_descent(View to, ConstView from) const {
+void GMatrix::add_times_g(View to, ConstView from) const {
   if (G.cols() == G.rows()) return add_product(to, from, G);
   const Matrix narrow = product(from, G);
   for (Int i = 0; i < to.rows; ++i) {
@@ -84,7 +84,7 @@ void Passage::add_descent(View to, ConstView from) const {
   }
 }
 
-Matrix Passage::full() const {
+Matrix GMatrix::full() const {
   Matrix wide(G.rows(), G.rows());
   for (Int i = 0; i < G.rows(); ++i) {
     for (Int j = 0; j < G.cols(); ++j) wide(i, columns[j]) = G(i, j);

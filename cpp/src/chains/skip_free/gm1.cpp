@@ -27,22 +27,22 @@ std::vector<Matrix> grouped(const std::vector<Matrix>& A) {
 }
 
 /// R = A_0 N, where N counts the visits to the lowest level of a group before the chain leaves it downwards.
-Rate rate_by_grouping(const std::vector<Matrix>& A) {
+RMatrix r_by_reblocking(const std::vector<Matrix>& A) {
   const Int m = A[0].rows();
   std::vector<Matrix> blocks = grouped(A);
-  Passage passage = first_passage(blocks);
-  passage.add_descent(blocks[1], blocks[2]);
+  GMatrix g_matrix = solve_g(blocks);
+  g_matrix.add_times_g(blocks[1], blocks[2]);
   Matrix rising = copy_of(View(blocks[2]).row_range(blocks[2].rows() - m, m));
-  Visits(std::move(blocks[1]), row_sums(blocks[0])).solve_right(rising);
-  return {copy_of(View(rising).col_range(0, m)), std::move(passage)};
+  GthFactors(std::move(blocks[1]), row_sums(blocks[0])).solve_right(rising);
+  return {copy_of(View(rising).col_range(0, m)), std::move(g_matrix)};
 }
 
-Rate find_rate(const std::vector<Matrix>& A) {
+RMatrix find_r(const std::vector<Matrix>& A) {
   // Grouping suits every chain, and costs the cube of the number of blocks.
   if (length(A) > 3 && (length(A) - 2) * A[0].rows() > 32) {
-    if (auto rate = rate_by_duality(A)) return *std::move(rate);
+    if (auto rate = r_by_duality(A)) return *std::move(rate);
   }
-  return rate_by_grouping(A);
+  return r_by_reblocking(A);
 }
 
 /// The sum of R^(k - first) blocks[k] from k = first on.
@@ -62,7 +62,7 @@ SteadyState solve_gm1(const std::vector<Matrix>& A, const std::vector<Matrix>& B
   if (length(A) < 3) return solve_gm1(padded(A), B);
   const FlushDenormals flush;
   check_drift(A, -1);
-  const auto [R, passage] = find_rate(A);
+  const auto [R, g_matrix] = find_r(A);
   Vector pi_0 = boundary_vector(series(R, B, 0));
   Matrix inflow = product(as_row(pi_0), R);
   auto levels = std::make_shared<const Levels>(std::move(pi_0), Recursion{std::move(inflow), R});
@@ -74,7 +74,7 @@ SteadyState solve_gm1(const std::vector<Matrix>& A, const std::vector<Matrix>& B
   add_product(returns, R, series(R, A, 2));
   Matrix imbalance = A[0];
   add_product(imbalance, R, returns);
-  return {{}, levels, diagnose(passage, imbalance, leaving, *levels)};
+  return {{}, levels, diagnose(g_matrix, imbalance, leaving, *levels)};
 }
 
 }  // namespace burstq::detail

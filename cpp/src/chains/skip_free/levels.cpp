@@ -28,7 +28,7 @@ Levels::Levels(Vector boundary, Recursion recursion)
     : boundary_(std::move(boundary)), recursion_(std::move(recursion)), progeny_(recursion_.phases(), 1) {
   const Int m = recursion_.phases();
   const Int depth = recursion_.depth();
-  const Visits generations(recursion_.total_rate());
+  const GthFactors generations(recursion_.total_rate());
   generations.solve(as_column(progeny_));
 
   // M_p (I - sum R_j) = sum n^p b_n + sum over j, and q < p, of C(p, q) j^(p-q) M_q R_j

@@ -36,13 +36,13 @@ struct LevelTable {
 };
 
 /// Runs the recursion, as far as it is asked to.
-class Tabulation {
+class LevelTabulator {
  public:
   /// `progeny` is (I - sum of R_j)^-1 1. Both must outlive this.
-  Tabulation(const Recursion& recursion, const Vector& progeny);
-  ~Tabulation();
-  Tabulation(const Tabulation&) = delete;
-  Tabulation& operator=(const Tabulation&) = delete;
+  LevelTabulator(const Recursion& recursion, const Vector& progeny);
+  ~LevelTabulator();
+  LevelTabulator(const LevelTabulator&) = delete;
+  LevelTabulator& operator=(const LevelTabulator&) = delete;
 
   /// Gives the table if it ends by this level. Throws LimitError if it outgrows its limit.
   std::optional<LevelTable> run_to(Int level);
@@ -84,7 +84,7 @@ class Levels {
   Vector progeny_;
   std::array<Vector, 4> moments_;
   mutable std::mutex mutex_;
-  mutable std::optional<Tabulation> unfinished_;
+  mutable std::optional<LevelTabulator> unfinished_;
   mutable std::optional<LevelTable> table_;
 };
 

@@ -13,7 +13,7 @@ namespace burstq::detail {
 namespace {
 
 /// The multiplications for each e-fold of the tail from which a table is dear. It may run to forty.
-constexpr double dear_work = 1e6;
+constexpr double costly_work = 1e6;
 /// The table knows how to go on past underflow.
 constexpr double least_near_tail = 1e-100;
 
@@ -41,7 +41,7 @@ NearTail near_tail_of(const Levels& levels, const Vector& head, const Matrix& ke
   Vector onward = product(Vector(kernel.rows(), 1), kernel);
   NearTail tail{head, Matrix(std::max(kernel.rows(), recursion.depth() + 1), m),
                 sum(head) + dot(levels.moment(0), onward)};
-  Visits(recursion.total_rate()).solve(as_column(onward));
+  GthFactors(recursion.total_rate()).solve(as_column(onward));
 
   assign(View(tail.weights).row_range(0, kernel.rows()), kernel);
   for (Int j = 1; j <= recursion.depth(); ++j)
@@ -57,10 +57,10 @@ NearTail near_tail_of(const Levels& levels, const Vector& head, const Matrix& ke
 
 }  // namespace
 
-bool is_long(const Levels& levels) {
+bool has_costly_table(const Levels& levels) {
   const Recursion& recursion = levels.recursion();
   const double e_fold = sum(levels.moment(2)) / sum(levels.moment(1)) / 2;
-  if (!(e_fold * real(recursion.rates.size()) > dear_work)) return false;
+  if (!(e_fold * real(recursion.rates.size()) > costly_work)) return false;
   // A phase that is reached and that feeds itself is there at every height.
   const Matrix rate = recursion.total_rate();
   for (Int i = 0; i < rate.rows(); ++i) {

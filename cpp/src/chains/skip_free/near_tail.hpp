@@ -8,7 +8,7 @@
 namespace burstq::detail {
 
 /// Whether the levels have no end, and their table is dear.
-bool is_long(const Levels& levels);
+bool has_costly_table(const Levels& levels);
 
 /// Lets the law of read_out, on long levels, give P(X > n) from the levels up to n alone.
 void add_near_tail(Known& known, const std::shared_ptr<const Levels>& levels, const Vector& head,

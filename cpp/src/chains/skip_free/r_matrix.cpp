@@ -50,7 +50,7 @@ class Perron {
     for (Int i = 0; i < m; ++i) scale(&moves(i, 0), 1 / leaving_[i], m);
     Matrix visits = submatrix(moves, {anchor_}, rest_);
     try {
-      Visits(submatrix(moves, rest_, rest_)).solve_right(visits);
+      GthFactors(submatrix(moves, rest_, rest_)).solve_right(visits);
     } catch (const ConvergenceError&) {
       return {};
     }
@@ -105,7 +105,7 @@ bool conserves_flow(const std::vector<Matrix>& A, const Matrix& R) {
 
 }  // namespace
 
-std::optional<Rate> rate_by_duality(const std::vector<Matrix>& A) {
+std::optional<RMatrix> r_by_duality(const std::vector<Matrix>& A) {
   const Perron perron(A);
   const double eta = perron.root();
   const Vector u = perron.left_vector(eta);
@@ -114,10 +114,10 @@ std::optional<Rate> rate_by_duality(const std::vector<Matrix>& A) {
   std::vector<Matrix> dual;
   dual.reserve(A.size());
   for (const Matrix& block : A) dual.push_back(reversed(block, u, std::pow(eta, real(length(dual) - 1))));
-  Passage passage = first_passage(dual);
-  Matrix R = reversed(passage.full(), u, eta);
+  GMatrix g_matrix = solve_g(dual);
+  Matrix R = reversed(g_matrix.full(), u, eta);
   if (!conserves_flow(A, R)) return std::nullopt;
-  return Rate{std::move(R), std::move(passage)};
+  return RMatrix{std::move(R), std::move(g_matrix)};
 }
 
 }  // namespace burstq::detail

@@ -7,13 +7,13 @@
 namespace burstq::detail {
 
 /// R of a GI/M/1-type chain, and the G that it came from.
-struct Rate {
+struct RMatrix {
   Matrix R;
-  Passage passage;
+  GMatrix g_matrix;
 };
 
 /// R from the G of Bright's dual chain, whose blocks are no larger than A's. Empty where that loses digits,
 /// as it does when some phases seldom or never lead to the others.
-std::optional<Rate> rate_by_duality(const std::vector<Matrix>& A);
+std::optional<RMatrix> r_by_duality(const std::vector<Matrix>& A);
 
 }  // namespace burstq::detail

@@ -17,7 +17,7 @@ constexpr double least_resolved_level = 1e-290;
 /// The share of the probability above level 0 that may be left out.
 constexpr double negligible_share = 1e-18;
 /// The multiplications, some milliseconds' worth, that are spent beyond that in the hope of a geometric tail.
-constexpr Int patience = 20'000'000;
+constexpr Int extra_work = 20'000'000;
 
 }  // namespace
 
@@ -137,24 +137,24 @@ class LevelRun {
   Vector above_;
 };
 
-struct Tabulation::State {
+struct LevelTabulator::State {
   const Recursion& recursion;
   LevelRun run;
   Int last_level;
   Int next_look = 2;
 };
 
-Tabulation::Tabulation(const Recursion& recursion, const Vector& progeny) {
+LevelTabulator::LevelTabulator(const Recursion& recursion, const Vector& progeny) {
   const FlushDenormals flush;
   state_ = std::make_unique<State>(
       State{recursion, LevelRun(recursion, progeny), max_table_entries / (recursion.phases() + 1)});
 }
 
-Tabulation::~Tabulation() = default;
+LevelTabulator::~LevelTabulator() = default;
 
-const double* Tabulation::entries() const { return state_->run.entries(); }
+const double* LevelTabulator::entries() const { return state_->run.entries(); }
 
-std::optional<LevelTable> Tabulation::run_to(Int level) {
+std::optional<LevelTable> LevelTabulator::run_to(Int level) {
   const FlushDenormals flush;
   auto& [recursion, run, last_level, next_look] = *state_;
   const Int m = recursion.phases();
@@ -166,7 +166,7 @@ std::optional<LevelTable> Tabulation::run_to(Int level) {
     if (run.above(n) < least_resolved_level) {
       LevelTable table = run.finish(0);
       const bool fed = n < recursion.inflow.rows();
-      if (!fed) table.tail = run.distant_tail(std::min<Int>(1000, patience / work_per_level));
+      if (!fed) table.tail = run.distant_tail(std::min<Int>(1000, extra_work / work_per_level));
       return table;
     }
     if (n == next_look || n == last_level) {
@@ -174,7 +174,7 @@ std::optional<LevelTable> Tabulation::run_to(Int level) {
       next_look += 1 + n / 8;
     }
     if (run.above(n) <= negligible_share * run.above(0)) {
-      last_level = std::min(last_level, 2 * n + 2 * recursion.depth() + patience / work_per_level);
+      last_level = std::min(last_level, 2 * n + 2 * recursion.depth() + extra_work / work_per_level);
       if (n >= last_level) return run.finish(0);
     } else if (n >= last_level) {
       throw LimitError(

@@ -53,7 +53,7 @@ void continue_if_steady(Table& table, Int sound) {
   table.decay = decay;
 }
 
-Table table_of(const Levels& levels, const Vector& head, const Matrix& kernel, const Cut& cut) {
+Table table_of(const Levels& levels, const Vector& head, const Matrix& kernel, const Truncation& cut) {
   const LevelTable& known = levels.table();
   // The last period must be clear of the head, and draw only on levels that have settled.
   const Int last = known.pi.rows() + (known.period > 0 ? std::max(kernel.rows(), length(head)) : 0);
@@ -90,17 +90,18 @@ Vector convolve_levels(ConstView levels, const Matrix& kernel) {
   return weights;
 }
 
-Distribution read_out(const std::shared_ptr<const Levels>& levels, Vector head, Matrix kernel, Cut cut) {
+Distribution read_out(const std::shared_ptr<const Levels>& levels, Vector head, Matrix kernel,
+                      Truncation cut) {
   Known known = moments_of(*levels, head, kernel);
-  if (is_long(*levels)) add_near_tail(known, levels, head, kernel);
+  if (has_costly_table(*levels)) add_near_tail(known, levels, head, kernel);
   return deferred([levels, head = std::move(head), kernel = std::move(kernel),
                    cut] { return Distribution(table_of(*levels, head, kernel, cut)); },
                   known);
 }
 
-Distribution read_out(const ReflectedLaw& law, const Matrix& kernel, Cut cut) {
+Distribution read_out(const ReflectedLaw& law, const Matrix& kernel, Truncation cut) {
   Vector head = convolve_levels(as_row(law.boundary), kernel);
-  if (!law.climbers) return held_at(std::move(head), largest_count);
+  if (!law.climbers) return clipped_law(std::move(head), largest_count);
 
   // A unit of x_n puts the row R_k at level n + k.
   const Int m = kernel.cols();
@@ -115,7 +116,7 @@ Distribution read_out(const ReflectedLaw& law, const Matrix& kernel, Cut cut) {
   return read_out(law.climbers, std::move(head), std::move(through), cut);
 }
 
-Distribution held_at(Vector weights, Int top) {
+Distribution clipped_law(Vector weights, Int top) {
   if (top + 1 < length(weights)) {
     weights[top] = sum(&weights[top], length(weights) - top);
     weights.resize(top + 1);

@@ -57,9 +57,9 @@ void fold_falls(View all, const Matrix& G, Int down, Int up) {
   }
 }
 
-class Sweep {
+class FoldingStep {
  public:
-  explicit Sweep(const ReflectedChain& chain)
+  explicit FoldingStep(const ReflectedChain& chain)
       : m_(chain.phases()), down_(chain.down), up_(chain.up()), falling_(m_, (down_ + 1) * m_) {
     Vector climbs(m_);
     for (Int k = down_ + 1; k < length(chain.blocks); ++k) add_row_sums(climbs, chain.blocks[k]);
@@ -96,7 +96,7 @@ class Sweep {
     return next;
   }
 
-  Visits visits() const {
+  GthFactors visits() const {
     Vector exits = row_sums(ConstView(falling_).col_range(0, down_ * m_));
     // While G lacks some of its entries, a phase may seem to have no way down.
     for (double& exit : exits) exit += 1e-200;
@@ -113,7 +113,7 @@ class Sweep {
   Matrix falling_;
 };
 
-Passage grouped_passage(const ReflectedChain& chain) {
+GMatrix g_by_reblocking(const ReflectedChain& chain) {
   const Int m = chain.phases();
   const Int d = chain.down;
   const Int count = (length(chain.blocks) + d - 2) / d + 1;
@@ -125,27 +125,28 @@ Passage grouped_passage(const ReflectedChain& chain) {
       assign(View(grouped[(from + k) / d]).block(from * m, (from + k) % d * m, m, m), chain.blocks[k]);
     }
   }
-  Passage passage = first_passage(grouped);
-  passage.G = copy_of(ConstView(passage.full()).row_range(0, m));
-  return passage;
+  GMatrix g_matrix = solve_g(grouped);
+  g_matrix.G = copy_of(ConstView(g_matrix.full()).row_range(0, m));
+  return g_matrix;
 }
 
 /// Sweeps while that is cheaper than grouping, whose solver converges on any chain.
-Passage find_passage(const ReflectedChain& chain, Sweep& sweep) {
-  if (chain.down == 1) return grouped_passage(chain);
+GMatrix find_g(const ReflectedChain& chain, FoldingStep& folding) {
+  if (chain.down == 1) return g_by_reblocking(chain);
   const Int order = chain.down * chain.phases();
   const bool can_group = order <= max_grouped_order;
   const double grouping = 30 * (real(chain.up() / chain.down) + 3) * std::pow(real(order), 3);
   const double steps =
-      std::min((can_group ? grouping : max_multiplications) / sweep.multiplications(), 20'000.0);
+      std::min((can_group ? grouping : max_multiplications) / folding.multiplications(), 20'000.0);
   if (!can_group && steps < 50) {
     throw LimitError(text("A chain of ", chain.phases(), " phases that falls up to ", chain.down,
                           " levels and climbs up to ", chain.up(), " is too large. ", remedy));
   }
-  const Matrix start = sweep(Matrix(chain.phases(), order));
-  const auto step = [&](const Matrix& G, double /*slack*/) { return Stepped{sweep(G)}; };
-  if (auto passage = iterate_to_rest(start, step, static_cast<Int>(steps))) return *std::move(passage);
-  if (can_group) return grouped_passage(chain);
+  const Matrix start = folding(Matrix(chain.phases(), order));
+  const auto step = [&](const Matrix& G, double /*slack*/) { return Iterate{folding(G)}; };
+  if (auto g_matrix = iterate_to_fixed_point(start, step, static_cast<Int>(steps)))
+    return *std::move(g_matrix);
+  if (can_group) return g_by_reblocking(chain);
   throw ConvergenceError(
       text("The iteration for G did not converge in ", std::floor(steps), " steps. ", remedy));
 }
@@ -172,21 +173,21 @@ ReflectedLaw solve_reflected(ReflectedChain chain) {
   const Int m = chain.phases();
   check_entries(real(chain.down) * real(m) * real(m) * 64,
                 text("A fall of ", chain.down, " levels of ", m, " phases"), remedy);
-  Sweep sweep(chain);
-  const Passage passage = find_passage(chain, sweep);
-  Matrix imbalance = sweep(passage.G);
-  add(imbalance, passage.G, -1);
+  FoldingStep folding(chain);
+  const GMatrix g_matrix = find_g(chain, folding);
+  Matrix imbalance = folding(g_matrix.G);
+  add(imbalance, g_matrix.G, -1);
 
   // Whatever would fall below 0 lands on it.
   Matrix censored(m, m);
-  for (Int k = 0; k <= chain.down; ++k) add(censored, ConstView(sweep.falling()).col_range(k * m, m));
+  for (Int k = 0; k <= chain.down; ++k) add(censored, ConstView(folding.falling()).col_range(k * m, m));
   law.boundary = boundary_vector(censored);
 
-  const std::vector<Int>& climbers = sweep.climbers();
+  const std::vector<Int>& climbers = folding.climbers();
   const Int c = length(climbers);
   const Int up = chain.up();
-  law.rates = copy_of(sweep.rising());
-  sweep.visits().solve_right(View(law.rates.data(), c * up, m, m));
+  law.rates = copy_of(folding.rising());
+  folding.visits().solve_right(View(law.rates.data(), c * up, m, m));
   Vector first(c);
   Recursion recursion{Matrix(up, c), Matrix(up * c, c)};
   for (Int i = 0; i < c; ++i) {
@@ -199,7 +200,7 @@ ReflectedLaw solve_reflected(ReflectedChain chain) {
   }
   law.climbers = std::make_shared<const Levels>(first, std::move(recursion));
   scale(law.boundary.data(), sum(law.climbers->boundary()) / sum(first), m);
-  law.diagnostics = diagnose(passage, imbalance, {1}, *law.climbers);
+  law.diagnostics = diagnose(g_matrix, imbalance, {1}, *law.climbers);
   return law;
 }
 

@@ -52,19 +52,19 @@ Vector boundary_vector(const Matrix& censored) {
   return stationary_vector(censored, "The chain, watched in the phases of level 0,");
 }
 
-Diagnostics diagnose(const Passage& passage, const Matrix& imbalance, const Vector& leaving,
+Diagnostics diagnose(const GMatrix& g_matrix, const Matrix& imbalance, const Vector& leaving,
                      const Levels& levels) {
   double residual = 0;
   for (const double entry : imbalance)
     residual = std::isnan(entry) ? infinity : std::max(residual, std::abs(entry));
   residual /= *std::max_element(leaving.begin(), leaving.end());
   if (!(residual <= 1e-10) || !std::isfinite(sum(levels.moment(3)))) {
-    throw ConvergenceError(text("The ", passage.method, " left a residual of ", residual,
+    throw ConvergenceError(text("The ", g_matrix.method, " left a residual of ", residual,
                                 " and a mean level of ", sum(levels.moment(1)),
                                 ". Check the blocks for rates of extreme size."));
   }
-  Diagnostics diagnostics{passage.method, passage.iterations, residual, 0, {}};
-  const double error = std::max(passage.change, 2 * epsilon) * levels.sensitivity();
+  Diagnostics diagnostics{g_matrix.method, g_matrix.iterations, residual, 0, {}};
+  const double error = std::max(g_matrix.change, 2 * epsilon) * levels.sensitivity();
   if (error > 1e-8) {
     diagnostics.warnings.push_back(
         text("The load is so near 1, or the phases change so seldom, that rounding is magnified about ",

@@ -35,7 +35,7 @@ SteadyState solve_gm1(const std::vector<Matrix>& A, const std::vector<Matrix>& B
 
 // The rest is shared by the two solvers.
 
-struct Passage;
+struct GMatrix;
 
 /// A with zero blocks added, so that there are three.
 std::vector<Matrix> padded(std::vector<Matrix> A);
@@ -51,7 +51,7 @@ Vector boundary_vector(const Matrix& censored);
 
 /// `imbalance` is what the defining equation leaves over. Throws ConvergenceError if that is more than
 /// rounding.
-Diagnostics diagnose(const Passage& passage, const Matrix& imbalance, const Vector& leaving,
+Diagnostics diagnose(const GMatrix& g_matrix, const Matrix& imbalance, const Vector& leaving,
                      const Levels& levels);
 
 }  // namespace burstq::detail

@@ -28,7 +28,7 @@ std::vector<double> level_weights(const Steps& steps, Int size, Int top) {
   // A jump of max_walk_levels stands for all longer ones too, which is right only if it reaches the top.
   const Int limit = steps.up.jumps.back() < max_walk_levels ? max_stretched_levels : max_walk_levels;
   if (size <= limit) {
-    if (auto weights = weights_by_stretching(steps, size)) return std::move(*weights);
+    if (auto weights = weights_by_geometric_middle(steps, size)) return std::move(*weights);
   }
   if (size <= max_walk_levels) return weights_by_durbin(steps, size);
   throw LimitError(

@@ -69,7 +69,7 @@ std::vector<double> stretched(const std::vector<double>& weights, double decay, 
 
 }  // namespace
 
-std::optional<std::vector<double>> weights_by_stretching(const Steps& steps, Int size) {
+std::optional<std::vector<double>> weights_by_geometric_middle(const Steps& steps, Int size) {
   // Up to a third of the size, attempts that fail add a seventh to the time of Durbin's recursion.
   for (Int reach = least_reach; reach <= most_reach && 12 * reach <= size; reach *= 2) {
     const std::optional<double> decay = middle_decay(steps, reach, size);

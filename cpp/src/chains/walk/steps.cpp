@@ -32,7 +32,7 @@ double Runs::excess(Int n) const {
   });
 }
 
-Int Runs::reach(double tolerance, Int limit) const {
+Int Runs::cutoff(double tolerance, Int limit) const {
   if (excess(limit) > tolerance) return limit + 1;
   Int low = 1;
   Int high = limit;

@@ -18,7 +18,7 @@ struct Runs {
   /// E[max(S - n, 0)].
   double excess(Int n) const;
   /// About the least n with excess(n) <= tolerance; more than `limit` if it is past that.
-  Int reach(double tolerance, Int limit) const;
+  Int cutoff(double tolerance, Int limit) const;
 
   /// P(S = n) for n = 1, ..., last, at index n. Terms below `negligible` are left out.
   std::vector<double> pmf(Int last, double negligible) const;

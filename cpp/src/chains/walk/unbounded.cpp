@@ -65,7 +65,7 @@ Factorisation factorise_at_some_size(const Steps& steps, const FactorProblem& pr
 }
 
 /// Ends the table where it has met its asymptote, constant e^(-decay n), so that the asymptote can take over.
-void settle(Table& table, double constant, double decay, Int longest_jump) {
+void join_asymptote(Table& table, double constant, double decay, Int longest_jump) {
   std::vector<double>& weights = table.weights;
   for (const double depth : {16.0, 23.0, 28.0}) {
     const auto end =
@@ -128,7 +128,7 @@ StepCut cut_steps(const Steps& steps) {
   // Cutting the steps at `cap` moves a probability of about their excess over the drift.
   const double tolerance = walk_tolerance * steps.up.beyond(0) / (steps.up.beyond(0) + steps.down.beyond(0));
   const double spare = std::min(drift, steps.up.beyond(0) + steps.down.beyond(0));
-  const Int cap = steps.up.reach(tolerance * spare, max_walk_points / 2);
+  const Int cap = steps.up.cutoff(tolerance * spare, max_walk_points / 2);
   if (cap > max_walk_points / 2) refuse_size(steps);
   return {tolerance, spare, cap};
 }
@@ -145,7 +145,7 @@ UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optiona
   // Beyond these, a step down is too rare or lies too far round the circle to count.
   const double slowest = root ? std::min(problem.tilt, root->decay * real(spacing)) : problem.tilt;
   const auto faded = static_cast<Int>(std::min(42 / slowest + 1, real(max_walk_points) + 1));
-  const Int depth = std::min(faded, steps.down.reach(1e-18 * spare, max_walk_points));
+  const Int depth = std::min(faded, steps.down.cutoff(1e-18 * spare, max_walk_points));
   if (depth > max_walk_points / 2) refuse_size(steps);
   problem.up_tails = tails_within(steps.up, cap, tolerance * spare);
   problem.down_tails = tails_within(steps.down, depth, 1e-18 * spare);
@@ -168,7 +168,7 @@ UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optiona
     table.period = 1;
     table.decay = problem.decay;
   } else if (root) {
-    settle(table, asymptote, decay, std::min(cap, steps.up.jumps.back()));
+    join_asymptote(table, asymptote, decay, std::min(cap, steps.up.jumps.back()));
   }
   if (!root || table.period == 0) table.floor = 1e4 * tolerance;
 

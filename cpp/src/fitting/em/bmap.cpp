@@ -55,12 +55,12 @@ Batches batches_of(Vector times) {
 }
 
 /// The M-step: each class's rates, and then D0 with 0 on its diagonal. The tally has its prior.
-std::vector<Matrix> move_rates(const Tally& tally) {
-  std::vector<Matrix> rates = tally.moves;
-  const Int m = length(tally.first);
+std::vector<Matrix> move_rates(const SufficientStatistics& statistics) {
+  std::vector<Matrix> rates = statistics.moves;
+  const Int m = length(statistics.first);
   for (double& entry : rates.back()) entry += em_prior;
   for (Int i = 0; i < m; ++i) {
-    const double time = tally.moves.back()(i, i) + em_prior * real(m);
+    const double time = statistics.moves.back()(i, i) + em_prior * real(m);
     for (Matrix& block : rates) scale(&block(i, 0), 1 / time, m);
     rates.back()(i, i) = 0;
   }
@@ -68,11 +68,11 @@ std::vector<Matrix> move_rates(const Tally& tally) {
 }
 
 /// With one class, its block is part of each gap's matrix. With more, gaps and classes take turns as symbols.
-EmStep continuous_step(ForwardBackward& trace, const Tally& given, const GapGrid& grid,
+EmStep continuous_step(ForwardBackward& trace, const SufficientStatistics& given, const GapGrid& grid,
                        const SizeClasses& classes) {
-  const Tally tally = with_prior(given, classes.frequencies);
-  std::vector<Matrix> moves = move_rates(tally);
-  const Int m = length(tally.first), lengths = length(grid.ticks);
+  const SufficientStatistics statistics = with_prior(given, classes.frequencies);
+  std::vector<Matrix> moves = move_rates(statistics);
+  const Int m = length(statistics.first), lengths = length(grid.ticks);
   const bool one_class = classes.count() == 1;
   Vector exits(m);
   for (Int k = 0; k < classes.count(); ++k) add_row_sums(exits, moves[k]);
@@ -80,7 +80,7 @@ EmStep continuous_step(ForwardBackward& trace, const Tally& given, const GapGrid
   std::vector<Matrix> matrices = gaps.matrices();
   if (!one_class) matrices.insert(matrices.end(), moves.begin(), moves.end() - 1);
 
-  Posterior posterior = trace.run(tally.first, matrices);
+  Posterior posterior = trace.run(statistics.first, matrices);
   GapMatrices::Expected expected = gaps.expected(posterior.gradients);
   for (Int k = 0; k < classes.count(); ++k) {
     const Matrix& gradient = one_class ? expected.by_end : posterior.gradients[lengths + k];
@@ -104,34 +104,36 @@ Symbols symbols_of(const GapGrid& grid, const SizeClasses& classes) {
 }
 
 /// A start in which silent moves have the given share of the changes of phase.
-Tally modulated_start(Tally tally, const std::vector<Int>& guess, const GapGrid& grid, double silent_share) {
-  const Int m = length(tally.first);
+SufficientStatistics modulated_start(SufficientStatistics statistics, const std::vector<Int>& guess,
+                                     const GapGrid& grid, double silent_share) {
+  const Int m = length(statistics.first);
   Matrix silent(m, m);
-  add(silent, sum_of(tally.moves), silent_share);
-  for (Matrix& moves : tally.moves) {
+  add(silent, sum_of(statistics.moves), silent_share);
+  for (Matrix& moves : statistics.moves) {
     for (Int i = 0; i < m * m; ++i) moves.data()[i] *= i % (m + 1) == 0 ? 1 : 1 - silent_share;
   }
   for (Int i = 0; i < m; ++i) silent(i, i) = 1e-3;  // a phase that the guess leaves out
   for (Int t = 0; t < length(guess); ++t) silent(guess[t], guess[t]) += grid.gap(t);
-  tally.moves.push_back(std::move(silent));
-  return tally;
+  statistics.moves.push_back(std::move(silent));
+  return statistics;
 }
 
 /// Erlang's stages, for gaps that are more regular than Poisson's.
-Tally staged_start(Tally tally, const Vector& frequencies, double batches) {
-  const Int m = length(tally.first);
+SufficientStatistics erlang_start(SufficientStatistics statistics, const Vector& frequencies,
+                                  double batches) {
+  const Int m = length(statistics.first);
   for (Int k = 0; k < length(frequencies); ++k) {
-    scale(tally.moves[k].data(), 0.05, m * m);
-    tally.moves[k](m - 1, 0) += batches * frequencies[k];
+    scale(statistics.moves[k].data(), 0.05, m * m);
+    statistics.moves[k](m - 1, 0) += batches * frequencies[k];
   }
-  Matrix silent = sum_of(tally.moves);
+  Matrix silent = sum_of(statistics.moves);
   scale(silent.data(), 0.01, m * m);
   for (Int i = 0; i < m; ++i) {
     silent(i, i) = batches / real(m);
     if (i + 1 < m) silent(i, i + 1) += batches;
   }
-  tally.moves.push_back(std::move(silent));
-  return tally;
+  statistics.moves.push_back(std::move(silent));
+  return statistics;
 }
 
 Bmap by_size(const std::vector<Matrix>& rates, const SizeClasses& classes, double mean_gap) {
@@ -173,30 +175,30 @@ EmFit<Bmap> fit_bmap(std::vector<double> times, const EmOptions& options) {
   Random random(options.seed);
   Vector levels(n);
   for (Int t = 0; t < n; ++t) levels[t] = std::log(grid.gap(t));
-  const auto step = [&](ForwardBackward& part, const Tally& tally) {
-    return continuous_step(part, tally, grid, classes);
+  const auto step = [&](ForwardBackward& part, const SufficientStatistics& statistics) {
+    return continuous_step(part, statistics, grid, classes);
   };
   std::vector<EmRun> runs;
   for (Int start = 0; start < options.restarts; ++start) {
     const std::vector<Int> guess = guessed_phases(levels, m, start, random);
-    Tally tally = tally_of(guess, classes.series, classes.frequencies, m, random);
-    runs.push_back({step, start % 12 == 3 ? staged_start(std::move(tally), classes.frequencies, real(n))
-                                          : modulated_start(std::move(tally), guess, grid,
+    SufficientStatistics statistics = statistics_of(guess, classes.series, classes.frequencies, m, random);
+    runs.push_back({step, start % 12 == 3 ? erlang_start(std::move(statistics), classes.frequencies, real(n))
+                                          : modulated_start(std::move(statistics), guess, grid,
                                                             0.05 + 0.9 * random.uniform())});
   }
   Int iterations = 1;
-  EmRun best = best_of(std::move(runs), trace, options, iterations);
+  EmRun best = best_of_restarts(std::move(runs), trace, options, iterations);
 
   // The rounding of the gaps has moved their sum a little.
-  close_circle(best.tally, classes.count());
-  Matrix& silent = best.tally.moves.back();
+  make_cyclic(best.statistics, classes.count());
+  Matrix& silent = best.statistics.moves.back();
   double time = 0;
   for (Int i = 0; i < m; ++i) time += silent(i, i);
   for (Int i = 0; i < m; ++i) silent(i, i) *= real(n) / time;
   const double by_unit = real(n) * std::log(batches.mean_gap);
   for (double& log_likelihood : best.history) log_likelihood -= by_unit;
-  return {by_size(move_rates(with_prior(best.tally, classes.frequencies)), classes, batches.mean_gap),
-          step(trace, best.tally).log_likelihood - by_unit, std::move(best.history), iterations};
+  return {by_size(move_rates(with_prior(best.statistics, classes.frequencies)), classes, batches.mean_gap),
+          step(trace, best.statistics).log_likelihood - by_unit, std::move(best.history), iterations};
 }
 
 }  // namespace burstq

@@ -31,11 +31,11 @@ void check_counts(const std::vector<Int>& counts, Int phases) {
 }
 
 /// The M-step: by class, the probabilities of the moves. The tally has its prior.
-std::vector<Matrix> slot_probabilities(const Tally& tally, bool free) {
-  const Matrix all = sum_of(tally.moves);
+std::vector<Matrix> slot_probabilities(const SufficientStatistics& statistics, bool free) {
+  const Matrix all = sum_of(statistics.moves);
   const Vector visits = row_sums(all);
   const Int m = all.rows();
-  std::vector<Matrix> blocks = tally.moves;
+  std::vector<Matrix> blocks = statistics.moves;
   for (Matrix& block : blocks) {
     for (Int i = 0; i < m; ++i) {
       const double share = sum(&block(i, 0), m) / visits[i];
@@ -45,10 +45,11 @@ std::vector<Matrix> slot_probabilities(const Tally& tally, bool free) {
   return blocks;
 }
 
-EmStep slotted_step(ForwardBackward& trace, const Tally& given, const SizeClasses& classes, bool free) {
-  const Tally tally = with_prior(given, classes.frequencies);
-  std::vector<Matrix> moves = slot_probabilities(tally, free);
-  Posterior posterior = trace.run(tally.first, moves);
+EmStep slotted_step(ForwardBackward& trace, const SufficientStatistics& given, const SizeClasses& classes,
+                    bool free) {
+  const SufficientStatistics statistics = with_prior(given, classes.frequencies);
+  std::vector<Matrix> moves = slot_probabilities(statistics, free);
+  Posterior posterior = trace.run(statistics.first, moves);
   for (Int k = 0; k < length(moves); ++k) {
     for (Int i = 0; i < moves[k].size(); ++i) moves[k].data()[i] *= posterior.gradients[k].data()[i];
   }
@@ -87,20 +88,20 @@ EmFit<Dbmap> fit_dbmap(const std::vector<Int>& counts, const EmOptions& options)
   for (Int start = 0; start < options.restarts; ++start) {
     const bool free = start % 5 == 2 && real(n) >= slots_for_a_free_parameter * free_parameters;
     const std::vector<Int> guess = guessed_phases(levels, m, start, random);
-    runs.push_back({[&classes, free](ForwardBackward& trace, const Tally& tally) {
-                      return slotted_step(trace, tally, classes, free);
+    runs.push_back({[&classes, free](ForwardBackward& trace, const SufficientStatistics& statistics) {
+                      return slotted_step(trace, statistics, classes, free);
                     },
-                    tally_of(guess, classes.series, classes.frequencies, m, random),
+                    statistics_of(guess, classes.series, classes.frequencies, m, random),
                     free ? free_parameters : hidden_parameters});
   }
   ForwardBackward trace(classes.series, m);
   Int iterations = 1;
-  EmRun best = best_of(std::move(runs), trace, options, iterations);
+  EmRun best = best_of_restarts(std::move(runs), trace, options, iterations);
 
-  close_circle(best.tally, classes.count());
+  make_cyclic(best.statistics, classes.count());
   const bool free = best.parameters > hidden_parameters;
-  return {by_count(slot_probabilities(with_prior(best.tally, classes.frequencies), free), classes),
-          best.step(trace, best.tally).log_likelihood, std::move(best.history), iterations};
+  return {by_count(slot_probabilities(with_prior(best.statistics, classes.frequencies), free), classes),
+          best.step(trace, best.statistics).log_likelihood, std::move(best.history), iterations};
 }
 
 }  // namespace burstq

@@ -20,15 +20,16 @@ constexpr Int trial_windows = 16;
 constexpr double settled_gain = 1e-3;
 
 /// Square roots keep a leap positive, and weigh each entry by the information in it.
-Vector roots_of(const Tally& tally) {
-  Vector roots = tally.first;
-  for (const Matrix& moves : tally.moves) roots.insert(roots.end(), moves.begin(), moves.end());
+Vector roots_of(const SufficientStatistics& statistics) {
+  Vector roots = statistics.first;
+  for (const Matrix& moves : statistics.moves) roots.insert(roots.end(), moves.begin(), moves.end());
   for (double& root : roots) root = std::sqrt(root);
   return roots;
 }
 
 /// Goes on along the parabola through three successive tallies, by at most `longest` steps. Returns how many.
-double leap(const Tally& start, const Tally& middle, Tally& end, double longest) {
+double squarem_step(const SufficientStatistics& start, const SufficientStatistics& middle,
+                    SufficientStatistics& end, double longest) {
   const Vector a = roots_of(start), b = roots_of(middle), c = roots_of(end);
   double speed = 0, bend = 0;
   for (Int i = 0; i < length(a); ++i) {
@@ -47,18 +48,18 @@ double leap(const Tally& start, const Tally& middle, Tally& end, double longest)
 }
 
 /// Returns the iterations that it took: `most`, rounded up to a multiple of three, or fewer.
-Int climb(EmRun& run, ForwardBackward& trace, Int most) {
+Int maximise(EmRun& run, ForwardBackward& trace, Int most) {
   Int done = 0;
   for (double longest = 4; done < most && !run.converged; done += 3) {
-    const EmStep one = run.step(trace, run.tally);
+    const EmStep one = run.step(trace, run.statistics);
     EmStep two = run.step(trace, one.next);
-    Tally far = two.next;
-    const double steps = leap(run.tally, one.next, far, longest);
+    SufficientStatistics far = two.next;
+    const double steps = squarem_step(run.statistics, one.next, far, longest);
     EmStep three = run.step(trace, far);
     run.history.insert(run.history.end(), {one.log_likelihood, two.log_likelihood});
     const bool gained = three.log_likelihood >= two.log_likelihood;
     if (gained) run.history.push_back(three.log_likelihood);
-    run.tally = std::move(gained ? three.next : two.next);
+    run.statistics = std::move(gained ? three.next : two.next);
     if (!gained || steps == longest) longest = gained ? 2 * longest : std::max(steps / 2, 2.0);
     const Int window = 12;
     const auto now = run.history.rbegin();
@@ -77,13 +78,13 @@ Symbols excerpts(const Symbols& symbols, Int size) {
   return kept;
 }
 
-Int keep_the_best(std::vector<EmRun>& runs, ForwardBackward& trial, Int symbols) {
+Int successive_halving(std::vector<EmRun>& runs, ForwardBackward& trial, Int symbols) {
   const double seen = real(length(trial.symbols()));
   const double price = std::log(real(symbols)) / 2 * std::sqrt(seen / real(symbols));
   const auto score = [&](const EmRun& run) { return run.history.back() - price * run.parameters; };
   Int done = 0;
   for (Int round = first_round; runs.size() > 1; round = std::min(2 * round, 4 * first_round)) {
-    for (EmRun& run : runs) done += climb(run, trial, round);
+    for (EmRun& run : runs) done += maximise(run, trial, round);
     std::sort(runs.begin(), runs.end(), [&](auto& a, auto& b) { return score(a) > score(b); });
     runs.resize(runs.size() / 2);
   }
@@ -109,20 +110,21 @@ void check_em_size(const EmOptions& options, Int symbols) {
   }
 }
 
-EmRun best_of(std::vector<EmRun> runs, ForwardBackward& trace, const EmOptions& options, Int& iterations) {
+EmRun best_of_restarts(std::vector<EmRun> runs, ForwardBackward& trace, const EmOptions& options,
+                       Int& iterations) {
   const Int symbols = length(trace.symbols());
   const double step_work = std::max(std::pow(real(ForwardBackward::padded(options.phases)), 2), 32.0);
   if (const auto size = static_cast<Int>(std::max(trial_work / step_work, 4096.0));
       symbols > size && runs.size() > 1) {
     ForwardBackward trial(excerpts(trace.symbols(), size), options.phases);
-    iterations += keep_the_best(runs, trial, symbols);
+    iterations += successive_halving(runs, trial, symbols);
     runs.front().history.clear();
     runs.front().converged = false;
   } else {
-    iterations += keep_the_best(runs, trace, symbols);
+    iterations += successive_halving(runs, trace, symbols);
   }
   const auto affordable = static_cast<Int>(std::clamp(final_work / (step_work * real(symbols)), 9.0, 900.0));
-  iterations += climb(runs.front(), trace, options.iterations > 0 ? options.iterations : affordable);
+  iterations += maximise(runs.front(), trace, options.iterations > 0 ? options.iterations : affordable);
   return std::move(runs.front());
 }
 

@@ -10,14 +10,14 @@ namespace burstq::detail {
 
 struct EmStep {
   double log_likelihood;  ///< of the model that the given tally makes
-  Tally next;
+  SufficientStatistics next;
 };
 
 /// One starting point, on its way up.
 struct EmRun {
   /// An M-step and then an E-step.
-  std::function<EmStep(ForwardBackward&, const Tally&)> step;
-  Tally tally;
+  std::function<EmStep(ForwardBackward&, const SufficientStatistics&)> step;
+  SufficientStatistics statistics;
   double parameters = 0;  ///< where runs differ in these, Schwarz's criterion compares them
   Vector history = {};
   bool converged = false;
@@ -28,6 +28,7 @@ void check_em_size(const EmOptions& options, Int symbols);
 
 /// Runs each a little, the better ones further, and the best until it converges. Its tally is then the
 /// outcome of an E-step on the whole trace. Adds to `iterations`.
-EmRun best_of(std::vector<EmRun> runs, ForwardBackward& trace, const EmOptions& options, Int& iterations);
+EmRun best_of_restarts(std::vector<EmRun> runs, ForwardBackward& trace, const EmOptions& options,
+                       Int& iterations);
 
 }  // namespace burstq::detail

@@ -55,14 +55,14 @@ std::vector<Int> guessed_phases(const Vector& levels, Int phases, Int start, Ran
   return guess;
 }
 
-Tally tally_of(const std::vector<Int>& guess, const Symbols& series, const Vector& frequencies, Int phases,
-               Random& random) {
+SufficientStatistics statistics_of(const std::vector<Int>& guess, const Symbols& series,
+                                   const Vector& frequencies, Int phases, Random& random) {
   const Int n = length(guess), classes = length(frequencies);
   const Vector even(phases, 1 / real(phases));
-  Tally tally{even, even, std::vector<Matrix>(classes, Matrix(phases, phases))};
+  SufficientStatistics statistics{even, even, std::vector<Matrix>(classes, Matrix(phases, phases))};
   Vector visits(phases, 1);
   for (Int t = 0; t < n; ++t) {
-    ++tally.moves[series[t]](guess[t], guess[t + 1 < n ? t + 1 : 0]);
+    ++statistics.moves[series[t]](guess[t], guess[t + 1 < n ? t + 1 : 0]);
     ++visits[guess[t]];
   }
   // A guess that is noise gives phases that are all alike, a saddle that only random factors lead away from.
@@ -73,42 +73,43 @@ Tally tally_of(const std::vector<Int>& guess, const Symbols& series, const Vecto
     for (Int i = 0; i < phases; ++i) {
       const double blur = start_blur * visits[i] * frequencies[k] / real(phases), by_class = factor();
       for (Int j = 0; j < phases; ++j) {
-        tally.moves[k](i, j) = (tally.moves[k](i, j) + blur) * by_class * by_move(i, j);
+        statistics.moves[k](i, j) = (statistics.moves[k](i, j) + blur) * by_class * by_move(i, j);
       }
     }
   }
-  return tally;
+  return statistics;
 }
 
-Tally with_prior(Tally tally, const Vector& frequencies) {
+SufficientStatistics with_prior(SufficientStatistics statistics, const Vector& frequencies) {
   for (Int k = 0; k < length(frequencies); ++k) {
-    for (double& entry : tally.moves[k]) entry += em_prior * frequencies[k];
+    for (double& entry : statistics.moves[k]) entry += em_prior * frequencies[k];
   }
-  for (double& entry : tally.first) entry += em_prior;
-  scale(tally.first.data(), 1 / sum(tally.first), length(tally.first));
-  return tally;
+  for (double& entry : statistics.first) entry += em_prior;
+  scale(statistics.first.data(), 1 / sum(statistics.first), length(statistics.first));
+  return statistics;
 }
 
-void close_circle(Tally& tally, Int classes) {
-  const Int phases = length(tally.first);
+void make_cyclic(SufficientStatistics& statistics, Int classes) {
+  const Int phases = length(statistics.first);
   Vector entered(phases);
   for (Int k = 0; k < classes; ++k) {
-    for (Int i = 0; i < phases; ++i) add_scaled(entered.data(), 1, &tally.moves[k](i, 0), phases);
+    for (Int i = 0; i < phases; ++i) add_scaled(entered.data(), 1, &statistics.moves[k](i, 0), phases);
   }
   for (Int k = 0; k < classes; ++k) {
     for (Int i = 0; i < phases; ++i) {
-      double* const row = &tally.moves[k](i, 0);
+      double* const row = &statistics.moves[k](i, 0);
       double led_back = 0;
       for (Int j = 0; j < phases; ++j) {
-        const double part = tally.last[j] < entered[j] ? row[j] * (tally.last[j] / entered[j]) : row[j];
+        const double part =
+            statistics.last[j] < entered[j] ? row[j] * (statistics.last[j] / entered[j]) : row[j];
         row[j] -= part;
         led_back += part;
       }
-      add_scaled(row, led_back, tally.first.data(), phases);
+      add_scaled(row, led_back, statistics.first.data(), phases);
     }
   }
-  for (Int j = 0; j < phases; ++j) tally.first[j] += std::max(entered[j] - tally.last[j], 0.0);
-  for (double& entry : tally.first) entry += em_prior * real(phases - 1);  // `with_prior` adds one more
+  for (Int j = 0; j < phases; ++j) statistics.first[j] += std::max(entered[j] - statistics.last[j], 0.0);
+  for (double& entry : statistics.first) entry += em_prior * real(phases - 1);  // `with_prior` adds one more
 }
 
 std::vector<Int> phases_by(const Vector& keys) {

@@ -20,13 +20,13 @@ Matrix uniformised(const Matrix& Q, double rate) {
   return step;
 }
 
-Exponential::Exponential(const Matrix& Q, Int group) : group_(group), rate_(fastest_rate(Q)) {
+MatrixExponential::MatrixExponential(const Matrix& Q, Int group) : group_(group), rate_(fastest_rate(Q)) {
   for (const double entry : Q) rate_ = std::max(rate_, entry);
   if (rate_ == 0) rate_ = 1;
   step_ = uniformised(Q, rate_);
 }
 
-Matrix Exponential::series(Matrix rows, double steps) const {
+Matrix MatrixExponential::series(Matrix rows, double steps) const {
   Matrix total(rows.rows(), rows.cols());
   // Far enough that an entry which only a long path reaches has its digits too.
   for (const double weight : poisson_weights(steps, 0, 1e-50).values) {
@@ -36,7 +36,7 @@ Matrix Exponential::series(Matrix rows, double steps) const {
   return total;
 }
 
-void Exponential::add_square() {
+void MatrixExponential::add_square() {
   check_interrupt();
   Matrix square =
       squares_.empty() ? series(identity(step_.rows()), 1) : product(squares_.back(), squares_.back());
@@ -50,7 +50,7 @@ void Exponential::add_square() {
   squares_.push_back(std::move(square));
 }
 
-Matrix Exponential::after(Matrix rows, double t) {
+Matrix MatrixExponential::after(Matrix rows, double t) {
   double steps = std::min(t * rate_, 1e300);
   const int highest = steps < 1 ? -1 : std::ilogb(steps);
   while (!settled_ && length(squares_) <= highest) add_square();

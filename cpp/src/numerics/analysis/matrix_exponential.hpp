@@ -14,11 +14,11 @@ Matrix uniformised(const Matrix& Q, double rate);
 
 /// e^(Q t) for many t, from the squares of one uniformised step. Nothing is subtracted, so small entries
 /// keep their digits however stiff Q is.
-class Exponential {
+class MatrixExponential {
  public:
   /// Q is a generator, or is block triangular with generators of order `group` along its diagonal and no
   /// negative entry elsewhere.
-  Exponential(const Matrix& Q, Int group);
+  MatrixExponential(const Matrix& Q, Int group);
 
   /// rows e^(Q t).
   Matrix after(Matrix rows, double t);

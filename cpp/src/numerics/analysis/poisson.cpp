@@ -4,9 +4,9 @@
 
 namespace burstq::detail {
 
-Stretch poisson_weights(double mean, double low_floor, double high_floor) {
+TruncatedSequence poisson_weights(double mean, double low_floor, double high_floor) {
   // Outwards from the mode, since e^-mean underflows past 746.
-  Stretch weights{static_cast<Int>(mean), {1}};
+  TruncatedSequence weights{static_cast<Int>(mean), {1}};
   Vector& values = weights.values;
   while (weights.first > 0 && values.back() > low_floor) {
     values.push_back(values.back() * (real(weights.first--) / mean));
@@ -17,7 +17,7 @@ Stretch poisson_weights(double mean, double low_floor, double high_floor) {
   return weights;
 }
 
-Vector tail_sums(const Stretch& weights, Int size) {
+Vector tail_sums(const TruncatedSequence& weights, Int size) {
   Vector tails(size);
   double above = 0;
   for (Int j = weights.end() - 1; j >= std::max(size, weights.first); --j) above += weights.at(j);
@@ -28,7 +28,7 @@ Vector tail_sums(const Stretch& weights, Int size) {
   return tails;
 }
 
-double poisson_reach(double mean, double floor) {
+double poisson_cutoff(double mean, double floor) {
   // Bernstein's inequality.
   const double depth = -std::log(floor);
   return mean + std::sqrt(2 * depth * mean) + depth;

@@ -5,7 +5,7 @@
 namespace burstq::detail {
 
 /// A stretch of a sequence that is negligible elsewhere.
-struct Stretch {
+struct TruncatedSequence {
   Int first = 0;
   Vector values;
 
@@ -15,12 +15,12 @@ struct Stretch {
 
 /// The Poisson probabilities from where they reach `low_floor` to where they fall below `high_floor`, each
 /// to relative accuracy for any mean. Both floors are 1e-18 or less.
-Stretch poisson_weights(double mean, double low_floor, double high_floor);
+TruncatedSequence poisson_weights(double mean, double low_floor, double high_floor);
 
 /// P(X > j) for j = 0, ..., size - 1.
-Vector tail_sums(const Stretch& weights, Int size);
+Vector tail_sums(const TruncatedSequence& weights, Int size);
 
 /// A count that a Poisson variable exceeds with a probability below `floor`.
-double poisson_reach(double mean, double floor);
+double poisson_cutoff(double mean, double floor);
 
 }  // namespace burstq::detail

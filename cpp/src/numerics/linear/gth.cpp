@@ -121,10 +121,10 @@ void factor(View p, double* exits) {
 
 }  // namespace
 
-Visits::Visits(Matrix P, Vector exits) : factors_(std::move(P)) { factor(factors_, exits.data()); }
-Visits::Visits(Matrix P) : factors_(std::move(P)) { factor(factors_, nullptr); }
+GthFactors::GthFactors(Matrix P, Vector exits) : factors_(std::move(P)) { factor(factors_, exits.data()); }
+GthFactors::GthFactors(Matrix P) : factors_(std::move(P)) { factor(factors_, nullptr); }
 
-void Visits::solve(View b) const { apply_left(factors_, b); }
-void Visits::solve_right(View b) const { apply_right(factors_, b); }
+void GthFactors::solve(View b) const { apply_left(factors_, b); }
+void GthFactors::solve_right(View b) const { apply_right(factors_, b); }
 
 }  // namespace burstq::detail

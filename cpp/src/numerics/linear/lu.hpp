@@ -7,7 +7,7 @@
 namespace burstq::detail {
 
 /// The LU factors of a square matrix A of doubles or Complex, with partial pivoting. For I - P with P >= 0,
-/// Visits keeps small entries accurate where this does not.
+/// GthFactors keeps small entries accurate where this does not.
 template <class T>
 class Lu {
  public:

@@ -8,7 +8,7 @@
 namespace burstq::detail {
 
 /// value * 2^exponent: a probability of any size.
-struct Wide {
+struct ScaledDouble {
   double value = 0;
   Int exponent = 0;
 
@@ -21,7 +21,7 @@ struct Wide {
 };
 
 /// value * 2^exponent, with a value from 1/2 to 1.
-inline Wide to_wide(double value, Int exponent = 0) {
+inline ScaledDouble to_scaled(double value, Int exponent = 0) {
   int own = 0;
   const double fraction = std::frexp(value, &own);
   return {fraction, own + exponent};

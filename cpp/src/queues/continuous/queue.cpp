@@ -33,7 +33,7 @@ Int count_states(const ContinuousQueue& queue, double copies) {
 void detail::add_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,
                                  TransientLoss& losses) {
   const double share = epsilon * (1000 + 8 * steps);
-  const Ticks ticks(queue.arrivals(), largest_count);
+  const UniformisedBmap ticks(queue.arrivals(), largest_count);
   const double left_out = negligible_path * (1000 + steps) * ticks.rate * real(ticks.largest());
   for (Int state = 0; state < losses.expected.cols(); ++state) {
     losses.expected_error(row, state) += share * losses.expected(row, state) + left_out * time;

@@ -26,7 +26,7 @@ Int first_count_in(Int bin) {
 
 }  // namespace
 
-void CountHistogram::reach(Int bin) {
+void CountHistogram::grow_to(Int bin) {
   if (bin < length(bins_)) return;
   const Int size = bin + 1 + std::min(bin + 16, bins_an_octave);
   bins_.resize(size);
@@ -38,7 +38,7 @@ void CountHistogram::reach(Int bin) {
 void CountHistogram::add_within_bin(Int from, Int to, double each) {
   if (from == to) return;
   const Int bin = bin_of_count(from);
-  reach(bin);
+  grow_to(bin);
   const double values = real(to - from), weight = each * values;
   bins_[bin] += weight;
   if (bin < exact_counts) return;
@@ -49,7 +49,7 @@ void CountHistogram::add_within_bin(Int from, Int to, double each) {
 void CountHistogram::cover_far(Int from, Int to) {
   if (from == to) return;
   const Int first = bin_of_count(from), last = bin_of_count(to);
-  reach(last);
+  grow_to(last);
   add_within_bin(from, std::min(to, first_count_in(first + 1)), cover_weight_);
   if (first == last) return;
   add_within_bin(first_count_in(last), to, cover_weight_);
@@ -66,7 +66,7 @@ void CountHistogram::close_section() {
   }
   Scatter scatter = std::exchange(far_, {});
   for (Int value = 0; value < near_; ++value) scatter.merge({bins_[value], real(value), 0});
-  ledger_.close(bins_, scatter);
+  sections_.close(bins_, scatter);
 }
 
 void CountHistogram::restart() {
@@ -84,7 +84,7 @@ RunRecord CountHistogram::finish(double if_empty) const {
     const double value = real(first_count_in(bin)) + offset;
     record.add_cell(value, value, weight);
   };
-  return ledger_.finish(add_cell, if_empty);
+  return sections_.finish(add_cell, if_empty);
 }
 
 }  // namespace burstq::detail

@@ -50,7 +50,7 @@ class CountHistogram {
   RunRecord finish(double if_empty = 0) const;
 
  private:
-  void reach(Int bin);
+  void grow_to(Int bin);
   void add_within_bin(Int from, Int to, double each);
   void cover_far(Int from, Int to);
 
@@ -60,7 +60,7 @@ class CountHistogram {
   std::vector<Int> covers_;      // the change, at each bin, in the number of ranges that cover it whole
   std::vector<double> offsets_;  // in each wide bin, the weighted sum of the distances from its start
   Scatter far_;                  // of this section's values in wide bins
-  SectionLedger ledger_;
+  SectionHistograms sections_;
 };
 
 }  // namespace burstq::detail

@@ -76,7 +76,7 @@ void inspect_source(const SlottedArrivals& source, double copies, Int peak, Mode
   const Distribution counts = source.marginal();
   const auto* dar = dynamic_cast<const Dar*>(&source);
   facts.sends |= counts.mean() > 0;
-  facts.wild_counts |= counts.var() == infinity;
+  facts.infinite_count_variance |= counts.var() == infinity;
   if (dar != nullptr) {
     facts.sends |= counts.support().second > 0;
     facts.removes |= counts.support().first < 0;
@@ -84,7 +84,7 @@ void inspect_source(const SlottedArrivals& source, double copies, Int peak, Mode
   }
   // The law of a count of trains takes long to work out.
   if (dar != nullptr || dynamic_cast<const Dbmap*>(&source) != nullptr ||
-      dynamic_cast<const Alternating*>(&source) != nullptr) {
+      dynamic_cast<const AlternatingRenewal*>(&source) != nullptr) {
     facts.beyond_peak += copies * counts.model().excess(peak);
   }
   const std::optional<double> variance = if_within_reach([&] {
@@ -100,7 +100,7 @@ void inspect_source(const SlottedArrivals& source, double copies, Int peak, Mode
 
 // As for Brownian motion with this drift and variance: reflected at 0, or where that is quicker, at two
 // walls.
-double ModelFacts::memory() const {
+double ModelFacts::relaxation_time() const {
   const double variance = variance_rate.value_or(0) + std::max(rate, 0.0) * service_scv;
   // A periodic source has no variance but for rounding.
   if (!(variance > 1e-9 * std::abs(rate) && variance < infinity)) return 0;

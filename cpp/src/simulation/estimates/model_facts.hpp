@@ -27,13 +27,13 @@ struct ModelFacts {
   /// The variance of the mean content over a time, times that time, relative to its square; 0 if not known.
   double content_scatter = 0;
   double source_memory = 0;  ///< the slots in which the counts give one independent observation, if known
-  bool wild_counts = false;  ///< whether one slot's count has an infinite variance
+  bool infinite_count_variance = false;  ///< whether one slot's count has an infinite variance
   /// The least order whose moment is infinite: of a service, and of a count. Looked for up to 3.
   double service_order = infinity;
   double count_order = infinity;
 
   /// The time in which the queue gives one independent observation; 0 where that is not known.
-  double memory() const;
+  double relaxation_time() const;
 };
 
 /// `peak` is the greatest content that a run has seen.

@@ -27,15 +27,15 @@ auto lists_in(Record& record) {
 template <class Record>
 auto numbers_in(Record& record) {
   auto &mean = record.mean, &var = record.var;
-  auto& prospect = record.prospect;
-  return std::array{&mean.estimate,          &mean.standard_error, &mean.down,     &mean.up,
-                    &var.estimate,           &var.standard_error,  &var.down,      &var.up,
-                    &prospect.lowest,        &prospect.highest,    &prospect.step, &prospect.unseen,
-                    &prospect.infinite_order};
+  auto& limits = record.limits;
+  return std::array{&mean.estimate,        &mean.standard_error, &mean.down,   &mean.up,
+                    &var.estimate,         &var.standard_error,  &var.down,    &var.up,
+                    &limits.lowest,        &limits.highest,      &limits.step, &limits.unseen,
+                    &limits.infinite_order};
 }
 
 /// How far a count may lie from the one that stands for its bin.
-double blur_at(const RunRecord& record, double x) {
+double bin_error_at(const RunRecord& record, double x) {
   return record.whole && x >= real(exact_counts) ? std::ceil(std::ldexp(x, -octave_bits)) : 0;
 }
 
@@ -46,39 +46,40 @@ double on_a_log_scale(double up, double estimate) { return estimate > 0 ? up * (
 
 Interval Observations::mean_interval() const {
   const Margins& mean = record_->mean;
-  const Prospect& prospect = record_->prospect;
-  const double least = prospect.unseen * prospect.step;
-  const double up = std::max(on_a_log_scale(mean.up, mean.estimate - prospect.lowest), least);
-  const double high = prospect.infinite_order <= 1 ? infinity : mean.estimate + up;
-  return {std::min(std::max(mean.estimate - std::max(mean.down, least), prospect.lowest), mean.estimate),
-          std::max(std::min(high, prospect.highest), mean.estimate)};
+  const IntervalLimits& limits = record_->limits;
+  const double least = limits.unseen * limits.step;
+  const double up = std::max(on_a_log_scale(mean.up, mean.estimate - limits.lowest), least);
+  const double high = limits.infinite_order <= 1 ? infinity : mean.estimate + up;
+  return {std::min(std::max(mean.estimate - std::max(mean.down, least), limits.lowest), mean.estimate),
+          std::max(std::min(high, limits.highest), mean.estimate)};
 }
 
 Interval Observations::var_interval() const {
   const Margins& var = record_->var;
-  const Prospect& prospect = record_->prospect;
-  const double range = prospect.highest - prospect.lowest;
-  const double least = prospect.unseen * prospect.step * prospect.step;
+  const IntervalLimits& limits = record_->limits;
+  const double range = limits.highest - limits.lowest;
+  const double least = limits.unseen * limits.step * limits.step;
   const double up = on_a_log_scale(var.up, var.estimate);
-  const double high = prospect.infinite_order <= 2 ? infinity : var.estimate + std::max(up, least);
+  const double high = limits.infinite_order <= 2 ? infinity : var.estimate + std::max(up, least);
   return {std::max(var.estimate - var.down, 0.0), std::max(std::min(high, range * range / 4), var.estimate)};
 }
 
 Interval Observations::sf_interval(double x) const {
   if (std::isnan(x)) throw ModelError("A probability is asked for at nan. Give a number.");
   const RunRecord& record = *record_;
-  const Prospect& prospect = record.prospect;
-  if (x < prospect.lowest) return {1, 1};
-  if (x >= prospect.highest) return {0, 0};
+  const IntervalLimits& limits = record.limits;
+  if (x < limits.lowest) return {1, 1};
+  if (x >= limits.highest) return {0, 0};
   if (!record.whole) x *= 1 + same_time;
   const Int edge = std::upper_bound(record.edges.begin(), record.edges.end(), x) - record.edges.begin() - 1;
-  const double most = record.sf(x - blur_at(record, x)), least = record.sf(x + blur_at(record, x));
-  const double down = std::max(edge < 0 ? 0 : record.downs[edge], least > 0.5 ? prospect.unseen : 0);
+  const double most = record.sf(x - bin_error_at(record, x)), least = record.sf(x + bin_error_at(record, x));
+  const double down = std::max(edge < 0 ? 0 : record.downs[edge], least > 0.5 ? limits.unseen : 0);
   // The longest excursions that the run never met come on top of the scatter of those that it did.
   const double scatter = edge < 0 ? 0 : record.ups[edge];
-  const double missed = most > 0.5 ? 0 : std::max(prospect.unseen, excursions_missed / record.worth());
+  const double missed =
+      most > 0.5 ? 0 : std::max(limits.unseen, excursions_missed / record.effective_sample_size());
   const double up = scatter + missed;
-  return {std::max(least - down, 0.0), prospect.infinite_order == 0 ? 1 : std::min(most + up, 1.0)};
+  return {std::max(least - down, 0.0), limits.infinite_order == 0 ? 1 : std::min(most + up, 1.0)};
 }
 
 // The values at which the interval of sf holds 1 - q.
@@ -88,14 +89,15 @@ Interval Observations::ppf_interval(double q) const {
         text("An interval is asked for the quantile at ", q, ". Give one strictly from 0 to 1."));
   }
   const RunRecord& record = *record_;
-  const Prospect& prospect = record.prospect;
+  const IntervalLimits& limits = record.limits;
   const Int cells = length(record.highs);
   Int first = 0, last = cells;
   while (first + 1 < cells && sf_interval(record.highs[first]).low > 1 - q) ++first;
   while (last > first && sf_interval(record.highs[last - 1]).high <= 1 - q) --last;
-  const double low = q <= prospect.unseen ? 0 : record.lows[first] - blur_at(record, record.lows[first]);
-  const double high = last == cells ? infinity : record.highs[last] + blur_at(record, record.highs[last]);
-  return {std::max(low, prospect.lowest), std::min(high, prospect.highest)};
+  const double low = q <= limits.unseen ? 0 : record.lows[first] - bin_error_at(record, record.lows[first]);
+  const double high =
+      last == cells ? infinity : record.highs[last] + bin_error_at(record, record.highs[last]);
+  return {std::max(low, limits.lowest), std::min(high, limits.highest)};
 }
 
 std::vector<std::vector<double>> Observations::state() const {

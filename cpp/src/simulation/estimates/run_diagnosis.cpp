@@ -12,10 +12,10 @@ namespace {
 
 // With fewer independent observations than this, the intervals of bursty queues hold in less than 90% of
 // runs.
-constexpr double least_worth = 200;
+constexpr double least_sample_size = 200;
 // What a run says of itself gets twice the allowance. Otherwise the runs that passed would be those that had
 // met too few long excursions.
-constexpr double least_worth_seen = least_worth / 2;
+constexpr double least_sample_size_seen = least_sample_size / 2;
 constexpr double most_relative_error = 0.15;
 constexpr double most_correlation = 0.55;
 // Sections that are long enough show less than this share of their variance once in a million runs.
@@ -34,7 +34,7 @@ double cluster_size(const RunRecord& content, double dispersion) {
 }  // namespace
 
 template <class Amount, class Weight>
-Margins Verdict::margins(const Amount& amount, const Weight& weight) const {
+Margins RunDiagnosis::margins(const Amount& amount, const Weight& weight) const {
   std::vector<double> amounts, weights;
   for (const RunTotals& section : sections_) {
     amounts.push_back(std::invoke(amount, section));
@@ -43,8 +43,8 @@ Margins Verdict::margins(const Amount& amount, const Weight& weight) const {
   return ratio_margins(amounts, weights);
 }
 
-Verdict::Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals>& stretches,
-                 const RunRecord& content, const RunRecord& waiting)
+RunDiagnosis::RunDiagnosis(const ModelFacts& facts, Int steps, const std::vector<RunTotals>& stretches,
+                           const RunRecord& content, const RunRecord& waiting)
     : facts_(facts), sections_(run_sections) {
   std::vector<double> levels;
   for (Int i = 0; i < run_stretches; ++i) {
@@ -53,21 +53,22 @@ Verdict::Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals
     levels.push_back(stretches[i].area);
   }
   const bool silent = all_.offered == 0 && !facts.sends;
-  blind_ = !silent && (steps < run_stretches || all_.offered - all_.lost < run_sections);
-  if (blind_) {
+  too_short_ = !silent && (steps < run_stretches || all_.offered - all_.lost < run_sections);
+  if (too_short_) {
     unseen_ = 1;
   } else if (!silent) {
     // An event that a run never met has, with 95% confidence, less than three occurrences in such a run.
     const double accepted = all_.offered - all_.lost;
     const double known = facts.variance_rate.value_or(infinity);
     const double variance = known < infinity ? known : seen_variance_rate();
-    const double dispersion = facts.wild_counts ? 0 : variance * all_.time / all_.offered;
-    unseen_ =
-        std::min(3 * cluster_size(content, dispersion) / (facts.wild_counts ? accepted : all_.offered), 1.0);
+    const double dispersion = facts.infinite_count_variance ? 0 : variance * all_.time / all_.offered;
+    unseen_ = std::min(
+        3 * cluster_size(content, dispersion) / (facts.infinite_count_variance ? accepted : all_.offered),
+        1.0);
   }
 
   // An excursion to a high level stays there for a quarter of the time of an independent observation.
-  unseen_time_ = std::min(std::max(unseen_, 0.75 / content.worth()), 1.0);
+  unseen_time_ = std::min(std::max(unseen_, 0.75 / content.effective_sample_size()), 1.0);
 
   diagnostics_.method = "simulation";
   diagnostics_.iterations = steps;
@@ -81,14 +82,14 @@ Verdict::Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals
   }
 }
 
-double Verdict::seen_variance_rate() const {
+double RunDiagnosis::seen_variance_rate() const {
   const double error = margins(&RunTotals::net, &RunTotals::time).standard_error;
   return error * all_.time * error;
 }
 
 /// Of what no length of run cures.
-bool Verdict::warn_of_model() {
-  const bool long_memory = facts_.variance_rate == infinity && !facts_.wild_counts;
+bool RunDiagnosis::warn_of_model() {
+  const bool long_memory = facts_.variance_rate == infinity && !facts_.infinite_count_variance;
   // The queue has one moment fewer than its input.
   const double input_order =
       std::min({facts_.service_order, facts_.count_order, facts_.variance_rate == infinity ? 2 : infinity});
@@ -113,22 +114,22 @@ bool Verdict::warn_of_model() {
   return !warning.empty();
 }
 
-void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& content,
-                             const RunRecord& waiting) {
-  const double worth = std::min(content.worth(), waiting.worth());
-  const double expected_worth = all_.time / facts_.memory();
-  const double variance = facts_.wild_counts ? 0 : facts_.variance_rate.value_or(0);
+void RunDiagnosis::warn_of_length(Int steps, double correlation, const RunRecord& content,
+                                  const RunRecord& waiting) {
+  const double sample_size = std::min(content.effective_sample_size(), waiting.effective_sample_size());
+  const double expected_sample_size = all_.time / facts_.relaxation_time();
+  const double variance = facts_.infinite_count_variance ? 0 : facts_.variance_rate.value_or(0);
   // By the model too, or the runs that passed would be those that had missed the episodes. A buffer that
   // overflows cuts them short.
   const double expected_error = all_.lost > 0 ? 0 : std::sqrt(facts_.content_scatter / all_.time);
   std::string reason;
-  if (blind_) {
+  if (too_short_) {
     reason = steps < run_stretches ? "its sections are too small to give intervals"
                                    : "hardly any packet was accepted";
-  } else if (worth < least_worth_seen || expected_worth < least_worth) {
-    reason = text("it is worth only about ", std::ceil(std::min(worth, expected_worth)),
+  } else if (sample_size < least_sample_size_seen || expected_sample_size < least_sample_size) {
+    reason = text("it is worth only about ", std::ceil(std::min(sample_size, expected_sample_size)),
                   " independent observations");
-  } else if (correlation > most_correlation && worth < real(steps)) {
+  } else if (correlation > most_correlation && sample_size < real(steps)) {
     // A periodic queue has correlated stretches too, but then they differ far less than chance would have it.
     reason = text("the queue remembers its past for more than 1/", run_stretches, " of it");
   } else if (content.mean.standard_error > most_relative_error * content.mean.estimate ||
@@ -141,26 +142,27 @@ void Verdict::warn_of_length(Int steps, double correlation, const RunRecord& con
     return;
   }
   Int wanted = 10'000;
-  const double times = std::max({4.0, blind_ ? 0 : 2 * least_worth / std::min(worth, expected_worth),
-                                 2 * std::pow(expected_error / most_relative_error, 2)});
+  const double times =
+      std::max({4.0, too_short_ ? 0 : 2 * least_sample_size / std::min(sample_size, expected_sample_size),
+                2 * std::pow(expected_error / most_relative_error, 2)});
   while (real(wanted) < times * real(steps) && wanted < largest_count / 10) wanted *= 10;
   diagnostics_.warnings.push_back(text("A run of ", steps, " ", facts_.unit,
                                        " is too short to trust: ", reason,
                                        ". Its intervals may be too narrow. Simulate ", wanted, " or more."));
 }
 
-Prospect Verdict::prospect(double lowest, double highest, double step) const {
-  return {lowest, highest, step, unseen_time_, blind_ ? 0 : infinite_order_};
+IntervalLimits RunDiagnosis::limits(double lowest, double highest, double step) const {
+  return {lowest, highest, step, unseen_time_, too_short_ ? 0 : infinite_order_};
 }
 
-Verdict::Ratio Verdict::share(const Margins& found) const {
+RunDiagnosis::Ratio RunDiagnosis::share(const Margins& found) const {
   const double estimate = std::min(found.estimate, 1.0);
-  if (blind_) return {estimate, {0, 1}};
+  if (too_short_) return {estimate, {0, 1}};
   return {estimate,
           {std::max(estimate - found.down, 0.0), std::min(estimate + std::max(found.up, unseen_), 1.0)}};
 }
 
-Verdict::Ratio Verdict::loss_ratio() const {
+RunDiagnosis::Ratio RunDiagnosis::loss_ratio() const {
   if (!facts_.bounded) return {};
   Ratio loss = share(margins(&RunTotals::lost, &RunTotals::offered));
   if (all_.offered > 0) {
@@ -168,7 +170,7 @@ Verdict::Ratio Verdict::loss_ratio() const {
     const double overflow = facts_.beyond_peak * all_.time / all_.offered + unseen_;
     loss.interval.high = std::clamp(overflow, loss.interval.high, 1.0);
   }
-  if (facts_.wild_counts) {
+  if (facts_.infinite_count_variance) {
     // The run has missed the largest counts, but what it carried is well measured, and the rate is known.
     const Margins carried =
         margins([](const RunTotals& each) { return each.offered - each.lost; }, &RunTotals::time);
@@ -179,15 +181,15 @@ Verdict::Ratio Verdict::loss_ratio() const {
   return loss;
 }
 
-Verdict::Ratio Verdict::removal_ratio() const {
+RunDiagnosis::Ratio RunDiagnosis::removal_ratio() const {
   return facts_.removes || all_.removed > 0 ? share(margins(&RunTotals::removed, &RunTotals::offered))
                                             : Ratio{};
 }
 
-Verdict::Ratio Verdict::utilization() const {
+RunDiagnosis::Ratio RunDiagnosis::utilization() const {
   const Margins found =
       margins(&RunTotals::busy, [](const RunTotals& each) { return each.busy + each.idle; });
-  if (blind_) return share(found);
+  if (too_short_) return share(found);
   // Servers that were hardly ever idle may have missed the episodes in which they are.
   const double down = std::max(found.down, infinite_order_ > 0 && 1 - found.estimate < unseen_ ? unseen_ : 0);
   return {found.estimate, {std::max(found.estimate - down, 0.0), std::min(found.estimate + found.up, 1.0)}};

@@ -10,14 +10,14 @@
 namespace burstq::detail {
 
 /// Judges a whole run: the intervals of its ratios, and how far it can be trusted.
-class Verdict {
+class RunDiagnosis {
  public:
-  Verdict(const ModelFacts& facts, Int steps, const std::vector<RunTotals>& stretches,
-          const RunRecord& content, const RunRecord& waiting);
+  RunDiagnosis(const ModelFacts& facts, Int steps, const std::vector<RunTotals>& stretches,
+               const RunRecord& content, const RunRecord& waiting);
 
   const Diagnostics& diagnostics() const { return diagnostics_; }
   /// For a quantity that lies in this range and changes in such steps.
-  Prospect prospect(double lowest, double highest, double step) const;
+  IntervalLimits limits(double lowest, double highest, double step) const;
 
   struct Ratio {
     double estimate;
@@ -42,7 +42,7 @@ class Verdict {
   double unseen_ = 0;       // the share of the packets that episodes which the run never met may have
   double unseen_time_ = 0;  // and their share of the time
   double infinite_order_ = infinity;
-  bool blind_ = false;  // too short for its sections to say anything
+  bool too_short_ = false;  // too short for its sections to say anything
   Diagnostics diagnostics_;
 };
 

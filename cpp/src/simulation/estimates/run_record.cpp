@@ -30,12 +30,12 @@ RunRecord RunRecord::shifted(double by) const {
   return moved;
 }
 
-double RunRecord::worth() const {
+double RunRecord::effective_sample_size() const {
   const bool varies = lows.front() < highs.back() && mean.standard_error > 0;
   return varies ? var.estimate / mean.standard_error / mean.standard_error : infinity;
 }
 
-void SectionLedger::close(std::vector<double>& bins, const Scatter& scatter) {
+void SectionHistograms::close(std::vector<double>& bins, const Scatter& scatter) {
   Int first = 0, end = length(bins);
   while (end > 0 && bins[end - 1] == 0) --end;
   while (first < end && bins[first] == 0) ++first;
@@ -48,7 +48,7 @@ void SectionLedger::close(std::vector<double>& bins, const Scatter& scatter) {
   sections_.push_back({first, std::move(shares), scatter});
 }
 
-void SectionLedger::add_moments(RunRecord& record) const {
+void SectionHistograms::add_moments(RunRecord& record) const {
   Scatter all;
   for (const Section& section : sections_) all.merge(section.scatter);
   std::vector<double> weights, deviations, squares;
@@ -63,8 +63,8 @@ void SectionLedger::add_moments(RunRecord& record) const {
   record.var = ratio_margins(squares, weights);
 }
 
-RunRecord SectionLedger::finish(const std::function<void(Int, double, RunRecord&)>& add_cells,
-                                double if_empty) const {
+RunRecord SectionHistograms::finish(const std::function<void(Int, double, RunRecord&)>& add_cells,
+                                    double if_empty) const {
   RunRecord record;
   std::vector<double> weights, beyond(run_sections);
   for (const Section& section : sections_) weights.push_back(section.scatter.weight);
@@ -112,8 +112,8 @@ RunRecord SectionLedger::finish(const std::function<void(Int, double, RunRecord&
   return record;
 }
 
-Observations observations_of(RunRecord record, const Prospect& prospect) {
-  record.prospect = prospect;
+Observations observations_of(RunRecord record, const IntervalLimits& limits) {
+  record.limits = limits;
   return Observations(std::make_shared<const RunRecord>(std::move(record)));
 }
 

@@ -13,7 +13,7 @@ constexpr Int exact_counts = Int{1} << 15;
 constexpr int octave_bits = 10;
 
 /// What the model, and the run as a whole, say of a quantity.
-struct Prospect {
+struct IntervalLimits {
   double lowest = 0;
   double highest = infinity;
   double step = 1;    ///< a typical change
@@ -30,7 +30,7 @@ struct RunRecord {
   /// The margins of P(X > x), for x from each edge to the next.
   std::vector<double> edges, downs, ups;
   Margins mean, var;
-  Prospect prospect;
+  IntervalLimits limits;
   bool whole = true;
 
   void add_cell(double low, double high, double weight);
@@ -38,11 +38,11 @@ struct RunRecord {
   /// The record of X + by.
   RunRecord shifted(double by) const;
   /// How many independent observations would fix the mean as well.
-  double worth() const;
+  double effective_sample_size() const;
 };
 
 /// Keeps the histogram of each section of a run, and makes a record of them.
-class SectionLedger {
+class SectionHistograms {
  public:
   /// Takes the bins' weights, and leaves zeros.
   void close(std::vector<double>& bins, const Scatter& scatter);
@@ -63,6 +63,6 @@ class SectionLedger {
   std::vector<double> totals_;
 };
 
-Observations observations_of(RunRecord record, const Prospect& prospect);
+Observations observations_of(RunRecord record, const IntervalLimits& limits);
 
 }  // namespace burstq::detail

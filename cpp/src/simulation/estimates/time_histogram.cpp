@@ -42,7 +42,7 @@ void TimeHistogram::note_atom(double time) {
   }
 }
 
-void TimeHistogram::close_section() { ledger_.close(bins_, std::exchange(scatter_, {})); }
+void TimeHistogram::close_section() { sections_.close(bins_, std::exchange(scatter_, {})); }
 
 void TimeHistogram::restart() {
   bins_.clear();
@@ -69,7 +69,7 @@ RunRecord TimeHistogram::finish() const {
     }
     record.add_cell(from, high, low < high ? part(from, high) : weight);
   };
-  RunRecord record = ledger_.finish(add_cells, 0);
+  RunRecord record = sections_.finish(add_cells, 0);
   record.whole = false;
   return record;
 }

@@ -40,7 +40,7 @@ class TimeHistogram {
   double least_ = infinity;
   double most_ = 0;
   Scatter scatter_;
-  SectionLedger ledger_;
+  SectionHistograms sections_;
 };
 
 }  // namespace burstq::detail

@@ -63,17 +63,17 @@ ContinuousSimulation simulate(const ContinuousQueue& queue, Int batches, Random&
           : run_sections_of_batches(queue.arrivals(), RandomServer(queue, random), batches, random, seen);
 
   const RunRecord contents = seen.content.finish(), waits = seen.waiting.finish();
-  const Verdict verdict(facts_of(queue, contents.highs.back()), batches, stretches, contents, waits);
+  const RunDiagnosis diagnosis(facts_of(queue, contents.highs.back()), batches, stretches, contents, waits);
   const double room = queue.capacity() ? real(queue.capacity().value_or(0)) : infinity;
   const double longest_wait = room > 1 ? (room - 1) * law.highest() : 0;
-  const Observations content = observations_of(contents, verdict.prospect(0, room, 1));
-  const Observations waiting = observations_of(waits, verdict.prospect(0, longest_wait, service));
+  const Observations content = observations_of(contents, diagnosis.limits(0, room, 1));
+  const Observations waiting = observations_of(waits, diagnosis.limits(0, longest_wait, service));
   const Observations delay =
       observations_of(law.is_constant() ? waits.shifted(law.lowest()) : seen.delay.finish(),
-                      verdict.prospect(law.lowest(), longest_wait + law.highest(), service));
-  const Verdict::Ratio loss = verdict.loss_ratio(), use = verdict.utilization();
+                      diagnosis.limits(law.lowest(), longest_wait + law.highest(), service));
+  const RunDiagnosis::Ratio loss = diagnosis.loss_ratio(), use = diagnosis.utilization();
   ContinuousResult result{content.counts(), waiting.times(), delay.times(),
-                          loss.estimate,    use.estimate,    verdict.diagnostics()};
+                          loss.estimate,    use.estimate,    diagnosis.diagnostics()};
   return {std::move(result), content, waiting, delay, loss.interval, use.interval};
 }
 

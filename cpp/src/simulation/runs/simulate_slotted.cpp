@@ -48,24 +48,24 @@ SlottedSimulation simulate(const SlottedArrivals& arrivals, const SlottedQueue& 
   const RunRecord contents = seen.content.finish(), waits = seen.waiting.finish();
   ModelFacts facts = facts_of(arrivals, queue, contents.highs.back());
   facts.removes &= queue.max_removed != 0;
-  const Verdict verdict(facts, slots, stretches, contents, waits);
+  const RunDiagnosis diagnosis(facts, slots, stretches, contents, waits);
 
   const double room = queue.capacity ? real(*queue.capacity) : infinity, service = queue.service.mean();
   const double rounds = queue.capacity ? real((*queue.capacity - 1) / queue.servers) : infinity;
   const double longest_wait = rounds > 0 ? rounds * longest : 0;
   const double most_left = one_slot ? std::max(room - real(queue.servers), 0.0) : room;
-  const Observations backlog = observations_of(seen.backlog.finish(), verdict.prospect(0, most_left, 1));
-  const Observations content = observations_of(contents, verdict.prospect(0, room, 1));
+  const Observations backlog = observations_of(seen.backlog.finish(), diagnosis.limits(0, most_left, 1));
+  const Observations content = observations_of(contents, diagnosis.limits(0, room, 1));
   const Observations work =
-      one_slot ? content : observations_of(seen.work.finish(), verdict.prospect(0, room * longest, service));
-  const Observations waiting = observations_of(waits, verdict.prospect(0, longest_wait, service));
+      one_slot ? content : observations_of(seen.work.finish(), diagnosis.limits(0, room * longest, service));
+  const Observations waiting = observations_of(waits, diagnosis.limits(0, longest_wait, service));
   const Observations delay = observations_of(one_slot ? waits.shifted(1) : seen.delay.finish(shortest),
-                                             verdict.prospect(shortest, longest_wait + longest, service));
-  const Verdict::Ratio loss = verdict.loss_ratio(), removal = verdict.removal_ratio(),
-                       use = verdict.utilization();
+                                             diagnosis.limits(shortest, longest_wait + longest, service));
+  const RunDiagnosis::Ratio loss = diagnosis.loss_ratio(), removal = diagnosis.removal_ratio(),
+                            use = diagnosis.utilization();
   SlottedResult result{backlog.counts(), content.counts(), work.counts(),
                        waiting.counts(), delay.counts(),   loss.estimate,
-                       removal.estimate, use.estimate,     verdict.diagnostics()};
+                       removal.estimate, use.estimate,     diagnosis.diagnostics()};
   return {std::move(result), backlog,          content,     work, waiting, delay,
           loss.interval,     removal.interval, use.interval};
 }

@@ -21,7 +21,7 @@ constexpr double deepest = 700;
 constexpr double max_work = 3e12;
 
 struct Solved {
-  Cycle cycle;
+  DepartureCycle cycle;
   Vector content;  // the time spent with each, for each departure
   double loss_ratio;
   double left_out;
@@ -35,17 +35,17 @@ FiniteChain chain_of(const Bmap& process, Int capacity) {
 }
 
 /// The law of the content and the phase that a departure leaves.
-Matrix left_behind(const Bmap& process, const Counts& ending, Int capacity) {
+Matrix left_behind(const Bmap& process, const Counts& completion, Int capacity) {
   FiniteChain chain = chain_of(process, capacity);
   const Int m = chain.phases;
-  const Counts tails = ending.tails();
-  const Counts from_empty = after_idle(process, ending, chain.top);
-  chain.up = std::max<Int>(ending.last() - 1, 1);
+  const Counts tails = completion.tails();
+  const Counts from_empty = after_idle(process, completion, chain.top);
+  chain.up = std::max<Int>(completion.last() - 1, 1);
   chain.up_from_zero = from_empty.last();
   chain.fill = [&](Int level, Int /*first*/, View row) {
     if (level == 0) return assign(row.col_range(0, from_empty.blocks.cols()), from_empty.blocks);
-    const Int count = std::min(ending.last(), chain.top + 1 - level);
-    assign(row.col_range(0, count * m), ending.range(0, count));
+    const Int count = std::min(completion.last(), chain.top + 1 - level);
+    assign(row.col_range(0, count * m), completion.range(0, count));
     assign(row.col_range(count * m, m), tails[count]);
   };
   return solve_finite(chain);
@@ -53,7 +53,7 @@ Matrix left_behind(const Bmap& process, const Counts& ending, Int capacity) {
 
 void check_work(const ContinuousQueue& queue, Int capacity) {
   const Bmap& process = queue.arrivals();
-  const double reach = process.rate() * queue.service().law().reach(negligible, 1);
+  const double reach = process.rate() * queue.service().law().cutoff(negligible, 1);
   const double band = std::min(real(capacity), reach + real(process.largest_batch()));
   if (real(capacity) * band * std::pow(real(process.phases()), 3) > max_work) {
     throw LimitError(text("A capacity of ", capacity, ", with ", process.phases(), " phases and up to ",
@@ -67,8 +67,8 @@ Solved solve_to_depth(const ContinuousQueue& queue, Int capacity, double depth) 
   const Bmap& process = queue.arrivals();
   check_work(queue, capacity);
   const auto counts = service_counts(process, queue.service().law(), {capacity, negligible, depth});
-  Cycle cycle = cycle_of(process, left_behind(process, counts.ending, capacity), true);
-  const Matrix times = time_spent(cycle, counts.lasting, true);
+  DepartureCycle cycle = cycle_of(process, left_behind(process, counts.completion, capacity), true);
+  const Matrix times = time_spent(cycle, counts.sojourn, true);
   const double lost = dot(times.data(), loss_rates(process, capacity).data(), times.size());
   // One packet is accepted for each departure.
   return {std::move(cycle), row_sums(times), lost / (1 + lost), negligible * std::exp(-depth)};
@@ -92,7 +92,7 @@ Solved solve_in_overload(const ContinuousQueue& queue, Int capacity) {
     const double empty = top.content[0] / sum(top.content);
     if (empty > 1e-40) continue;
     const Int m = queue.arrivals().phases();
-    Cycle cycle{Vector(m), Matrix(capacity, m)};
+    DepartureCycle cycle{Vector(m), Matrix(capacity, m)};
     assign(View(cycle.starts).row_range(capacity - part, part), top.cycle.starts);
     top.content.insert(top.content.begin(), capacity - part, 0.0);
     return {std::move(cycle), std::move(top.content), top.loss_ratio, top.left_out + empty};
@@ -122,7 +122,7 @@ ContinuousResult solve_bounded(const ContinuousQueue& queue) {
                                         ", so the result may have fewer digits than promised."));
   }
   const auto waiting =
-      waiting_by_ticks(queue, [cycle = std::move(solved.cycle)] { return cycle; }, waited.value());
+      waiting_by_uniformisation(queue, [cycle = std::move(solved.cycle)] { return cycle; }, waited.value());
   Table content;
   content.weights = std::move(solved.content);
   return {Distribution(std::move(content)),

@@ -5,25 +5,25 @@
 
 namespace burstq::detail {
 
-Counts after_idle(const Bmap& process, const Counts& ending, Int top) {
+Counts after_idle(const Bmap& process, const Counts& completion, Int top) {
   // B_n = (-D_0)^-1 sum over b of D_b A_(n+1-b)
   const Int m = process.phases();
-  top = std::min(top, process.largest_batch() - 1 + ending.last());
-  const Counts tails = ending.tails();
+  top = std::min(top, process.largest_batch() - 1 + completion.last());
+  const Counts tails = completion.tails();
   Matrix moves(m, (top + 1) * m);
   for (const auto& [size, block] : process.blocks()) {
     if (size == 0) continue;
     check_interrupt();
     const Int first = std::min(size - 1, top);
-    const Int count = std::min(ending.last(), top - first);
-    add_product(View(moves).col_range(first * m, count * m), block, ending.range(0, count));
+    const Int count = std::min(completion.last(), top - first);
+    add_product(View(moves).col_range(first * m, count * m), block, completion.range(0, count));
     add_product(View(moves).col_range((first + count) * m, m), block, tails[count]);
   }
   until_batch(process).solve(moves);
   return {std::move(moves)};
 }
 
-Cycle cycle_of(const Bmap& process, Matrix left, bool clipped) {
+DepartureCycle cycle_of(const Bmap& process, Matrix left, bool clipped) {
   const Int m = process.phases();
   const Int levels = left.rows();
   Vector idle(left.data(), left.data() + m);
@@ -37,19 +37,19 @@ Cycle cycle_of(const Bmap& process, Matrix left, bool clipped) {
   return {std::move(idle), std::move(left)};
 }
 
-Matrix time_spent(const Cycle& cycle, const Counts& lasting, bool clipped) {
-  const Int m = lasting.phases();
+Matrix time_spent(const DepartureCycle& cycle, const Counts& sojourn, bool clipped) {
+  const Int m = sojourn.phases();
   const Int top = cycle.starts.rows();
-  const Counts tails = lasting.tails();
+  const Counts tails = sojourn.tails();
   Matrix times(top + 1, m);
   std::copy_n(cycle.idle.data(), m, times.data());
   for (Int n = 1; n <= top; ++n) {
     if (n % 64 == 0) check_interrupt();
     const ConstView starts = ConstView(cycle.starts).row_range(n - 1, 1);
     if (sum(starts.data, m) == 0) continue;
-    const Int count = std::min(lasting.last(), top - n);
-    add_product({&times(n, 0), 1, count * m, count * m}, starts, lasting.range(0, count));
-    add_product(View(times).row_range(n + count, 1), starts, clipped ? tails[count] : lasting[count]);
+    const Int count = std::min(sojourn.last(), top - n);
+    add_product({&times(n, 0), 1, count * m, count * m}, starts, sojourn.range(0, count));
+    add_product(View(times).row_range(n + count, 1), starts, clipped ? tails[count] : sojourn[count]);
   }
   return times;
 }

@@ -20,24 +20,24 @@ constexpr double lowest_floor = 1e-280;
 
 /// Whether the arrivals in one service can be listed until their probabilities fall below `floor`.
 bool can_list(const ContinuousQueue& queue, double floor) {
-  return queue.arrivals().rate() * queue.service().law().reach(floor, 1) <= 3000;
+  return queue.arrivals().rate() * queue.service().law().cutoff(floor, 1) <= 3000;
 }
 
 UnboundedChain listed_chain(const ContinuousQueue& queue, double floor) {
   if (const Int largest = queue.arrivals().largest_batch(); largest <= max_count / 2) {
     UnboundedChain chain(queue, {max_count, floor});
-    if (chain.counts.ending.last() < max_count / 2) return chain;
+    if (chain.counts.completion.last() < max_count / 2) return chain;
   }
   throw LimitError(text("More than ", max_count / 2, " packets may arrive in one service. Give the queue a ",
                         "capacity, or count in larger units."));
 }
 
 /// Up to `beyond` levels past the table, and past where one batch and one service lead.
-Cycle listed_cycle(const Bmap& process, const UnboundedChain& chain, Int beyond) {
+DepartureCycle listed_cycle(const Bmap& process, const UnboundedChain& chain, Int beyond) {
   const Levels& levels = *chain.steady.levels;
   const Int m = process.phases();
   const Int size =
-      levels.table().pi.rows() + process.largest_batch() + chain.counts.ending.last() + beyond + 2;
+      levels.table().pi.rows() + process.largest_batch() + chain.counts.completion.last() + beyond + 2;
   check_entries(3 * real(size) * real(m), text("A table of ", size, " contents"), "Lower the load.");
   Matrix left(size, m);
   std::copy_n(levels.boundary().data(), m, left.data());
@@ -48,15 +48,16 @@ Cycle listed_cycle(const Bmap& process, const UnboundedChain& chain, Int beyond)
 Distribution listed_content(const ContinuousQueue& queue, const UnboundedChain& chain, double floor) {
   const LevelTable& known = chain.steady.levels->table();
   // The ratio of the tail is a root of A(z), and is right only if the counts left out are nothing at that z.
-  const Counts& ending = chain.counts.ending;
-  const bool resolved = known.period > 0 && std::log(floor) + known.decay * real(ending.last()) < -20;
-  const double ticks = Ticks(queue.arrivals(), 1).rate * queue.service().law().reach(lowest_floor, 1);
+  const Counts& completion = chain.counts.completion;
+  const bool resolved = known.period > 0 && std::log(floor) + known.decay * real(completion.last()) < -20;
+  const double ticks =
+      UniformisedBmap(queue.arrivals(), 1).rate * queue.service().law().cutoff(lowest_floor, 1);
   if (!resolved && floor > lowest_floor && can_list(queue, lowest_floor) && ticks < 1e5) {
     return listed_content(queue, listed_chain(queue, lowest_floor), lowest_floor);
   }
   Table table;
   table.weights =
-      row_sums(time_spent(listed_cycle(queue.arrivals(), chain, known.period), chain.counts.lasting, false));
+      row_sums(time_spent(listed_cycle(queue.arrivals(), chain, known.period), chain.counts.sojourn, false));
   table.weights.pop_back();  // its starts are not all there
   table.period = known.period;
   table.decay = known.decay;
@@ -81,8 +82,8 @@ std::pair<double, double> waiting_packets(const Bmap& process, const UnboundedCh
   for (int p = 0; p < 3; ++p) {
     before[p] = product(idle, weighted_batches(process, [&](double size) { return std::pow(size - 1, p); }));
     since[p] = Vector(m);
-    for (Int k = 0; k <= chain.counts.lasting.last(); ++k) {
-      add_scaled(since[p].data(), std::pow(real(k), p), row_sums(chain.counts.lasting[k]).data(), m);
+    for (Int k = 0; k <= chain.counts.sojourn.last(); ++k) {
+      add_scaled(since[p].data(), std::pow(real(k), p), row_sums(chain.counts.sojourn[k]).data(), m);
     }
   }
   for (Int i = 0; i < m; ++i) {
@@ -103,21 +104,22 @@ Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const Unbou
   const double second = queue.load() + rate * (square + 2 * wait);
   const Distribution content = deferred([queue, chain] { return listed_content(queue, *chain, usual_floor); },
                                         {mean, second - mean * mean});
-  const bool many_ticks = Ticks(queue.arrivals(), 1).rate * queue.service().law().reach(1e-18, 1) > 1e4;
+  const bool many_ticks =
+      UniformisedBmap(queue.arrivals(), 1).rate * queue.service().law().cutoff(1e-18, 1) > 1e4;
   if (second > 200 * mean || many_ticks)
-    return {content, waiting_by_work(queue, chain->emptying(queue), wait)};
+    return {content, waiting_by_work(queue, chain->empty_level(queue), wait)};
   // A short queue is tabulated whole, which for constant service needs no inversion.
   const auto cycle = [chain, process = queue.arrivals()] {
     const LevelTable& known = chain->steady.levels->table();
     return listed_cycle(process, *chain, known.period > 0 ? static_cast<Int>(70 / known.decay) : 0);
   };
-  return {content, waiting_by_ticks(queue, cycle, wait)};
+  return {content, waiting_by_uniformisation(queue, cycle, wait)};
 }
 
-Laws long_tailed_laws(const ContinuousQueue& queue, const Emptying& emptying) {
-  const double wait = waiting_moment(queue, emptying, 1);
+Laws long_tailed_laws(const ContinuousQueue& queue, const EmptyLevel& empty_level) {
+  const double wait = waiting_moment(queue, empty_level, 1);
   const double mean = queue.load() + queue.arrivals().rate() * wait;  // Little's law
-  return {long_tailed_content(queue, emptying, mean), waiting_by_work(queue, emptying, wait)};
+  return {long_tailed_content(queue, empty_level, mean), waiting_by_work(queue, empty_level, wait)};
 }
 
 }  // namespace
@@ -137,7 +139,7 @@ ContinuousResult solve_unbounded(const ContinuousQueue& queue) {
   Diagnostics diagnostics = chain->steady.diagnostics;
   diagnostics.method = "matrix-analytic";
   const auto [content, waiting] =
-      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->emptying(queue));
+      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->empty_level(queue));
   if (1 - load < 1e-7 && diagnostics.warnings.empty()) {
     diagnostics.warnings.push_back(
         text("At a load of ", load, " rounding leaves the moments fewer than 8 digits."));

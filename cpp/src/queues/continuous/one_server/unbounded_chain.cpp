@@ -33,8 +33,8 @@ double memory_after(Matrix G, Int steps) {
 
 class LongTailedContent final : public DistributionModel {
  public:
-  LongTailedContent(ContinuousQueue queue, Emptying emptying, double mean)
-      : queue_(std::move(queue)), emptying_(std::move(emptying)), mean_(mean) {}
+  LongTailedContent(ContinuousQueue queue, EmptyLevel empty_level, double mean)
+      : queue_(std::move(queue)), empty_level_(std::move(empty_level)), mean_(mean) {}
 
   double pmf(Int n) const override { return n < 0 ? 0 : look_up(n).first; }
   double sf(Int n) const override { return n < 0 ? 1 : look_up(n).second; }
@@ -46,7 +46,7 @@ class LongTailedContent final : public DistributionModel {
   }
   std::pair<double, double> support() const override { return {0, infinity}; }
   double mean() const override { return mean_; }
-  double moment(int order) const override { return content_moment(queue_, emptying_, order); }
+  double moment(int order) const override { return content_moment(queue_, empty_level_, order); }
   double var() const override { return mean_ < infinity ? moment(2) - mean_ * mean_ : infinity; }
   double floor() const override { return 1e3 * resolution; }
   Int draw(Random& random) const override {
@@ -86,7 +86,7 @@ class LongTailedContent final : public DistributionModel {
                   ConstView(recursion.rates).row_range(recursion.rates.rows() - before, before));
     }
     Vector pmf = row_sums(
-        time_spent(cycle_of(queue_.arrivals(), std::move(left), false), chain.counts.lasting, false));
+        time_spent(cycle_of(queue_.arrivals(), std::move(left), false), chain.counts.sojourn, false));
     pmf.resize(size);
     scale(pmf.data(), (1 - queue_.load()) / pmf[0], size);
     Vector sf(size);
@@ -101,7 +101,7 @@ class LongTailedContent final : public DistributionModel {
   }
 
   ContinuousQueue queue_;
-  Emptying emptying_;
+  EmptyLevel empty_level_;
   double mean_;
   mutable std::mutex mutex_;
   mutable Vector pmf_, sf_;
@@ -109,12 +109,12 @@ class LongTailedContent final : public DistributionModel {
 
 }  // namespace
 
-UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const CountCut& cut)
+UnboundedChain::UnboundedChain(const ContinuousQueue& queue, const CountTruncation& cut)
     : counts(service_counts(queue.arrivals(), queue.service().law(), cut)),
-      steady(solve_mg1(split(counts.ending),
-                       {split(after_idle(queue.arrivals(), counts.ending, cut.cap)), {}})) {}
+      steady(solve_mg1(split(counts.completion),
+                       {split(after_idle(queue.arrivals(), counts.completion, cut.cap)), {}})) {}
 
-Emptying UnboundedChain::emptying(const ContinuousQueue& queue) const {
+EmptyLevel UnboundedChain::empty_level(const ContinuousQueue& queue) const {
   Vector idle = steady.levels->boundary();
   until_batch(queue.arrivals()).solve_right(as_row(idle));
   scale(idle.data(), (1 - queue.load()) / sum(idle), length(idle));
@@ -124,8 +124,8 @@ Emptying UnboundedChain::emptying(const ContinuousQueue& queue) const {
 UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least) {
   for (Int cap = least;; cap *= 2) {
     UnboundedChain chain(queue, {cap, 1e-30});
-    const Counts& ending = chain.counts.ending;
-    const Vector lumped = ending.last() == cap ? row_sums(ending[cap]) : Vector{0};
+    const Counts& completion = chain.counts.completion;
+    const Vector lumped = completion.last() == cap ? row_sums(completion[cap]) : Vector{0};
     const double error =
         *std::max_element(lumped.begin(), lumped.end()) * memory_after(chain.steady.G, cap / 2);
     if (error > 1e-14 && 8 * cap <= largest_cap(queue.arrivals())) continue;
@@ -139,8 +139,8 @@ UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least) {
   }
 }
 
-Distribution long_tailed_content(const ContinuousQueue& queue, Emptying emptying, double mean) {
-  return Distribution(std::make_shared<LongTailedContent>(queue, std::move(emptying), mean));
+Distribution long_tailed_content(const ContinuousQueue& queue, EmptyLevel empty_level, double mean) {
+  return Distribution(std::make_shared<LongTailedContent>(queue, std::move(empty_level), mean));
 }
 
 }  // namespace burstq::detail

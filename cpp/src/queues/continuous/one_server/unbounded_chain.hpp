@@ -8,9 +8,9 @@ namespace burstq::detail {
 
 /// BMAP/G/1 without a capacity at its departures, as a chain of M/G/1 type.
 struct UnboundedChain {
-  UnboundedChain(const ContinuousQueue& queue, const CountCut& cut);
+  UnboundedChain(const ContinuousQueue& queue, const CountTruncation& cut);
 
-  Emptying emptying(const ContinuousQueue& queue) const;
+  EmptyLevel empty_level(const ContinuousQueue& queue) const;
 
   ServiceArrivals<double> counts;
   SteadyState steady;
@@ -22,6 +22,6 @@ struct UnboundedChain {
 UnboundedChain lumped_chain(const ContinuousQueue& queue, Int least);
 
 /// The content for such a service. Its probabilities are tabulated as far as they are asked for.
-Distribution long_tailed_content(const ContinuousQueue& queue, Emptying emptying, double mean);
+Distribution long_tailed_content(const ContinuousQueue& queue, EmptyLevel empty_level, double mean);
 
 }  // namespace burstq::detail

@@ -76,18 +76,18 @@ Matrix ladder(const Matrix& corner, double diagonal, Int count) {
 
 /// The integral of e^(Z t) dF(t), where Z has generators along its diagonal and no entry grows faster than
 /// t^order.
-struct OverService {
-  OverService(const ServiceLaw& service, const Matrix& Z, Int m, int order)
+struct ServiceIntegral {
+  ServiceIntegral(const ServiceLaw& service, const Matrix& Z, Int m, int order)
       : integral(Z.rows(), Z.cols()), beyond(scaled_moments(service, order)) {
-    Exponential moves(Z, m);
-    const double end = service.reach(1e-18, order);
+    MatrixExponential moves(Z, m);
+    const double end = service.cutoff(1e-18, order);
     const double smooth = 2 * service.mean() / fastest_rate(Z);
     for (const Node& node : service.rule(-1, end, [&](double t) { return std::max(t / 3, smooth); })) {
-      if (node.ending == 0) continue;
+      if (node.completion == 0) continue;
       check_interrupt();
       const double t = node.time / service.mean();
-      add(integral, moves.after(identity(Z.rows()), t), node.ending);
-      for (int p = 0; p <= order; ++p) beyond[p] -= node.ending * std::pow(t, p);
+      add(integral, moves.after(identity(Z.rows()), t), node.completion);
+      for (int p = 0; p <= order; ++p) beyond[p] -= node.completion * std::pow(t, p);
     }
     for (int p = 0; p <= order; ++p) beyond[p] = end < infinity || p < 2 ? 0 : beyond[p] / factorial(p);
   }
@@ -104,7 +104,7 @@ void add_settled(View block, double weight, const Vector& empty) {
 
 /// The series of empty (I - R(x))^-1.
 std::vector<Vector> ladder_sums(const std::vector<Matrix>& R, const Vector& empty) {
-  const Visits steps(R[0]);
+  const GthFactors steps(R[0]);
   std::vector<Vector> V;
   for (Int p = 0; p < length(R); ++p) {
     Vector term = p == 0 ? empty : Vector(empty.size());
@@ -117,20 +117,20 @@ std::vector<Vector> ladder_sums(const std::vector<Matrix>& R, const Vector& empt
 
 }  // namespace
 
-double waiting_moment(const ContinuousQueue& queue, const Emptying& emptying, int order) {
+double waiting_moment(const ContinuousQueue& queue, const EmptyLevel& empty_level, int order) {
   const ServiceLaw& service = queue.service().law();
   if (!service.has_moment(order + 1)) return infinity;
   // The work has R(x) = sum over b of D_b E[integral over u < Y of e^(x u) e^(Q (Y - u))], Y being b
   // services.
-  const Int m = length(emptying.empty);
-  OverService one(service, ladder(idle_generator(queue, emptying.G), 0, order + 2), m, order + 1);
+  const Int m = length(empty_level.empty);
+  ServiceIntegral one(service, ladder(idle_generator(queue, empty_level.G), 0, order + 2), m, order + 1);
   for (int p = 2; p <= order + 1; ++p) {
-    add_settled(block_of(one.integral, 0, p, m), one.beyond[p], emptying.empty);
+    add_settled(block_of(one.integral, 0, p, m), one.beyond[p], empty_level.empty);
   }
   Matrix steps = over_batches(queue, one.integral);
   std::vector<Matrix> R;
   for (int p = 0; p <= order; ++p) R.push_back(copy_of(block_of(steps, 0, p + 1, m)));
-  const std::vector<Vector> V = ladder_sums(R, emptying.empty);
+  const std::vector<Vector> V = ladder_sums(R, empty_level.empty);
 
   // A packet waits for that work and for those ahead in its batch: with phi(x) = E[e^(x S)],
   // W = V times the sum of D_b 1 (phi^b - 1) / (phi - 1), over the rate.
@@ -145,27 +145,27 @@ double waiting_moment(const ContinuousQueue& queue, const Emptying& emptying, in
   return total / queue.load() * factorial(order) * std::pow(service.mean(), order);
 }
 
-double content_moment(const ContinuousQueue& queue, const Emptying& emptying, int order) {
+double content_moment(const ContinuousQueue& queue, const EmptyLevel& empty_level, int order) {
   const ServiceLaw& service = queue.service().law();
   if (!service.has_moment(order + 1)) return infinity;
   // The content's generating function is empty (I - R(z))^-1 A(z), with z = 1 + x. A and R are the top blocks
   // of E[e^(Z S)] for Z = [D(z), H(z); 0, Q] and H(z) = (D(z) - Q) (z I - G)^-1. Series are Toeplitz blocks.
-  const Int m = length(emptying.empty), last = order + 1;
-  Matrix H = over_batches(queue, ladder(emptying.G, 1, order + 2));
+  const Int m = length(empty_level.empty), last = order + 1;
+  Matrix H = over_batches(queue, ladder(empty_level.G, 1, order + 2));
   Matrix Z(H.cols(), H.cols());
   for (int p = 0; p <= order; ++p) {
     const Matrix term = batch_series(queue, p);
     for (Int i = 0; i + p <= order; ++i) assign(block_of(Z, i, i + p, m), term);
     assign(block_of(Z, order - p, last, m), block_of(H, 0, p + 1, m));
   }
-  assign(block_of(Z, last, last, m), idle_generator(queue, emptying.G));
-  OverService one(service, Z, m, order + 1);
+  assign(block_of(Z, last, last, m), idle_generator(queue, empty_level.G));
+  ServiceIntegral one(service, Z, m, order + 1);
   std::vector<Matrix> R;
   for (int p = 0; p <= order; ++p) {
     R.push_back(copy_of(block_of(one.integral, order - p, last, m)));
-    add_settled(R[p], one.beyond[p + 1] * std::pow(queue.load(), p + 1), emptying.empty);
+    add_settled(R[p], one.beyond[p + 1] * std::pow(queue.load(), p + 1), empty_level.empty);
   }
-  const std::vector<Vector> V = ladder_sums(R, emptying.empty);
+  const std::vector<Vector> V = ladder_sums(R, empty_level.empty);
 
   // n^order is the sum over p of C(n, p) times the number of maps from `order` things onto p.
   Vector onto(order + 1);

@@ -9,15 +9,15 @@
 namespace burstq::detail {
 
 /// How the queue empties.
-struct Emptying {
+struct EmptyLevel {
   Vector empty;  ///< P(content = 0, phase)
   Matrix G;      ///< the change of phase while the content falls by one
 };
 
 /// E[waiting^order].
-double waiting_moment(const ContinuousQueue& queue, const Emptying& emptying, int order);
+double waiting_moment(const ContinuousQueue& queue, const EmptyLevel& empty_level, int order);
 
 /// E[content^order].
-double content_moment(const ContinuousQueue& queue, const Emptying& emptying, int order);
+double content_moment(const ContinuousQueue& queue, const EmptyLevel& empty_level, int order);
 
 }  // namespace burstq::detail

@@ -7,24 +7,25 @@
 
 namespace burstq::detail {
 
-Remainder::Remainder(const ServiceLaw& service, const Ticks& ticks, const CountCut& cut, int order)
+ResidualService::ResidualService(const ServiceLaw& service, const UniformisedBmap& ticks,
+                                 const CountTruncation& cut, int order)
     : service_(service),
       rate_(ticks.rate),
-      horizon_(find_horizon(ticks, cut, service.reach(cut.least, order))) {
-  for (const Node& node : tick_rule(service, horizon_.near, rate_, 0)) {
-    if (node.ending == 0) continue;
+      horizon_(find_horizon(ticks, cut, service.cutoff(cut.least, order))) {
+  for (const Node& node : uniformisation_rule(service, horizon_.near, rate_, 0)) {
+    if (node.completion == 0) continue;
     check_interrupt();
-    const Stretch poisson = poisson_weights(rate_ * node.time, cut.least, cut.least);
+    const TruncatedSequence poisson = poisson_weights(rate_ * node.time, cut.least, cut.least);
     ended_.resize(std::max(length(ended_), poisson.end()));
-    add_scaled(&ended_[poisson.first], node.ending, poisson.values.data(), length(poisson.values));
+    add_scaled(&ended_[poisson.first], node.completion, poisson.values.data(), length(poisson.values));
   }
   if (horizon_.fills) ended_.resize(std::max(length(ended_), horizon_.ticks + 1));
 }
 
-Matrix Remainder::moments(int order) const {
+Matrix ResidualService::moments(int order) const {
   const double tick = 1 / (rate_ * service_.mean());
   Matrix table(order + 1, ticks());
-  Stretch sums{0, ended_};
+  TruncatedSequence sums{0, ended_};
   Vector far;
   for (int p = 0; p <= order; ++p) {
     sums.values = tail_sums(sums, length(ended_));
@@ -41,13 +42,13 @@ Matrix Remainder::moments(int order) const {
   return table;
 }
 
-std::vector<Complex> Remainder::transforms(const ServiceTransform& at) const {
+std::vector<Complex> ResidualService::transforms(const ServiceTransform& at) const {
   // (1 - s / theta) r_j = r_(j-1) - P(a service has j ticks), run in the direction that damps its rounding.
   const Complex ratio = 1.0 - at.s / rate_;
   const Complex inverse = 1.0 / ratio;
   std::vector<Complex> r(ended_.size());
   if (std::abs(ratio) >= 1) {
-    Complex before = 1.0 - at.lack;
+    Complex before = 1.0 - at.complement;
     for (Int j = 0; j < ticks(); ++j) before = r[j] = (before - ended_[j]) * inverse;
     return r;
   }
@@ -78,19 +79,19 @@ void WaitTable::add_transforms(const ServiceTransform* points, Int count, Comple
   Matrix rests(2 * count, length(rows));
   std::vector<Complex> powers;
   for (Int i = 0; i < count; ++i) {
-    const std::vector<Complex> r = remainder.transforms(points[i]);
+    const std::vector<Complex> r = residual.transforms(points[i]);
     for (Int j = 0; j < length(rows); ++j) {
       rests(2 * i, j) = r[j].real();
       rests(2 * i + 1, j) = r[j].imag();
     }
-    powers.push_back(above.first == 0 ? 1 : std::pow(1.0 - points[i].lack, real(above.first)));
+    powers.push_back(above.first == 0 ? 1 : std::pow(1.0 - points[i].complement, real(above.first)));
   }
   const auto matters = [](Complex power) { return std::norm(power) > 1e-36; };
   for (Int from = above.first; from < above.end(); from += tile) {
     check_interrupt();
     if (std::none_of(powers.begin(), powers.end(), matters)) return;
     const Int to = std::min(from + tile, above.end());
-    const auto meets = [&](const Stretch& row) { return row.first < to && row.end() > from; };
+    const auto meets = [&](const TruncatedSequence& row) { return row.first < to && row.end() > from; };
     const Int top = std::find_if(rows.begin(), rows.end(), meets) - rows.begin();
     const Int end = std::max<Int>(top, rows.rend() - std::find_if(rows.rbegin(), rows.rend(), meets));
     Matrix rates(end - top, to - from);
@@ -103,7 +104,7 @@ void WaitTable::add_transforms(const ServiceTransform* points, Int count, Comple
     for (Int q = 0; q < to - from; ++q) {
       for (Int i = 0; i < count; ++i) {
         totals[i] += powers[i] * Complex(sums(2 * i, q), sums(2 * i + 1, q));
-        powers[i] -= powers[i] * points[i].lack;
+        powers[i] -= powers[i] * points[i].complement;
       }
     }
   }
@@ -115,8 +116,8 @@ double WaitTable::sf(double x, double service, double mass) const {
   if (whole < real(above.first)) return mass;
   if (whole >= real(above.end())) return 0;
   const auto q = static_cast<Int>(whole);
-  const double early = std::min(std::max((whole + 1) * service - x, 0.0), remainder.far_from());
-  const Vector passed = tail_sums(poisson_weights(remainder.rate() * early, 1e-30, 1e-30), length(rows));
+  const double early = std::min(std::max((whole + 1) * service - x, 0.0), residual.far_from());
+  const Vector passed = tail_sums(poisson_weights(residual.rate() * early, 1e-30, 1e-30), length(rows));
   double total = above.at(q);
   for (Int j = 0; j < length(rows); ++j) total += rows[j].at(q) * passed[j];
   return total;

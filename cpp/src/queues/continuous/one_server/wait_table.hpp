@@ -16,10 +16,11 @@
 namespace burstq::detail {
 
 /// The measures r_j, times theta. Holds on to the service law.
-class Remainder {
+class ResidualService {
  public:
   /// Good for moments up to `order`.
-  Remainder(const ServiceLaw& service, const Ticks& ticks, const CountCut& cut, int order);
+  ResidualService(const ServiceLaw& service, const UniformisedBmap& ticks, const CountTruncation& cut,
+                  int order);
 
   double rate() const { return rate_; }
   Int ticks() const { return std::min(horizon_.ticks + 1, length(ended_)); }
@@ -40,16 +41,16 @@ class Remainder {
 
 class WaitTable {
  public:
-  explicit WaitTable(Remainder rests) : remainder(std::move(rests)) {}
+  explicit WaitTable(ResidualService rests) : residual(std::move(rests)) {}
 
   /// E[e^(-s W); busy] at each point.
   std::vector<Complex> transforms(const std::vector<ServiceTransform>& points) const;
   /// P(W > x; busy) for a constant service time. `mass` is P(busy).
   double sf(double x, double service, double mass) const;
 
-  Remainder remainder;
-  std::vector<Stretch> rows;  ///< w(j, .) / theta
-  Stretch above;              ///< P(busy, and more than q whole services ahead)
+  ResidualService residual;
+  std::vector<TruncatedSequence> rows;  ///< w(j, .) / theta
+  TruncatedSequence above;              ///< P(busy, and more than q whole services ahead)
 
  private:
   void add_transforms(const ServiceTransform* points, Int count, Complex* totals) const;

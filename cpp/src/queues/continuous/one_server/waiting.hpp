@@ -17,8 +17,8 @@ namespace burstq::detail {
 /// The Laplace transform of the service time at one point.
 struct ServiceTransform {
   Complex s;
-  Complex lack;  ///< 1 - E[e^(-s S)], without the subtraction
-  Complex far;   ///< E[e^(-s S); S > far_from]
+  Complex complement;  ///< 1 - E[e^(-s S)], without the subtraction
+  Complex far;         ///< E[e^(-s S); S > far_from]
 };
 
 /// The packets that find the server busy.
@@ -60,11 +60,12 @@ class Waiting {
 };
 
 /// From the content at the start of each service, in sums of positive terms. `cycle` is called on need.
-std::shared_ptr<const Waiting> waiting_by_ticks(const ContinuousQueue& queue, std::function<Cycle()> cycle,
-                                                double mean);
+std::shared_ptr<const Waiting> waiting_by_uniformisation(const ContinuousQueue& queue,
+                                                         std::function<DepartureCycle()> cycle, double mean);
 
 /// Without a capacity, from the transform of the work in the queue.
-std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, Emptying emptying, double mean);
+std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, EmptyLevel empty_level,
+                                               double mean);
 
 ContinuousDistribution waiting_law(std::shared_ptr<const Waiting> waiting);
 ContinuousDistribution delay_law(std::shared_ptr<const Waiting> waiting);

@@ -72,30 +72,30 @@ struct IdleWait {
 /// The service's transform at the points `from` to `to` of a line.
 std::vector<ServiceTransform> service_transforms(const ServiceLaw& service, const BromwichLine& line,
                                                  Int from, Int to, double far_from) {
-  const double end = std::min(45 * line.T / line.damping, service.reach(1e-20, 1));
+  const double end = std::min(45 * line.T / line.damping, service.cutoff(1e-20, 1));
   const auto width = [&](double) { return service.is_atomic() ? infinity : 12 / std::abs(line.point(to)); };
   std::vector<Node> nodes = service.rule(-1, std::min(far_from, end), width);
   const Int near = length(nodes);
   if (far_from < end) {
     for (const Node& node : service.rule(far_from, end, width)) nodes.push_back(node);
   }
-  const auto lack = [](Complex x) {  // 1 - e^-x
+  const auto complement = [](Complex x) {  // 1 - e^-x
     const double sine = std::sin(x.imag() / 2), shrunk = std::exp(-x.real());
     return Complex(2 * shrunk * sine * sine - std::expm1(-x.real()), shrunk * std::sin(x.imag()));
   };
   std::vector<ServiceTransform> values;
-  const double never = end < service.reach(0, 0) ? service.sf(end) : 0;
+  const double never = end < service.cutoff(0, 0) ? service.sf(end) : 0;
   for (Int k = from; k < to; ++k) values.push_back({line.point(k), never, 0});
   // From the far end, so that the small terms are summed first.
   for (Int i = length(nodes) - 1; i >= 0; --i) {
-    if (nodes[i].ending == 0) continue;
+    if (nodes[i].completion == 0) continue;
     check_interrupt();
-    const Complex turn = lack({0, pi * nodes[i].time / line.T});
+    const Complex turn = complement({0, pi * nodes[i].time / line.T});
     Complex now;
     for (Int k = 0; k < to - from; ++k) {
-      now = k % 32 == 0 ? lack(values[k].s * nodes[i].time) : now + turn - now * turn;
-      values[k].lack += nodes[i].ending * now;
-      if (i >= near) values[k].far += nodes[i].ending * (1.0 - now);
+      now = k % 32 == 0 ? complement(values[k].s * nodes[i].time) : now + turn - now * turn;
+      values[k].complement += nodes[i].completion * now;
+      if (i >= near) values[k].far += nodes[i].completion * (1.0 - now);
     }
   }
   return values;
@@ -166,8 +166,8 @@ class TimeInQueue final : public ContinuousModel {
         check_interrupt();
         Complex whole_services;
         for (Int q = length(idle().rest) - 1; q >= 0; --q)
-          whole_services += idle().rest[q] - whole_services * at.lack;
-        const Complex waited = waits[k] * (own_ > 0 ? 1.0 - at.lack : 1.0);
+          whole_services += idle().rest[q] - whole_services * at.complement;
+        const Complex waited = waits[k] * (own_ > 0 ? 1.0 - at.complement : 1.0);
         const Complex value = (mass - whole_services - waited) / (at.s * line.T);
         added.insert(added.end(), {value.real(), value.imag()});
       }
@@ -179,14 +179,14 @@ class TimeInQueue final : public ContinuousModel {
   Estimate invert(double x, double mass, double exact) const {
     const BusyWait& busy = busy_.value();  // NOLINT(bugprone-unchecked-optional-access): set by the caller
     const BromwichLine line{octave_end(x, service().mean()), damping};
-    const double span = service().is_atomic() ? 0 : std::min(6.0, service().reach(1e-20, 1) / line.T);
+    const double span = service().is_atomic() ? 0 : std::min(6.0, service().cutoff(1e-20, 1) / line.T);
     const double fixed = busy.work + 4 * real(length(idle().rest)) + 8 * real(length(service().pieces()));
     const auto affordable = [&](Int terms) {
       return terms <= max_series_terms &&
              real(terms) * (fixed + 60 * span * real(terms)) <= max_inversion_work;
     };
     Int terms = BromwichLine::usual_terms;
-    const double wanted = std::min(line.terms_for(service().rhythm(line.T / 2)), 3000.0);
+    const double wanted = std::min(line.terms_for(service().ripple_period(line.T / 2)), 3000.0);
     while (real(terms) < wanted && affordable(2 * terms)) terms *= 2;
     for (;; terms *= 2) {
       const ConstView series = as_column(transforms(line, terms, mass, busy)).row_range(0, 2 * terms);

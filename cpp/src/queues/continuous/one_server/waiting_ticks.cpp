@@ -17,9 +17,9 @@ namespace {
 /// Rates of arrival that add less than this probability are left out of the distribution.
 constexpr double negligible_wait = 1e-20;
 
-class TickWaiting final : public Waiting {
+class UniformisedWaiting final : public Waiting {
  public:
-  TickWaiting(const ContinuousQueue& queue, std::function<Cycle()> cycle, double mean)
+  UniformisedWaiting(const ContinuousQueue& queue, std::function<DepartureCycle()> cycle, double mean)
       : Waiting(queue),
         cycle_(std::move(cycle)),
         mean_(mean),
@@ -61,28 +61,28 @@ class TickWaiting final : public Waiting {
   BusyWait busy() const override {
     const std::scoped_lock lock(mutex_);
     if (busy_) return *busy_;
-    const auto table = std::make_shared<WaitTable>(Remainder(service(), ticks_, {capacity_, 1e-18}, 1));
-    const Matrix lasts = table->remainder.moments(0);
+    const auto table = std::make_shared<WaitTable>(ResidualService(service(), ticks_, {capacity_, 1e-18}, 1));
+    const Matrix lasts = table->residual.moments(0);
     Vector masses;
     Int entries = 0, first = largest_count;
-    sweep(lasts.cols(), [&](Int j, const Stretch& row) {
+    sweep(lasts.cols(), [&](Int j, const TruncatedSequence& row) {
       const auto matters = [&](double rate) { return rate * lasts(0, j) > negligible_wait; };
       const auto from = std::find_if(row.values.begin(), row.values.end(), matters);
       const auto to = std::max(from, std::find_if(row.values.rbegin(), row.values.rend(), matters).base());
       check_entries(real(entries += to - from), "The distribution of the waiting time",
                     "Its moments are available. For probabilities use a smaller capacity or a shorter tail.");
-      const Stretch& kept =
-          table->rows.emplace_back(Stretch{row.first + (from - row.values.begin()), {from, to}});
+      const TruncatedSequence& kept =
+          table->rows.emplace_back(TruncatedSequence{row.first + (from - row.values.begin()), {from, to}});
       if (from == to) return;
       first = std::min(first, kept.first);
       masses.resize(std::max(length(masses), kept.end()));
       add_scaled(&masses[kept.first], lasts(0, j), kept.values.data(), length(kept.values));
     });
     first = std::min(first, length(masses));
-    const Stretch by_services{0, {masses.begin() + first, masses.end()}};
+    const TruncatedSequence by_services{0, {masses.begin() + first, masses.end()}};
     table->above = {first, tail_sums(by_services, by_services.end())};
 
-    BusyWait wait{sum(masses), table->remainder.far_from(), real(entries / 2 + table->remainder.work()),
+    BusyWait wait{sum(masses), table->residual.far_from(), real(entries / 2 + table->residual.work()),
                   [table](const auto& points) { return table->transforms(points); }, nullptr};
     if (service().is_constant()) {
       wait.sf = [table, time = service().mean(), mass = wait.mass](double x) {
@@ -94,7 +94,7 @@ class TickWaiting final : public Waiting {
 
  private:
   /// Calls visit(j, w(j, .) / theta) for j = 0, 1, ...
-  void sweep(Int ticks, const std::function<void(Int, const Stretch&)>& visit) const {
+  void sweep(Int ticks, const std::function<void(Int, const TruncatedSequence&)>& visit) const {
     const FlushDenormals flush;
     const Int m = ticks_.phases();
     Matrix places = transposed(rates_above(queue().arrivals(), ticks_.largest()));
@@ -110,7 +110,7 @@ class TickWaiting final : public Waiting {
       const ConstView contents = ConstView(now).row_range(from, to - from);
       lowest += from;
       const Int span = std::min(contents.rows + ticks_.largest(), capacity_ - lowest);
-      Stretch row{lowest - 1, Vector(span)};
+      TruncatedSequence row{lowest - 1, Vector(span)};
       for (Int n = 0; n < contents.rows; ++n) {
         const Int count = std::min(places.cols(), span - n);
         for (Int i = 0; i < m; ++i) add_scaled(&row.values[n], contents(n, i), &places(i, 0), count);
@@ -127,10 +127,10 @@ class TickWaiting final : public Waiting {
 
   /// (p, q): E[R^p; q whole services ahead], with R the rest of the service in hand, in mean services.
   Matrix rest_moments(int order) const {
-    const Matrix rests = Remainder(service(), ticks_, {capacity_, 1e-24}, order).moments(order);
+    const Matrix rests = ResidualService(service(), ticks_, {capacity_, 1e-24}, order).moments(order);
     std::vector<Vector> sums(order + 1);
     sums[0] = ahead_when_idle();
-    sweep(rests.cols(), [&](Int j, const Stretch& row) {
+    sweep(rests.cols(), [&](Int j, const TruncatedSequence& row) {
       for (int p = 0; p <= order; ++p) {
         sums[p].resize(std::max(length(sums[p]), row.end()));
         add_scaled(&sums[p][row.first], rests(p, j), row.values.data(), length(row.values));
@@ -141,10 +141,10 @@ class TickWaiting final : public Waiting {
     return table;
   }
 
-  std::function<Cycle()> cycle_;
+  std::function<DepartureCycle()> cycle_;
   double mean_;
   Int capacity_;
-  Ticks ticks_;
+  UniformisedBmap ticks_;
   mutable std::mutex mutex_;
   mutable std::optional<double> var_;
   mutable std::optional<BusyWait> busy_;
@@ -152,9 +152,9 @@ class TickWaiting final : public Waiting {
 
 }  // namespace
 
-std::shared_ptr<const Waiting> waiting_by_ticks(const ContinuousQueue& queue, std::function<Cycle()> cycle,
-                                                double mean) {
-  return std::make_shared<TickWaiting>(queue, std::move(cycle), mean);
+std::shared_ptr<const Waiting> waiting_by_uniformisation(const ContinuousQueue& queue,
+                                                         std::function<DepartureCycle()> cycle, double mean) {
+  return std::make_shared<UniformisedWaiting>(queue, std::move(cycle), mean);
 }
 
 }  // namespace burstq::detail

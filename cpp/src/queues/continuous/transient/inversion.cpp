@@ -45,7 +45,7 @@ class Octave {
       std::fill_n(&losses_.intensity_error(row, 0), states_, infinity);
     }
     // A ripple in the losses, from the rhythm of services or of arrivals, shows only among the higher terms.
-    const double period = service_.rhythm(T_ / 2);
+    const double period = service_.ripple_period(T_ / 2);
     const double for_services = BromwichLine{T_, 0}.terms_for(period);
     const double for_arrivals = std::min(6 * real(queue_.arrivals().phases()), 4 * T_ * fastest_);
     const double wanted = std::max(for_services <= real(max_terms) ? for_services : 0, for_arrivals);
@@ -184,7 +184,7 @@ class Octave {
   void add_ripple(double period) {
     const double sigma = std::max(1 / T_, 1e-12 / period), omega = 2 * pi / period;
     const ComplexMatrix kappa = intensity_transforms(queue_, {{sigma, omega}, {2 * sigma, omega}},
-                                                     negligible_path, service_.reach(1e-12, 0));
+                                                     negligible_path, service_.cutoff(1e-12, 0));
     // A sawtooth is pi times its first harmonic; a sharp dip after each departure is more.
     const double shape = 4 * (pi + fastest_ * period);
     for (Int state = 0; state < states_; ++state) {

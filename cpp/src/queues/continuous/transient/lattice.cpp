@@ -26,12 +26,12 @@ constexpr double max_lattice_work = 1e11;
 constexpr double smooth_after = 2e4;
 
 /// The arrivals in a fixed time, with the probability of that time.
-struct Leap {
-  Leap(const ContinuousQueue& queue, double time, double probability, Int steps)
+struct ServiceAtom {
+  ServiceAtom(const ContinuousQueue& queue, double time, double probability, Int steps)
       : lag(steps),
         counts(
             service_counts(queue.arrivals(), ServiceTime(time).law(), {top_content(queue), negligible_path})
-                .ending) {
+                .completion) {
     for (double& entry : counts.blocks) entry *= probability;
     tails = counts.tails();
   }
@@ -56,9 +56,9 @@ class Lattice {
         lost_(loss_.size()),
         whole_step_(weights(step)) {
     for (const Piece& atom : service_.pieces()) {
-      leaps_.emplace_back(queue, atom.to, atom.mass, std::llround(atom.to / step));
+      service_atoms_.emplace_back(queue, atom.to, atom.mass, std::llround(atom.to / step));
     }
-    history_.resize(leaps_.back().lag + 1);
+    history_.resize(service_atoms_.back().lag + 1);
     // The rate of loss after j ticks without a departure.
     Matrix rates = loss_;
     for (Int j = 0; j < terms; ++j) {
@@ -81,7 +81,7 @@ class Lattice {
     check_interrupt();
     at_start_ = product(ConstView(current()).row_range(0, m_), whole_step_.first);
     add_product(as_column(lost_), current(), as_column(whole_step_.second));
-    if (++index_ < leaps_.back().lag) {
+    if (++index_ < service_atoms_.back().lag) {
       Matrix later(first_service_.rows(), first_service_.cols());
       add_after_arrivals(later, one_step_.counts, one_step_.tails, first_service_, 0);
       first_service_ = std::move(later);
@@ -102,7 +102,7 @@ class Lattice {
 
   /// Poisson(j; theta u), and its integral from 0 to u.
   std::pair<Vector, Vector> weights(double u) const {
-    const Stretch poisson = poisson_weights(ticks_.rate * u, negligible_path, 1e-300);
+    const TruncatedSequence poisson = poisson_weights(ticks_.rate * u, negligible_path, 1e-300);
     Vector now(first_service_.cols()), so_far = tail_sums(poisson, length(now));
     for (Int j = 0; j < length(now); ++j) now[j] = poisson.at(j);
     scale(so_far.data(), 1 / ticks_.rate, length(so_far));
@@ -111,10 +111,11 @@ class Lattice {
 
   void fill() {
     Matrix& c = current() = Matrix(first_service_.rows(), first_service_.cols());
-    if (index_ < leaps_.back().lag) add(c, first_service_, service_.sf((real(index_) + 0.5) * step_));
-    for (const Leap& leap : leaps_) {
-      if (leap.lag > index_) break;
-      add_after_arrivals(c, leap.counts, leap.tails, history_[(index_ - leap.lag) % length(history_)], 1);
+    if (index_ < service_atoms_.back().lag) add(c, first_service_, service_.sf((real(index_) + 0.5) * step_));
+    for (const ServiceAtom& service_atom : service_atoms_) {
+      if (service_atom.lag > index_) break;
+      add_after_arrivals(c, service_atom.counts, service_atom.tails,
+                         history_[(index_ - service_atom.lag) % length(history_)], 1);
     }
     // The empty queue has no service to wait for, and moves tick by tick.
     const View empty = View(c).row_range(0, m_);
@@ -132,10 +133,10 @@ class Lattice {
   const ServiceLaw& service_;
   Int top_;
   Int m_;
-  Ticks ticks_;
+  UniformisedBmap ticks_;
   double step_;
-  Leap one_step_;
-  std::vector<Leap> leaps_;
+  ServiceAtom one_step_;
+  std::vector<ServiceAtom> service_atoms_;
   Matrix loss_;
   Matrix first_service_;  // c, were the first service never to end
   Vector at_start_;       // the intensity from an empty queue, at the start of this step
@@ -167,14 +168,14 @@ void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vec
   const double step = lattice_step(service);
   if (step == 0 || pending.empty()) return;
   const Int top = top_content(queue);
-  const Ticks ticks(queue.arrivals(), top);
+  const UniformisedBmap ticks(queue.arrivals(), top);
   const double states = real(losses.expected.cols());
   const double lags = service.highest() / step;
   if (ticks.rate * service.highest() > 1e6) return;
   const Int terms = poisson_weights(ticks.rate * step, negligible_path, negligible_path).end() + 1;
   if ((lags + 4) * states * real(terms) > real(max_entries) / 2) return;
   const double counts =
-      poisson_reach(ticks.rate * service.highest(), negligible_path) * real(ticks.largest());
+      poisson_cutoff(ticks.rate * service.highest(), negligible_path) * real(ticks.largest());
   const double work = states *
                       (real(terms) * std::min(counts, real(top) / 2 + 1) * real(ticks.phases()) + 200) *
                       real(length(service.pieces()));

@@ -76,7 +76,7 @@ class PhaseChain {
   const PhaseForm& service_;
   Int top_;
   Int m_;
-  Ticks ticks_;  // transposed, and scaled to the joint clock
+  UniformisedBmap ticks_;  // transposed, and scaled to the joint clock
   double rate_;
   Matrix service_step_;
   Vector exits_;
@@ -100,7 +100,7 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   const FlushDenormals flush;
   PhaseChain chain(queue, *service);
   Vector lost(states);  // over the ticks so far
-  std::list<std::pair<Int, Stretch>> open;
+  std::list<std::pair<Int, TruncatedSequence>> open;
   auto next = pending.begin();
   const auto ticks_of = [&](Int row) { return chain.rate() * times[row]; };
   const auto first_tick = [&](Int row) { return ticks_of(row) - 15 * std::sqrt(ticks_of(row)); };

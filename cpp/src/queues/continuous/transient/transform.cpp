@@ -24,16 +24,16 @@ void add_to(ComplexView to, ConstComplexView from) {
 }
 
 /// Rows of the form [G | h | lack], with m + 2 columns.
-class Descent {
+class BlockElimination {
  public:
-  Descent(Int top, Int m) : m_(m), ratios_((top + 1) * m, m + 2), path_(m, m + 2), next_(m, m + 2) {}
+  BlockElimination(Int top, Int m) : m_(m), ratios_((top + 1) * m, m + 2), path_(m, m + 2), next_(m, m + 2) {}
 
   /// Starts the equation of a level, with the losses and the discount of its own step.
-  void begin(const Complex* losses, const Complex* lack) {
+  void begin(const Complex* losses, const Complex* deficit) {
     for (Int i = 0; i < m_; ++i) {
       std::fill_n(&path_(i, 0), m_, 0);
       path_(i, m_) = losses[i];
-      path_(i, m_ + 1) = lack[i];
+      path_(i, m_ + 1) = deficit[i];
     }
   }
 
@@ -97,35 +97,35 @@ void solve_at(const Bmap& process, const ComplexMatrix& loss, Complex s,
               const ServiceArrivals<Complex>& counts, Complex* kappa) {
   const Int m = process.phases();
   const Int top = loss.rows() / m - 1;
-  const BasicCounts<Complex> tails = counts.ending.tails(), lasting_tails = counts.lasting.tails();
+  const BasicCounts<Complex> tails = counts.completion.tails(), sojourn_tails = counts.sojourn.tails();
   // s c_n(s) of (3.7), as the time spent at each content times its rate of loss, which needs no infinite sum.
   ComplexMatrix lost(loss.rows(), 1);
-  add_after_arrivals(lost, counts.lasting, lasting_tails, loss, 0);
-  std::vector<Complex> lack(m);  // 1 - A(s) 1 = s E(s) 1
-  for (Int i = 0; i < m * m; ++i) lack[i / m] += s * lasting_tails[0](i / m, i % m);
+  add_after_arrivals(lost, counts.sojourn, sojourn_tails, loss, 0);
+  std::vector<Complex> deficit(m);  // 1 - A(s) 1 = s E(s) 1
+  for (Int i = 0; i < m * m; ++i) deficit[i / m] += s * sojourn_tails[0](i / m, i % m);
 
-  Descent descent(top, m);
+  BlockElimination elimination(top, m);
   for (Int n = top; n >= 1; --n) {
     if (n % 32 == 0) check_interrupt();
-    descent.begin(&lost(n * m, 0), lack.data());
+    elimination.begin(&lost(n * m, 0), deficit.data());
     const Int count = std::min(tails.last(), top - n);
     for (Int k = count; k >= 1; --k) {
-      descent.join(k == count ? tails[k] : counts.ending[k]);
-      if (k > 1) descent.fall_from(n + k - 1);
+      elimination.join(k == count ? tails[k] : counts.completion[k]);
+      if (k > 1) elimination.fall_from(n + k - 1);
     }
-    descent.finish(n, count == 0 ? tails[0] : counts.ending[0]);
+    elimination.finish(n, count == 0 ? tails[0] : counts.completion[0]);
   }
 
   // (s I - D_0) kappa_0 = the sum of D_b kappa_min(b, N), plus the rate of loss.
-  std::fill(lack.begin(), lack.end(), s);
-  descent.begin(loss.data(), lack.data());
+  std::fill(deficit.begin(), deficit.end(), s);
+  elimination.begin(loss.data(), deficit.data());
   Int level = std::min(process.largest_batch(), top);
   for (auto block = process.blocks().rbegin(); block != process.blocks().rend(); ++block) {
-    while (level > block->first) descent.fall_from(level--);
-    descent.join(as_complex(block->second));
+    while (level > block->first) elimination.fall_from(level--);
+    elimination.join(as_complex(block->second));
   }
-  descent.finish(0, ComplexMatrix(m, m));
-  descent.substitute(kappa);
+  elimination.finish(0, ComplexMatrix(m, m));
+  elimination.substitute(kappa);
 }
 
 }  // namespace
@@ -134,13 +134,13 @@ ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vect
                                    double floor, double end) {
   const Bmap& process = queue.arrivals();
   const ServiceLaw& service = queue.service().law();
-  const CountCut cut{top_content(queue), std::max(floor, 1e-300)};
+  const CountTruncation cut{top_content(queue), std::max(floor, 1e-300)};
   const Matrix rates = loss_rates(process, cut.cap);
   const ComplexMatrix loss = as_complex({rates.data(), rates.size(), 1, 1});
   // The points share the powers of the arrivals, as many at a time as fit in about 128 MB.
-  const Ticks ticks(process, cut.cap);
-  const double near = find_horizon(ticks, cut, std::min(end, service.reach(cut.least, 1))).near;
-  const double each = poisson_reach(ticks.rate * near, cut.least) + real(rates.size() * process.phases());
+  const UniformisedBmap ticks(process, cut.cap);
+  const double near = find_horizon(ticks, cut, std::min(end, service.cutoff(cut.least, 1))).near;
+  const double each = poisson_cutoff(ticks.rate * near, cut.least) + real(rates.size() * process.phases());
   const auto share = static_cast<Int>(std::clamp(2e6 / each, 1.0, 96.0));
 
   const FlushDenormals flush;

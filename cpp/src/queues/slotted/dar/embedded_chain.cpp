@@ -62,7 +62,7 @@ DarBacklog unbounded_by_blocks(const DarModel& model) {
   // The steps that are cut must have no part in the decay.
   const double log_share =
       root ? std::log(cut_off + (whole ? 0 : tolerance)) + root->decay * real(spacing * longest) : 0;
-  const Cut cut{cut_off + (whole ? 0 : tolerance), log_share < -20};
+  const Truncation cut{cut_off + (whole ? 0 : tolerance), log_share < -20};
   DarBacklog backlog{read_out(law, embedded.slots, cut).table(), std::nullopt, 0, std::move(law.diagnostics)};
   backlog.diagnostics.truncated_mass = cut.mass;
   if (const auto tail = std::exchange(backlog.levels.tail, std::nullopt)) {
@@ -78,14 +78,14 @@ DarBacklog bounded_by_blocks(const DarModel& model, Int top) {
                           ". Use method=\"random-walk\"."));
   }
   const Steps steps = model.steps();
-  const Int longest = std::min(steps.up.reach(smallest_normal, top), top);
+  const Int longest = std::min(steps.up.cutoff(smallest_normal, top), top);
   const EmbeddedChain embedded(steps, model.marginal.pmf(model.queue.servers), longest, top);
   const Matrix levels = solve_reflected(embedded.chain, top);
 
   Vector run_starts(top + 1);
   for (Int n = 0; n <= top; ++n) run_starts[n] = levels(n, embedded.fresh);
   DarBacklog backlog;
-  backlog.levels = held_at(convolve_levels(levels, embedded.slots), top).table();
+  backlog.levels = clipped_law(convolve_levels(levels, embedded.slots), top).table();
   backlog.lost = (1 - model.beta) * mean_overflow(run_starts, steps.up);
   backlog.diagnostics.iterations = top + 1;
   backlog.diagnostics.residual =

@@ -45,7 +45,7 @@ void DarModel::list_counts(Int high) {
   const Int cap = std::min(queue.max_removed.value_or(largest_count), queue.capacity.value_or(largest_count));
   const double rare = negligible_low_count * marginal.cdf(std::min(high, queue.servers) - 1);
   const Int low = first_where(-cap, high, [&](Int n) { return marginal.cdf(n) > rare; });
-  counts = held_within(marginal, low, high);
+  counts = clipped_atoms(marginal, low, high);
 }
 
 Int DarModel::negligible_count() const {

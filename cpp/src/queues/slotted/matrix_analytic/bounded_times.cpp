@@ -35,7 +35,7 @@ Matrix after_arrivals(const Matrix& rows, const std::vector<Matrix>& slot, Int c
 }
 
 struct Times {
-  Times(const MarkovQueue& queue, Int capacity, Matrix rows) {
+  Times(const DbmapQueue& queue, Int capacity, Matrix rows) {
     const FlushDenormals flush;
     const std::vector<Matrix>& slot = queue.arrivals.blocks();
     const Int longest = queue.service.end() - 1;
@@ -141,7 +141,7 @@ Distribution table_of(const Mixture& mixture, const Weights& service, Int more) 
 
 }  // namespace
 
-void add_bounded_times(const MarkovQueue& queue, Int capacity, Matrix left, SlottedResult& result) {
+void add_bounded_times(const DbmapQueue& queue, Int capacity, Matrix left, SlottedResult& result) {
   const auto times = std::make_shared<const Lazy<Times>>(
       [queue, capacity, left = std::move(left)] { return Times(queue, capacity, left); });
   const auto later = [&](Mixture Times::* which, Int more) {

@@ -24,7 +24,7 @@ double log_growth(const Weights& service, double t) {
 bool spectral_radius_below_one(Matrix moves) {
   if (!(sum(moves.data(), moves.size()) < infinity)) return false;
   try {
-    const Visits finite(std::move(moves));
+    const GthFactors finite(std::move(moves));
     return true;
   } catch (const ConvergenceError&) {
     return false;

@@ -15,8 +15,8 @@ namespace {
 
 using Blocks = std::vector<Matrix>;
 
-struct Cycle {
-  explicit Cycle(const MarkovQueue& queue)
+struct DepartureCycle {
+  explicit DepartureCycle(const DbmapQueue& queue)
       : slot(queue.arrivals.blocks()),
         counts(count_during_service(queue)),
         empty_slots(identity(slot[0].rows())) {
@@ -26,7 +26,7 @@ struct Cycle {
 
     Blocks arriving = slot;
     set_zero(arriving[0]);
-    Visits(slot[0], row_sums(sum_of(arriving))).solve(empty_slots);
+    GthFactors(slot[0], row_sums(sum_of(arriving))).solve(empty_slots);
     for (const Matrix& block : arriving) opening.push_back(product(empty_slots, block));
     idle_excess = product(sum_of(opening), counts.later_excess);
     idle = followed_by(opening, counts.later, most, idle_excess);
@@ -74,10 +74,10 @@ struct Cycle {
   Vector idle_excess;
 };
 
-MarkovAnswer unbounded(const MarkovQueue& queue, const Cycle& cycle) {
+DbmapAnswer unbounded(const DbmapQueue& queue, const DepartureCycle& cycle) {
   const SteadyState state = solve_mg1(cycle.busy, {Blocks(cycle.idle.begin() + 1, cycle.idle.end()), {}});
   const Vector& left = state.levels->boundary();
-  MarkovAnswer answer;
+  DbmapAnswer answer;
   answer.result.content = read_out(state.levels, cycle.content_head(left), cycle.content_kernel(), queue.cut);
   answer.result.backlog = read_out(state.levels, cycle.backlog_head(left), cycle.backlog_kernel(), queue.cut);
   answer.result.diagnostics = state.diagnostics;
@@ -87,7 +87,7 @@ MarkovAnswer unbounded(const MarkovQueue& queue, const Cycle& cycle) {
 }
 
 /// What a departure leaves, from 0 to capacity - 1.
-Matrix departures(const Cycle& cycle, Int capacity) {
+Matrix departures(const DepartureCycle& cycle, Int capacity) {
   const Int m = cycle.slot[0].rows();
   const auto from_each = [](Blocks sums) {
     for (Int k = length(sums) - 2; k >= 0; --k) add(sums[k], sums[k + 1]);
@@ -115,7 +115,7 @@ double overflow(ConstView levels, const Blocks& counts, const Vector& excess, In
   return lost;
 }
 
-MarkovAnswer bounded(const MarkovQueue& queue, Int capacity, const Cycle& cycle) {
+DbmapAnswer bounded(const DbmapQueue& queue, Int capacity, const DepartureCycle& cycle) {
   Matrix levels = departures(cycle, capacity);
   const View first_row = View(levels).row_range(0, 1);
   const Vector left(first_row.data, first_row.data + levels.cols());
@@ -126,14 +126,14 @@ MarkovAnswer bounded(const MarkovQueue& queue, Int capacity, const Cycle& cycle)
     return std::move(all.entries);
   };
 
-  MarkovAnswer answer;
+  DbmapAnswer answer;
   SlottedResult& result = answer.result;
   Vector content = weights(cycle.content_head(left), cycle.content_kernel());
   answer.accepted = 1 / sum(content);
   answer.lost = answer.accepted * (overflow(levels, cycle.busy, cycle.busy_excess, capacity) +
                                    overflow(as_row(left), cycle.idle, cycle.idle_excess, capacity));
-  result.content = held_at(std::move(content), capacity);
-  result.backlog = held_at(weights(cycle.backlog_head(left), cycle.backlog_kernel()), capacity);
+  result.content = clipped_law(std::move(content), capacity);
+  result.backlog = clipped_law(weights(cycle.backlog_head(left), cycle.backlog_kernel()), capacity);
   result.diagnostics.iterations = capacity;
   result.diagnostics.residual = std::abs((answer.accepted + answer.lost) / queue.arrivals.rate() - 1);
   add_product(first_row, as_row(left), cycle.empty_slots);
@@ -143,9 +143,9 @@ MarkovAnswer bounded(const MarkovQueue& queue, Int capacity, const Cycle& cycle)
 
 }  // namespace
 
-MarkovAnswer solve_one_server(const MarkovQueue& queue) {
+DbmapAnswer solve_one_server(const DbmapQueue& queue) {
   if (queue.arrivals.rate() == 0) {
-    MarkovAnswer nothing;
+    DbmapAnswer nothing;
     Table service;
     service.first = queue.service.first;
     service.weights = queue.service.entries;
@@ -153,7 +153,7 @@ MarkovAnswer solve_one_server(const MarkovQueue& queue) {
     return nothing;
   }
   if (queue.capacity) check_finite_size({*queue.capacity - 1, queue.arrivals.phases(), 1, 1, 0, {}});
-  const Cycle cycle(queue);
+  const DepartureCycle cycle(queue);
   return queue.capacity ? bounded(queue, *queue.capacity, cycle) : unbounded(queue, cycle);
 }
 

@@ -32,26 +32,26 @@ Matrix ones(Int phases) { return {1, phases, Vector(phases, 1).data()}; }
 
 }  // namespace
 
-MarkovAnswer solve_one_slot(const MarkovQueue& queue) {
+DbmapAnswer solve_one_slot(const DbmapQueue& queue) {
   const std::vector<Matrix>& blocks = queue.arrivals.blocks();
   const Int servers = queue.servers;
   // With more servers than any count, the chain is the same for any number of them.
   ReflectedChain chain{blocks, std::min(servers, length(blocks))};
-  MarkovAnswer answer;
+  DbmapAnswer answer;
   SlottedResult& result = answer.result;
   Distribution place;
   Known of_waiting;
   if (queue.capacity) {
     const Int capacity = *queue.capacity;
     const Matrix levels = solve_reflected(chain, chain.up() > 0 ? std::max<Int>(capacity - servers, 0) : 0);
-    result.backlog = held_at(row_sums(levels), capacity);
-    result.content = held_at(convolve_levels(levels, count_kernel(blocks)), capacity);
+    result.backlog = clipped_law(row_sums(levels), capacity);
+    result.content = clipped_law(convolve_levels(levels, count_kernel(blocks)), capacity);
     Vector places = convolve_levels(levels, place_kernel(blocks));
     const Int fitting = std::min(capacity, length(places));
     answer.accepted = sum(places.data(), fitting);
     answer.lost = sum(places.data() + fitting, length(places) - fitting);
     places.resize(fitting);
-    if (answer.accepted > 0) place = held_at(std::move(places), capacity);
+    if (answer.accepted > 0) place = clipped_law(std::move(places), capacity);
     result.diagnostics.iterations = levels.rows();
     // What comes in goes out.
     if (answer.accepted > 0)
@@ -67,7 +67,7 @@ MarkovAnswer solve_one_slot(const MarkovQueue& queue) {
     result.content = later(count_kernel(blocks));
     if (answer.accepted > 0) place = later(place_kernel(blocks));
     result.diagnostics = law->diagnostics;
-    if (law->climbers && is_long(*law->climbers)) {
+    if (law->climbers && has_costly_table(*law->climbers)) {
       of_waiting.sf = [place, servers](Int wait) -> std::optional<double> {
         if (wait >= largest_count / servers) return std::nullopt;
         return place.sf((wait + 1) * servers - 1);

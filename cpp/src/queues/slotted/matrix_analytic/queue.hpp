@@ -25,25 +25,25 @@ TailDecay tail_decay(const Dbmap& arrivals, const Weights& service, Int servers)
 constexpr double log_negligible_share = -32;
 
 /// A queue whose counts and service times have been cut to a finite range.
-struct MarkovQueue {
+struct DbmapQueue {
   Dbmap arrivals;
   Weights service;
   Int servers;
   std::optional<Int> capacity;
   double tolerance;  ///< the probability that a solver may leave out
-  Cut cut;
+  Truncation cut;
   std::optional<TailDecay> decay;  ///< where the queue has a geometric tail that the solver must keep
 };
 
 /// The distributions of a result, and the packets per slot from which its ratios follow.
-struct MarkovAnswer {
+struct DbmapAnswer {
   SlottedResult result;
   double accepted = 0;
   double lost = 0;
 };
 
-MarkovAnswer solve_one_slot(const MarkovQueue& queue);
-MarkovAnswer solve_one_server(const MarkovQueue& queue);
+DbmapAnswer solve_one_slot(const DbmapQueue& queue);
+DbmapAnswer solve_one_server(const DbmapQueue& queue);
 
 /// P(k packets in a slot).
 Matrix count_kernel(const std::vector<Matrix>& blocks);
@@ -52,10 +52,10 @@ Matrix count_kernel(const std::vector<Matrix>& blocks);
 Matrix place_kernel(const std::vector<Matrix>& blocks);
 
 /// Adds work, waiting and delay to the result of one server without a capacity.
-void add_unbounded_times(const MarkovQueue& queue, SlottedResult& result);
+void add_unbounded_times(const DbmapQueue& queue, SlottedResult& result);
 
 /// The same with a capacity. `left` is what a departure leaves, but with row 0 counting every slot that
 /// begins empty.
-void add_bounded_times(const MarkovQueue& queue, Int capacity, Matrix left, SlottedResult& result);
+void add_bounded_times(const DbmapQueue& queue, Int capacity, Matrix left, SlottedResult& result);
 
 }  // namespace burstq::detail

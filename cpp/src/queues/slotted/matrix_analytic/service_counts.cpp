@@ -68,7 +68,7 @@ Matrix after_slot(const Blocks& blocks, const Matrix& kernel) {
   return result;
 }
 
-ServiceCounts count_during_service(const MarkovQueue& queue) {
+ServiceCounts count_during_service(const DbmapQueue& queue) {
   const FlushDenormals flush;
   const Blocks& blocks = queue.arrivals.blocks();
   const Int m = queue.arrivals.phases();

@@ -14,7 +14,7 @@ struct ServiceCounts {
   Matrix so_far_unfinished;  ///< the same without the last slot
 };
 
-ServiceCounts count_during_service(const MarkovQueue& queue);
+ServiceCounts count_during_service(const DbmapQueue& queue);
 
 /// The blocks of first(z) second(z), with the counts past `most` held there. Adds what they lose by it to
 /// `excess`.

@@ -27,24 +27,24 @@ constexpr double cheap_entries = 2e5;
 constexpr Int cheap_service = 3000;
 
 /// Where to cut a law so that its mean falls by `tolerance` at most; `limit` if that comes first.
-Int cut_point(const Distribution& law, double tolerance, Int limit) {
+Int truncation_point(const Distribution& law, double tolerance, Int limit) {
   if (const double highest = law.support().second; highest <= few_values)
     return std::min(static_cast<Int>(highest), limit);
   return std::min(least_with_excess(law, 1, limit, tolerance), limit);
 }
 
-struct CutQueue {
-  MarkovQueue queue;
+struct TruncatedQueue {
+  DbmapQueue queue;
   Int most;
   double extra_packets;  ///< per slot, above `most`
   double extra_slots;    ///< per service, above the longest that is kept
 };
 
-CutQueue cut_at(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
+TruncatedQueue truncate_at(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
   const Distribution counts = arrivals.marginal();
   const Int capacity = queue.capacity.value_or(largest_count);
-  const Int most = cut_point(counts, tolerance, capacity);
-  const Int longest = cut_point(queue.service, tolerance, max_service + 1);
+  const Int most = truncation_point(counts, tolerance, capacity);
+  const Int longest = truncation_point(queue.service, tolerance, max_service + 1);
   if (longest > max_service) {
     throw LimitError(
         text("Service times above ", max_service, " slots still matter. Use longer slots, or simulate."));
@@ -52,7 +52,7 @@ CutQueue cut_at(const SlottedArrivals& arrivals, const SlottedQueue& queue, doub
   const double extra_packets = counts.model().excess(most);
   const double extra_slots = queue.service.model().excess(longest);
   // Packets beyond the capacity are lost in any case, so holding the counts there leaves nothing out.
-  const Cut cut{(most < capacity ? extra_packets : 0) + extra_slots, false};
+  const Truncation cut{(most < capacity ? extra_packets : 0) + extra_slots, false};
   return {{arrivals.as_dbmap(most),
            weights_of(queue.service, 1, longest),
            queue.servers,
@@ -65,17 +65,17 @@ CutQueue cut_at(const SlottedArrivals& arrivals, const SlottedQueue& queue, doub
           extra_slots};
 }
 
-MarkovAnswer solve(const MarkovQueue& queue) {
-  MarkovAnswer answer = queue.service.end() == 2 ? solve_one_slot(queue) : solve_one_server(queue);
+DbmapAnswer solve(const DbmapQueue& queue) {
+  DbmapAnswer answer = queue.service.end() == 2 ? solve_one_slot(queue) : solve_one_server(queue);
   answer.result.diagnostics.truncated_mass += queue.cut.mass;
   return answer;
 }
 
 /// The cuts recede until they have no part in the decay of the tail, for as long as that is cheap. Otherwise
 /// the result has no `tail`.
-MarkovAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
-  const MarkovQueue first = cut_at(arrivals, queue, tolerance).queue;
-  for (MarkovQueue each = first; arrivals.has_finite_memory();) {
+DbmapAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
+  const DbmapQueue first = truncate_at(arrivals, queue, tolerance).queue;
+  for (DbmapQueue each = first; arrivals.has_finite_memory();) {
     const TailDecay decay = tail_decay(each.arrivals, each.service, queue.servers);
     const Int most = length(each.arrivals.blocks()) - 1;
     const Int longest = each.service.end() - 1;
@@ -91,8 +91,8 @@ MarkovAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queu
     const double entries = real(most) * real(longest) * std::pow(real(each.arrivals.phases()), 2);
     if (each.tolerance <= least_tolerance || entries > cheap_entries || longest > cheap_service) break;
     const double deeper = std::max(each.tolerance * std::sqrt(each.tolerance), least_tolerance);
-    if (cut_point(queue.service, deeper, 2 * cheap_service) == 2 * cheap_service) break;
-    each = cut_at(arrivals, queue, deeper).queue;
+    if (truncation_point(queue.service, deeper, 2 * cheap_service) == 2 * cheap_service) break;
+    each = truncate_at(arrivals, queue, deeper).queue;
   }
   return solve(first);
 }
@@ -100,15 +100,15 @@ MarkovAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queu
 /// A packet more causes at most one more loss, and so does each arrival in a slot more of service. The loss
 /// that is found is a lower bound, and may be a poor one, so the cuts recede by stages until that doubt is
 /// small beside it.
-MarkovAnswer with_receding_cuts(const SlottedArrivals& arrivals, const SlottedQueue& queue,
-                                double tolerance) {
+DbmapAnswer refine_truncation(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
   for (;;) {
-    const auto [cut_queue, most, extra_packets, extra_slots] = cut_at(arrivals, queue, tolerance);
-    MarkovAnswer answer = solve(cut_queue);
-    double doubt = has_one_slot_service(queue) ? 0 : (extra_slots + tolerance) * answer.accepted * real(most);
-    (most == queue.capacity ? answer.lost : doubt) += extra_packets;
-    if (doubt <= 1e-8 * answer.lost || tolerance <= least_tolerance) return answer;
-    const double factor = std::max(1e-9 * answer.lost / doubt, std::sqrt(tolerance));
+    const auto [cut_queue, most, extra_packets, extra_slots] = truncate_at(arrivals, queue, tolerance);
+    DbmapAnswer answer = solve(cut_queue);
+    double loss_error_bound =
+        has_one_slot_service(queue) ? 0 : (extra_slots + tolerance) * answer.accepted * real(most);
+    (most == queue.capacity ? answer.lost : loss_error_bound) += extra_packets;
+    if (loss_error_bound <= 1e-8 * answer.lost || tolerance <= least_tolerance) return answer;
+    const double factor = std::max(1e-9 * answer.lost / loss_error_bound, std::sqrt(tolerance));
     tolerance = std::max(tolerance * factor, least_tolerance);
   }
 }
@@ -123,19 +123,19 @@ double tolerance_for(const SlottedArrivals& arrivals, const SlottedQueue& queue)
 
 /// A sum with a heavy tail has no listed law. Counts above the capacity need none: their excess is simply
 /// lost.
-MarkovAnswer bounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, Int capacity) {
+DbmapAnswer bounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, Int capacity) {
   double tolerance = 0;
   try {
     tolerance = tolerance_for(arrivals, queue);
   } catch (const LimitError&) {
     const Dbmap held = arrivals.as_dbmap(capacity);
-    MarkovAnswer answer = with_receding_cuts(held, queue, tolerance_for(held, queue));
+    DbmapAnswer answer = refine_truncation(held, queue, tolerance_for(held, queue));
     answer.lost += arrivals.rate() - held.rate();
     // That difference has rounding of its own.
     if (answer.lost < 1e-8 * arrivals.rate()) throw;
     return answer;
   }
-  return with_receding_cuts(arrivals, queue, tolerance);
+  return refine_truncation(arrivals, queue, tolerance);
 }
 
 }  // namespace

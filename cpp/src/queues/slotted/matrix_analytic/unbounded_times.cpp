@@ -16,7 +16,7 @@ namespace burstq::detail {
 namespace {
 
 /// Drops the longest sums of so many services, where they show neither in a probability nor in the decay.
-void drop_rare_sums(const MarkovQueue& queue, Int packets, Weights& sums) {
+void drop_rare_sums(const DbmapQueue& queue, Int packets, Weights& sums) {
   const auto matters = [&](double probability, Int slots) {
     if (probability >= queue.tolerance || !queue.decay) return probability >= queue.tolerance;
     const auto [per_slot, per_packet] = *queue.decay;
@@ -27,7 +27,7 @@ void drop_rare_sums(const MarkovQueue& queue, Int packets, Weights& sums) {
 }
 
 struct WorkChain {
-  explicit WorkChain(const MarkovQueue& queue)
+  explicit WorkChain(const DbmapQueue& queue)
       : cut(queue.cut), slot(queue.arrivals.blocks()), services{{0, {1}}} {
     const FlushDenormals flush;
     for (Int k = 0; k < length(slot); ++k) {
@@ -61,7 +61,7 @@ struct WorkChain {
     return read_out(law, kernel, cut);
   }
 
-  Cut cut;
+  Truncation cut;
   std::vector<Matrix> slot;
   std::vector<Weights> services;  // the law of the sum of k
   ReflectedLaw law;
@@ -69,7 +69,7 @@ struct WorkChain {
 
 }  // namespace
 
-void add_unbounded_times(const MarkovQueue& queue, SlottedResult& result) {
+void add_unbounded_times(const DbmapQueue& queue, SlottedResult& result) {
   const auto chain = std::make_shared<const Lazy<WorkChain>>([queue] { return WorkChain(queue); });
   const auto later = [&](Matrix (*kernel)(const std::vector<Matrix>&), Int more, std::optional<double> mean) {
     return deferred([=] { return chain->get().plus_packets(kernel(chain->get().slot), more); }, {mean});

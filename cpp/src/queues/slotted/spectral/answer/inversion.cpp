@@ -23,7 +23,7 @@ constexpr double wanted_error = 1e-10;
 constexpr double wanted_floor = 1e-20;
 // In logarithms, over the whole length of the FFT: halfway along, the coefficients have lost ten digits.
 constexpr double total_damping = 48;
-constexpr double least_patience = 2e8;
+constexpr double least_effort_budget = 2e8;
 
 /// The tail probability down to which a table is resolved.
 double depth(const std::optional<Table>& table) { return table ? table->floor : 1; }
@@ -41,7 +41,7 @@ class Inversion {
   }
 
   /// The multiplications after which a table that ends is tried. A long step needs many points either way.
-  double patience() const { return std::max(least_patience, 3e5 * real(least_points_)); }
+  double effort_budget() const { return std::max(least_effort_budget, 3e5 * real(least_points_)); }
 
   /// Doubles the points on the pole's circle, going on from any earlier call. True if more would not help.
   bool refine_whole(double most_effort) {
@@ -51,8 +51,8 @@ class Inversion {
       if (!found) return false;
       const bool only_rounding = found->noise <= 30 * rounding_ && found->noise >= noise_before_ / 4;
       noise_before_ = found->noise;
-      const Reading reading(model_, quantity_, pole_, std::move(*found));
-      if ((keep_if_better(reading) && reading.reaches_tail(wanted_error)) || only_rounding) break;
+      const TailTableBuilder builder(model_, quantity_, pole_, std::move(*found));
+      if ((keep_if_better(builder) && builder.reaches_tail(wanted_error)) || only_rounding) break;
     }
     return true;
   }
@@ -65,11 +65,11 @@ class Inversion {
       if (pole_.decay - damping < least_log_radius) continue;
       std::optional<Inverted> found = invert_on(points, damping, most_effort);
       if (!found) return;
-      const Reading reading(model_, quantity_, pole_, std::move(*found));
-      if (!keep_if_better(reading)) continue;
-      const double reached = reading.table().floor;
+      const TailTableBuilder builder(model_, quantity_, pole_, std::move(*found));
+      if (!keep_if_better(builder)) continue;
+      const double reached = builder.table().floor;
       if (reached < promised_depth && reached > before / 2) return;
-      if (reached < geometric_depth && transform_.effort() > 3 * patience()) return;
+      if (reached < geometric_depth && transform_.effort() > 3 * effort_budget()) return;
       before = reached;
     }
   }
@@ -79,17 +79,17 @@ class Inversion {
     Int points = least_points_;
     while (points <= max_points && pole_.decay * real(points) < 4 * total_damping) points *= 2;
     if (points > std::min(64 * least_points_, max_points)) return;
-    if (auto found = invert_on(points, pole_.decay / 2, 5 * least_patience))
-      keep_if_better(Reading(model_, quantity_, pole_, std::move(*found)));
+    if (auto found = invert_on(points, pole_.decay / 2, 5 * least_effort_budget))
+      keep_if_better(TailTableBuilder(model_, quantity_, pole_, std::move(*found)));
   }
 
   std::optional<Table> best;
 
  private:
   /// False if the reading is of no use at all.
-  bool keep_if_better(const Reading& reading) {
-    if (!reading.has_large_probabilities()) return false;
-    if (Table table = reading.table(); table.floor <= depth(best)) best = std::move(table);
+  bool keep_if_better(const TailTableBuilder& builder) {
+    if (!builder.has_large_probabilities()) return false;
+    if (Table table = builder.table(); table.floor <= depth(best)) best = std::move(table);
     return true;
   }
 
@@ -100,7 +100,7 @@ class Inversion {
     for (Int bin = 1; bin < points; bin += 2) {
       if (bin % 32 == 1) check_interrupt();
       const Complex from_pole(-damping, -pi * real(bin) / real(points));
-      const Computed pgf = transform_.at(pole_.decay + from_pole);
+      const ValueWithError pgf = transform_.at(pole_.decay + from_pole);
       const Complex less_one = exp_less_one(pole_.decay + from_pole);
       values[bin] = 2.0 * ((pgf.value - 1.0) / less_one + pole_.constant / exp_less_one(from_pole));
       square_error += 2 * std::pow(pgf.error + epsilon, 2) / std::norm(less_one);
@@ -112,15 +112,16 @@ class Inversion {
         std::sqrt(square_error) / real(points) + epsilon * pole_.constant * (1 + pole_.decay * real(points));
 
     Inverted found{{}, damping};
-    Vector& departures = found.departures;
-    RealFft(2 * points).inverse(values, departures);
+    Vector& deviations_from_pole = found.deviations_from_pole;
+    RealFft(2 * points).inverse(values, deviations_from_pole);
     // The third quarter should be empty. The fourth holds the negative powers of an approximate pgf.
     const double growth = std::exp(pole_.decay - damping);
     for (Int n = points / 2; n < 3 * points / 4; ++n) {
-      found.noise = std::max(found.noise, 2 * std::abs(departures[n]));
-      found.step_noise = std::max(found.step_noise, 2 * std::abs(departures[n] - growth * departures[n - 1]));
+      found.noise = std::max(found.noise, 2 * std::abs(deviations_from_pole[n]));
+      found.step_noise = std::max(
+          found.step_noise, 2 * std::abs(deviations_from_pole[n] - growth * deviations_from_pole[n - 1]));
     }
-    departures.resize(points / 2);
+    deviations_from_pole.resize(points / 2);
     return found;
   }
 
@@ -139,7 +140,7 @@ class Inversion {
 std::optional<Table> invert(const Multiplexer& model, const BoundaryLaw& boundary, Quantity quantity,
                             const Pole& pole, double most_effort) {
   Inversion inversion(model, boundary, quantity, pole);
-  const bool is_settled = inversion.refine_whole(std::min(inversion.patience(), most_effort));
+  const bool is_settled = inversion.refine_whole(std::min(inversion.effort_budget(), most_effort));
   // An approximate pgf has poles inside the unit circle, which the circle must not cross.
   if (!is_settled) inversion.refine_damped(boundary.is_exact() ? -0.01 : 0, most_effort / 2);
   if (depth(inversion.best) > geometric_depth) {

@@ -27,7 +27,7 @@ Modes::Modes(const Multiplexer& model, const BoundaryLaw& boundary, const SlotMa
   mean_square_[1] = 2 * std::abs(cross);
 }
 
-Computed Modes::psi(Complex log_tau) const {
+ValueWithError Modes::psi(Complex log_tau) const {
   const Complex step = exp_less_one(log_tau);
   const Complex less_one = step * second_vector_[0];
   return boundary_.pgf(log_one_plus(less_one),
@@ -50,13 +50,13 @@ Int Modes::count_above(double log_modulus, double log_least) const {
   return static_cast<Int>(std::ceil(std::max(count, 0.0)));
 }
 
-std::vector<Computed> Modes::coefficients(Complex log_tau, Int count) const {
+std::vector<ValueWithError> Modes::coefficients(Complex log_tau, Int count) const {
   const Int size = fast_fft_length(count);
   Vector real_parts(size);
   Vector imaginary_parts(size);
   double square_error = 0;
   for (Int i = 0; i < size; ++i) {
-    const Computed sample =
+    const ValueWithError sample =
         psi(log_tau + Complex(0, 2 * pi * real(i > size / 2 ? i - size : i) / real(size)));
     real_parts[i] = sample.value.real();
     imaginary_parts[i] = sample.value.imag();
@@ -68,7 +68,7 @@ std::vector<Computed> Modes::coefficients(Complex log_tau, Int count) const {
   fft.forward(real_parts, of_real);
   fft.forward(imaginary_parts, of_imaginary);
 
-  std::vector<Computed> found(count);
+  std::vector<ValueWithError> found(count);
   for (Int k = 0; k < count; ++k) {
     const auto bin = [&](const Spectrum& half) {
       return k <= size / 2 ? half[k] : std::conj(half[size - k]);

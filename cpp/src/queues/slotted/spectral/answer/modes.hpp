@@ -17,13 +17,13 @@ class Modes {
   Complex log_ratio() const { return log_ratio_; }
 
   /// psi(tau), from log tau.
-  Computed psi(Complex log_tau) const;
+  ValueWithError psi(Complex log_tau) const;
   /// The log of a bound on |psi|, but for a factor of 1 / (1 - load), where |tau| = e^log_modulus.
   double log_bound(double log_modulus) const;
   /// How many of the xi_k tau^k can exceed e^log_least.
   Int count_above(double log_modulus, double log_least) const;
   /// xi_k tau^k for the first `count` modes, where the later ones are negligible.
-  std::vector<Computed> coefficients(Complex log_tau, Int count) const;
+  std::vector<ValueWithError> coefficients(Complex log_tau, Int count) const;
 
  private:
   const BoundaryLaw& boundary_;

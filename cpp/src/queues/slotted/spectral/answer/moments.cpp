@@ -7,7 +7,7 @@ namespace burstq::detail {
 namespace {
 
 using Series = CubicSeries;
-using FallingMoments = BoundaryLaw::FallingMoments;
+using FactorialMoments = BoundaryLaw::FactorialMoments;
 
 /// The dominant mode as series in h = z - 1.
 struct DominantMode {
@@ -25,21 +25,23 @@ struct DominantMode {
     DoubleDouble binomial = 1;
     for (int i = 1; i < Series::size; ++i) power.terms[i] = binomial = binomial * (sources + 1 - i) / i;
     surplus = power.of(first);
-    for (const int state : {0, 1}) lean[state] = (q.surplus[state] - first) / (first + first - trace);
+    for (const int state : {0, 1})
+      eigenvector_offset[state] = (q.surplus[state] - first) / (first + first - trace);
   }
 
   /// xi_N(z) - 1 of (3.33), to the second order: E[u_0^(N-l) u_1^l] - 1.
-  Series boundary_surplus(const FallingMoments& l) const {
+  Series boundary_surplus(const FactorialMoments& l) const {
     const DoubleDouble mixed = (sources - 1) * l[0] - l[1];
     const DoubleDouble others = (sources - 1) * (sources - l[0]) - mixed;
-    return lean[0] * (sources - l[0] + 0.5 * others * lean[0] + mixed * lean[1]) +
-           lean[1] * (l[0] + 0.5 * l[1] * lean[1]);
+    return eigenvector_offset[0] *
+               (sources - l[0] + 0.5 * others * eigenvector_offset[0] + mixed * eigenvector_offset[1]) +
+           eigenvector_offset[1] * (l[0] + 0.5 * l[1] * eigenvector_offset[1]);
   }
 
   double sources;
-  DoubleDouble second_at_one;  ///< lambda_2(1)
-  Series surplus;              ///< A_N(z) - 1
-  std::array<Series, 2> lean;  ///< the eigenvector u_1(z) of (A.5), less 1
+  DoubleDouble second_at_one;                ///< lambda_2(1)
+  Series surplus;                            ///< A_N(z) - 1
+  std::array<Series, 2> eigenvector_offset;  ///< the eigenvector u_1(z) of (A.5), less 1
 };
 
 /// To the second order, a pgf is dominant (1 + xi) - secondary h xi, with xi = xi_N - 1: only mode 1 adds to
@@ -71,7 +73,7 @@ class Expansions {
     busy_work_to_waiting_ = model.service.mean() / (model.load * (1.0 + h) * service_.over_variable());
   }
 
-  std::array<Series, 5> with(const FallingMoments& l) const {
+  std::array<Series, 5> with(const FactorialMoments& l) const {
     const Series xi = mode_.boundary_surplus(l);
     const Series work = work_.with(xi.of(service_));
     const Series waiting = (work - idle_) * busy_work_to_waiting_;
@@ -101,7 +103,7 @@ std::array<Known, 5> multiplexer_moments(const Multiplexer& model, const Boundar
   // Each moment of l is moved by its error in turn, and by enough to show what the formulas' rounding can do.
   std::array<std::array<Series, 5>, 2> moved;
   for (const int order : {0, 1}) {
-    FallingMoments l = boundary.moments();
+    FactorialMoments l = boundary.moments();
     l[order] += boundary.moment_errors()[order] + 1e-29 * std::abs(l[order].high);
     moved[order] = expansions.with(l);
   }

@@ -18,7 +18,7 @@ T log_growth(const Multiplexer& model, T log_y) {
 }
 
 /// xi_N(z) of (3.33), for a real z above 1.
-Computed boundary_factor(const Multiplexer& model, const BoundaryLaw& boundary, double surplus) {
+ValueWithError boundary_factor(const Multiplexer& model, const BoundaryLaw& boundary, double surplus) {
   const auto q = model.source.at<DoubleDouble>(1 + DoubleDouble(surplus), surplus);
   const auto lambda = eigenvalues(q);
   // The eigenvector (A.5) is (row sums - lambda_2) / gap, which is positive. The diagonal's part in it is
@@ -50,7 +50,7 @@ DominantPoles::DominantPoles(const Multiplexer& model, const BoundaryLaw& bounda
 
   // (4.13) and (5.8), which have the sign reversed, and in (5.8) lambda_1 without its exponent N - 1.
   const double surplus = model.service.surplus(decay);
-  const Computed xi = boundary_factor(model, boundary, surplus);
+  const ValueWithError xi = boundary_factor(model, boundary, surplus);
   const double factor = model.idle() / (slope - 1);
   if (!(xi.value.real() * factor < infinity)) return;
   work_ = {decay, factor * xi.value.real(),

@@ -13,32 +13,33 @@ constexpr double underflow = 1e-300;
 
 }  // namespace
 
-Reading::Reading(const Multiplexer& model, Quantity quantity, const Pole& pole, Inverted found)
+TailTableBuilder::TailTableBuilder(const Multiplexer& model, Quantity quantity, const Pole& pole,
+                                   Inverted found)
     : pole_(pole), found_(std::move(found)) {
   if (quantity == Quantity::delay) first_ = model.service.time(0);
   if (quantity == Quantity::content || quantity == Quantity::work) busy_ = model.load.high;
 }
 
-double Reading::above(Int n) const {
+double TailTableBuilder::above(Int n) const {
   if (n < first_) return 1;
-  return n == 0 && busy_ ? *busy_ : pole_.constant * fading(n) + found_.departures[n] * unit(n);
+  return n == 0 && busy_ ? *busy_ : pole_.constant * fading(n) + found_.deviations_from_pole[n] * unit(n);
 }
 
-double Reading::error_above(Int n) const { return found_.noise * unit(n) + pole_.error * fading(n); }
+double TailTableBuilder::error_above(Int n) const { return found_.noise * unit(n) + pole_.error * fading(n); }
 
 /// The first n at which P(X > n) is off by more than this share of itself; size() if there is none.
-Int Reading::resolved_to(double tolerance) const {
+Int TailTableBuilder::resolved_to(double tolerance) const {
   Int n = busy_ ? 1 : first_;
   while (n < size() && (error_above(n) <= tolerance * above(n) || error_above(n) < underflow)) ++n;
   return n;
 }
 
-bool Reading::reaches_tail(double tolerance) const {
+bool TailTableBuilder::reaches_tail(double tolerance) const {
   return found_.damping == 0 && found_.noise + pole_.error <= tolerance * pole_.constant &&
          resolved_to(tolerance) == size();
 }
 
-bool Reading::has_large_probabilities() const {
+bool TailTableBuilder::has_large_probabilities() const {
   const Int end = resolved_to(listed_error);
   const Int start = busy_ ? 1 : first_;
   for (Int n = start; n < end; ++n) {
@@ -49,14 +50,14 @@ bool Reading::has_large_probabilities() const {
   return true;
 }
 
-Table Reading::table() const {
+Table TailTableBuilder::table() const {
   if (!reaches_tail(accepted_error)) {
     Table table = listed(resolved_to(listed_error));
     table.floor = std::max(error_above(resolved_to(accepted_error)) / accepted_error, underflow);
     return table;
   }
   Int end = size();
-  while (end > first_ + 1 && std::abs(found_.departures[end - 1]) <= found_.noise) --end;
+  while (end > first_ + 1 && std::abs(found_.deviations_from_pole[end - 1]) <= found_.noise) --end;
   Table table = listed(std::min(end + 1, size()));
   // The last weight is all that is left, and spreads geometrically.
   table.weights.back() *= -std::expm1(-pole_.decay);
@@ -67,7 +68,7 @@ Table Reading::table() const {
 }
 
 /// P(X = n) below `end`, and then P(X >= end).
-Table Reading::listed(Int end) const {
+Table TailTableBuilder::listed(Int end) const {
   Table table;
   table.first = first_;
   double left = 1;

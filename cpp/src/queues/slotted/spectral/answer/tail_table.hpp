@@ -8,16 +8,16 @@ namespace burstq::detail {
 
 /// What an inversion finds: P(X > n) = (constant + departures[n] e^(damping n)) e^(-decay n).
 struct Inverted {
-  Vector departures;
+  Vector deviations_from_pole;
   double damping = 0;
   double noise = 0;       ///< in the departures, from rounding and aliasing
   double step_noise = 0;  ///< in what they add to P(X = n), where slow errors cancel
 };
 
 /// Reads a table off an inversion, as far as its noise allows.
-class Reading {
+class TailTableBuilder {
  public:
-  Reading(const Multiplexer& model, Quantity quantity, const Pole& pole, Inverted found);
+  TailTableBuilder(const Multiplexer& model, Quantity quantity, const Pole& pole, Inverted found);
 
   /// Whether the probabilities above 1e-6 have their eight digits.
   bool has_large_probabilities() const;
@@ -27,7 +27,7 @@ class Reading {
   Table table() const;
 
  private:
-  Int size() const { return length(found_.departures); }
+  Int size() const { return length(found_.deviations_from_pole); }
   double above(Int n) const;
   double error_above(Int n) const;
   /// What turns a departure into a probability.

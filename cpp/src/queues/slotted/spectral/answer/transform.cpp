@@ -18,7 +18,7 @@ constexpr Int max_powers = Int{1} << 20;
 constexpr double log_negligible = -44;
 // The elementary functions in one value of psi take as long as this many multiplications.
 constexpr double call_cost = 150;
-constexpr Computed unknown{0, infinity};
+constexpr ValueWithError unknown{0, infinity};
 
 /// Divides S(A) / A^lag by z - S(A), in rising powers of A^stride. A coefficient includes its power of A_N.
 class LongDivision {
@@ -92,8 +92,8 @@ std::optional<Int> modes_to_finish(const Modes& modes, const LongDivision& divis
 
 }  // namespace
 
-Computed Transform::sum_over_modes(const SlotMatrix<Complex>& q, const ServicePgf& service, Complex log_z,
-                                   Int lag) {
+ValueWithError Transform::sum_over_modes(const SlotMatrix<Complex>& q, const ServicePgf& service,
+                                         Complex log_z, Int lag) {
   const Modes modes(model_, boundary_, q);
   const double log_modulus = modes.log_dominant().real();
   if (!std::isfinite(log_modulus + modes.log_bound(0)) || !service.is_known_at(log_modulus) ||
@@ -102,7 +102,7 @@ Computed Transform::sum_over_modes(const SlotMatrix<Complex>& q, const ServicePg
   }
   LongDivision division(service, modes.log_dominant(), std::exp(log_z), lag);
   const double cost = call_cost + boundary_.cost() + real(service.terms(log_modulus));
-  Computed total;
+  ValueWithError total;
 
   std::optional<Int> count;
   while (!(count = modes_to_finish(modes, division, model_.idle(), log_z.real() < -1e-3))) {
@@ -112,7 +112,7 @@ Computed Transform::sum_over_modes(const SlotMatrix<Complex>& q, const ServicePg
       const double power = division.next_power();
       const Complex quotient = division.take();
       if (quotient == 0.0) continue;
-      const Computed psi = modes.psi(power * modes.log_ratio());
+      const ValueWithError psi = modes.psi(power * modes.log_ratio());
       total.value += quotient * psi.value;
       total.error += std::sqrt(std::norm(quotient)) * psi.error;
       effort_ += cost;
@@ -138,9 +138,9 @@ Computed Transform::sum_over_modes(const SlotMatrix<Complex>& q, const ServicePg
   return total;
 }
 
-Computed Transform::at(Complex log_z) {
-  const auto times = [](const Computed& estimate, Complex factor) {
-    return Computed{estimate.value * factor, estimate.error * std::abs(factor)};
+ValueWithError Transform::at(Complex log_z) {
+  const auto times = [](const ValueWithError& estimate, Complex factor) {
+    return ValueWithError{estimate.value * factor, estimate.error * std::abs(factor)};
   };
   const Complex z = std::exp(log_z);
   const Complex less_one = exp_less_one(log_z);
@@ -156,17 +156,19 @@ Computed Transform::at(Complex log_z) {
   if (!model_.service.is_known_at(log_z.real())) return unknown;
   const Complex surplus = model_.service.surplus(log_z);
   effort_ += 4 * real(model_.service.terms(log_z.real()));
-  const Computed work = times(sum_over_modes(model_.source.at(1.0 + surplus, surplus), one_slot_, log_z, 0),
-                              model_.idle() * less_one);
+  const ValueWithError work =
+      times(sum_over_modes(model_.source.at(1.0 + surplus, surplus), one_slot_, log_z, 0),
+            model_.idle() * less_one);
   if (quantity_ == Quantity::work) return work;
 
   // (6.7) and (6.8). Both sides of the fraction vanish wherever S(z) = 1. Dividing by a light load magnifies
   // rounding, and the part of it that is the same at every z would not show as noise in an inversion.
-  const Computed busy{(work.value - model_.idle()) + model_.idle() * boundary_.defect(),
-                      work.error + epsilon * model_.idle()};
-  const Computed waiting = times(busy, (model_.service.mean() / model_.load).high * less_one / (z * surplus));
+  const ValueWithError busy{(work.value - model_.idle()) + model_.idle() * boundary_.defect(),
+                            work.error + epsilon * model_.idle()};
+  const ValueWithError waiting =
+      times(busy, (model_.service.mean() / model_.load).high * less_one / (z * surplus));
   if (quantity_ == Quantity::waiting) return waiting;
-  Computed delay = times(waiting, 1.0 + surplus);
+  ValueWithError delay = times(waiting, 1.0 + surplus);
   delay.error += epsilon * std::abs(waiting.value);
   return delay;
 }

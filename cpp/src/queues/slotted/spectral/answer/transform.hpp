@@ -12,13 +12,14 @@ class Transform {
 
   /// At z = e^log_z. The error is large, or NaN, where the formula cancels: near 0, near the roots inside the
   /// unit disk, and far outside it.
-  Computed at(Complex log_z);
+  ValueWithError at(Complex log_z);
 
   /// About the multiplications so far.
   double effort() const { return effort_; }
 
  private:
-  Computed sum_over_modes(const SlotMatrix<Complex>& q, const ServicePgf& service, Complex log_z, Int lag);
+  ValueWithError sum_over_modes(const SlotMatrix<Complex>& q, const ServicePgf& service, Complex log_z,
+                                Int lag);
 
   const Multiplexer& model_;
   const BoundaryLaw& boundary_;

@@ -11,7 +11,7 @@ class BinomialBoundary final : public BoundaryLaw {
  public:
   BinomialBoundary(Int sources, DoubleDouble share) : sources_(real(sources)), share_(share) {}
 
-  Computed pgf(Complex log_x0, Complex rise) const override {
+  ValueWithError pgf(Complex log_x0, Complex rise) const override {
     const Complex log_rest = log_one_plus(share_.high * rise);
     const Complex value = std::exp(sources_ * (log_x0 + log_rest));
     if (value == 0.0) return {};
@@ -20,7 +20,7 @@ class BinomialBoundary final : public BoundaryLaw {
 
   bool is_exact() const override { return false; }
   double cost() const override { return 1; }
-  FallingMoments moments() const override {
+  FactorialMoments moments() const override {
     return {sources_ * share_, sources_ * share_ * (sources_ - 1) * share_};
   }
   std::array<double, 2> moment_errors() const override { return {0, 0}; }

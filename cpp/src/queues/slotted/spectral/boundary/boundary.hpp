@@ -9,7 +9,7 @@
 namespace burstq::detail {
 
 /// A computed value, and about the most by which it is off.
-struct Computed {
+struct ValueWithError {
   Complex value;
   double error = 0;
 };
@@ -18,7 +18,7 @@ struct Computed {
 class BoundaryLaw {
  public:
   /// E[l] and E[l (l - 1)].
-  using FallingMoments = std::array<DoubleDouble, 2>;
+  using FactorialMoments = std::array<DoubleDouble, 2>;
 
   BoundaryLaw() = default;
   BoundaryLaw(const BoundaryLaw&) = delete;
@@ -27,12 +27,12 @@ class BoundaryLaw {
 
   virtual bool is_exact() const = 0;
   /// E[x_0^(N-l) x_1^l], from log x_0 and rise = x_1 / x_0 - 1.
-  virtual Computed pgf(Complex log_x0, Complex rise) const = 0;
+  virtual ValueWithError pgf(Complex log_x0, Complex rise) const = 0;
   /// What rounding the probabilities took from their sum, and so from pgf near x = 1.
   virtual double defect() const { return 0; }
   /// About the multiplications in one call of pgf.
   virtual double cost() const = 0;
-  virtual FallingMoments moments() const = 0;
+  virtual FactorialMoments moments() const = 0;
   virtual std::array<double, 2> moment_errors() const = 0;
   /// The parameter of a binomial law that, divided by 1 - load, bounds this one.
   virtual double bounding_share() const = 0;

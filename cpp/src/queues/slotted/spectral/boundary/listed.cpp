@@ -26,7 +26,7 @@ T polynomial(const Coefficient& coefficient, Int count, T x) {
 
 class ListedBoundary final : public BoundaryLaw {
  public:
-  ListedBoundary(Vector shares, Vector errors, FallingMoments moments, double bounding_share)
+  ListedBoundary(Vector shares, Vector errors, FactorialMoments moments, double bounding_share)
       : shares_(std::move(shares)),
         errors_(std::move(errors)),
         moments_(moments),
@@ -42,7 +42,7 @@ class ListedBoundary final : public BoundaryLaw {
     significant_ = SignificantTerms(indices(length(errors_)), errors_, 1e-3 * epsilon);
   }
 
-  Computed pgf(Complex log_x0, Complex rise) const override {
+  ValueWithError pgf(Complex log_x0, Complex rise) const override {
     const Complex ratio = 1.0 + rise;
     const double modulus = std::sqrt(std::norm(ratio));
     const Int count = significant_.at(std::log(modulus));
@@ -63,14 +63,14 @@ class ListedBoundary final : public BoundaryLaw {
   bool is_exact() const override { return true; }
   double defect() const override { return defect_.high; }
   double cost() const override { return real(significant_.at(0)); }
-  FallingMoments moments() const override { return moments_; }
+  FactorialMoments moments() const override { return moments_; }
   std::array<double, 2> moment_errors() const override { return moment_errors_; }
   double bounding_share() const override { return bounding_share_; }
 
  private:
   Vector shares_;
   Vector errors_;
-  FallingMoments moments_;
+  FactorialMoments moments_;
   std::array<double, 2> moment_errors_{};
   DoubleDouble defect_ = 1;
   double bounding_share_;
@@ -83,7 +83,7 @@ std::unique_ptr<const BoundaryLaw> listed_boundary(const Multiplexer& model,
                                                    const std::vector<DoubleDouble>& shares, Vector errors) {
   const double rare = model.source.share(1).high;
   Vector rounded(shares.size());
-  BoundaryLaw::FallingMoments moments{};
+  BoundaryLaw::FactorialMoments moments{};
   // P(empty, l) is at most P(l), which is binomial. Far out, that says more than the error does.
   double log_most = real(model.sources) * std::log1p(-rare) - std::log(model.idle()) + 1e-6;
   for (Int l = 0; l <= model.sources; ++l) {

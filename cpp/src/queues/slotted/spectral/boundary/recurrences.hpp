@@ -12,12 +12,12 @@ namespace burstq::detail {
 ///     ahead c_l a_(l+1) + (diagonal + slope l) a_l + behind c_(l-1) a_(l-1) = 0
 ///
 /// An entry is kept as a value and a power of two, as they outgrow a double.
-class Sweeps {
+class ThreeTermRecurrences {
  public:
   using Lanes = DoubleDoubleLanes;
   using Ends = std::array<Int, Lanes::count>;
 
-  explicit Sweeps(const std::vector<DoubleDouble>& coupling);
+  explicit ThreeTermRecurrences(const std::vector<DoubleDouble>& coupling);
 
   void define(int lane, DoubleDouble diagonal, DoubleDouble slope, DoubleDouble ahead, DoubleDouble behind);
   /// Works out each lane as far as its end, at least.

@@ -37,12 +37,12 @@ BoundaryRows::Row BoundaryRows::scales() const {
 std::vector<BoundaryRows::Row> BoundaryRows::equations(const TwoStateSource& source, const Row& roots) const {
   constexpr int lanes = DoubleDoubleLanes::count;
   std::vector<Row> rows{scales()};
-  Sweeps rising(coupling_);
-  Sweeps falling(coupling_);
+  ThreeTermRecurrences rising(coupling_);
+  ThreeTermRecurrences falling(coupling_);
   for (Int first = 1; first <= sources_; first += lanes) {
     check_interrupt();
-    Sweeps::Ends meetings{};
-    Sweeps::Ends rests{};
+    ThreeTermRecurrences::Ends meetings{};
+    ThreeTermRecurrences::Ends rests{};
     std::array<double, lanes> skews{};
     for (int lane = 0; lane < lanes; ++lane) {
       const Int mode = std::min(first + lane, sources_);  // spare lanes repeat the last

@@ -56,7 +56,7 @@ void ServicePgf::list(const Distribution& law) {
   const Int last = is_whole_ ? static_cast<Int>(most) : first_where(first, first + most_listed, [&](Int n) {
     return law.sf(n) < last_listed_tail;
   });
-  Atoms atoms = held_within(law, first, last);
+  Atoms atoms = clipped_atoms(law, first, last);
   times_ = std::move(atoms.values);
   DoubleDouble total = 0;
   for (const double probability : atoms.probabilities) total += probability;
@@ -73,7 +73,7 @@ void ServicePgf::find_moments(const Distribution& law) {
     const BinomialMoments moments = binomial_moments(law, 0);
     finite_moments_ = moments.second == infinity ? 1 : moments.third == infinity ? 2 : 3;
     terms = {0, moments.first, has_moment(2) ? moments.second : 0, has_moment(3) ? moments.third : 0};
-    doubt_ = moments.doubt;
+    relative_error_ = moments.relative_error;
     return;
   }
   for (Int i = 0; i < length(times_); ++i) {

@@ -25,7 +25,7 @@ class ServicePgf {
   /// Whether E[S^order] is finite, for an order up to 3.
   bool has_moment(int order) const { return order <= finite_moments_; }
   /// The relative error of the third moment, where it rests on a fitted power tail.
-  double doubt() const { return doubt_; }
+  double relative_error() const { return relative_error_; }
   /// S(y) / y^lag for a y in [-1, 1] and a lag of 0 or 1.
   DoubleDouble lagged(DoubleDouble y, Int lag) const;
 
@@ -53,7 +53,7 @@ class ServicePgf {
   Int stride_ = 1;
   bool is_whole_ = true;
   int finite_moments_ = 3;
-  double doubt_ = 0;
+  double relative_error_ = 0;
   SignificantTerms significant_;
   CubicSeries surplus_series_;
 };

@@ -7,7 +7,9 @@
 #include "distributions/continuous_model.hpp"
 #include "distributions/model.hpp"
 #include "numerics/analysis/roots.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 

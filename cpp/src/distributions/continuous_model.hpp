@@ -6,9 +6,6 @@
 
 namespace burstq::detail {
 
-/// Times this close, in proportion, are one: three services of 0.1 end at 0.3.
-constexpr double same_time = 1e-13;
-
 /// What stands behind a ContinuousDistribution.
 class ContinuousModel {
  public:

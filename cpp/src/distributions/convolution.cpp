@@ -5,17 +5,10 @@
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
 #include "numerics/linear/dense.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
-
-void check_table_size(double entries) {
-  constexpr Int limit = Int{1} << 25;
-  if (entries > real(limit)) {
-    throw LimitError(text("This distribution needs a table of ", entries, " entries, and the limit is ",
-                          limit, ". Count in larger units."));
-  }
-}
 
 void Weights::add(const Weights& other, double factor) {
   if (other.entries.empty()) return;

@@ -24,7 +24,4 @@ Weights weights_of(const Distribution& law, Int low, Int high);
 
 Weights convolved(const Weights& a, const Weights& b);
 
-/// Throws LimitError if a result's table would be too long.
-void check_table_size(double entries);
-
 }  // namespace burstq::detail

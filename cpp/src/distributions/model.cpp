@@ -5,6 +5,7 @@
 
 #include "burstq/errors.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/portable_math.hpp"
 #include "support/text.hpp"
 
@@ -114,14 +115,6 @@ void refuse_pgf(std::complex<double> z, double radius) {
 
 Int draw_geometric(double decay, Random& random) {
   return static_cast<Int>(std::min(portable::exponential(random) / decay, real(largest_count)));
-}
-
-void check_sample_size(Int size) {
-  constexpr Int limit = 200'000'000;
-  if (size < 0) throw ModelError(text("The size of a sample is ", size, ". Give 0 or more."));
-  if (size > limit) {
-    throw LimitError(text("A sample of ", size, " is past the limit of ", limit, ". Draw it in parts."));
-  }
 }
 
 }  // namespace burstq::detail

@@ -8,6 +8,7 @@
 
 #include "burstq/distribution.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/numbers.hpp"
 
 namespace burstq::detail {
@@ -17,9 +18,6 @@ struct Atoms {
   std::vector<Int> values;
   std::vector<double> probabilities;
 };
-
-/// The most values of a law that a solver lists.
-constexpr Int max_atoms = Int{1} << 24;
 
 /// What stands behind a Distribution. Arguments lie within 2 * largest_count in size.
 class DistributionModel {
@@ -71,14 +69,8 @@ std::complex<double> whole_power(std::complex<double> z, Int n);
 /// Throws ModelError for a z at which E[z^X] diverges, or depends on a tail that is not known.
 [[noreturn]] void refuse_pgf(std::complex<double> z, double radius);
 
-/// A point on the unit circle may come out this far from 0.
-constexpr double unit_radius = 1 + 4 * epsilon;
-
 /// A geometric variable on 0, 1, ... with P(G >= n) = e^(-decay n), held at largest_count.
 Int draw_geometric(double decay, Random& random);
-
-/// Throws unless `size` draws can be held in memory.
-void check_sample_size(Int size);
 
 template <class Draw>
 std::vector<Int> draw_many(Int size, const Draw& draw) {

@@ -7,6 +7,7 @@
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 namespace {

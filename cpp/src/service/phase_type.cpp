@@ -13,6 +13,7 @@
 #include "service/service_law.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 

@@ -13,9 +13,6 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double smallest_normal = std::numeric_limits<double>::min();
 constexpr double pi = 3.14159265358979323846;
 
-/// Probabilities that miss their sum by this share of their largest entry count as rounded, and are repaired.
-constexpr double rounding_allowance = 1e-4;
-
 constexpr double real(Int n) { return static_cast<double>(n); }
 
 template <class T>

@@ -5,11 +5,11 @@
 
 #include <cmath>
 
-#include "chains/finite/blocks.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "numerics/analysis/poisson.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

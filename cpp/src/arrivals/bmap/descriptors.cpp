@@ -5,10 +5,10 @@
 #include "arrivals/bmap/counts.hpp"
 #include "arrivals/bmap/rates.hpp"
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "chains/skip_free/g_matrix.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

@@ -2,6 +2,7 @@
 
 #include "burstq/bmap.hpp"
 #include "distributions/model.hpp"
+#include "support/limits.hpp"
 #include "support/portable_math.hpp"
 #include "support/text.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "burstq/bmap.hpp"
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

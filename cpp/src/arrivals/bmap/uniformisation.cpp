@@ -4,10 +4,10 @@
 
 #include "arrivals/bmap/counts.hpp"
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "numerics/analysis/poisson.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -5,10 +5,10 @@
 
 #include <cmath>
 
-#include "chains/finite/blocks.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "numerics/precision/scaled_double.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 #include "support/wide_vectors.hpp"
 

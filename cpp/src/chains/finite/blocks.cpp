@@ -4,6 +4,7 @@
 
 #include "burstq/errors.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -110,13 +111,6 @@ double careful_sum(const std::vector<NamedBlock>& blocks, Int i) {
 }
 
 }  // namespace
-
-void check_entries(double entries, const std::string& job, const std::string& remedy) {
-  if (entries <= real(max_entries)) return;
-  const auto gibibytes = [](double count) { return std::ceil(count * 0x1p-27 * 10) / 10; };
-  throw LimitError(text(job, " needs ", gibibytes(entries), " GiB, and the limit is ",
-                        gibibytes(real(max_entries)), " GiB. ", remedy));
-}
 
 std::vector<NamedBlock> named(std::vector<Matrix>& blocks, const std::string& name) {
   if (blocks.empty()) throw ModelError(text(name, " is empty. Give at least one square block."));

@@ -9,12 +9,6 @@
 
 namespace burstq::detail {
 
-/// The most numbers that a solver holds in one table: 2 GiB.
-constexpr Int max_entries = Int{1} << 28;
-
-/// Throws LimitError past max_entries, with the message "`job` needs ... GiB ... `remedy`".
-void check_entries(double entries, const std::string& job, const std::string& remedy);
-
 /// One of the blocks that together hold all the moves out of a level.
 struct NamedBlock {
   Matrix* matrix;

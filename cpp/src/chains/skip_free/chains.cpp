@@ -6,6 +6,7 @@
 #include "chains/skip_free/skip_free.hpp"
 #include "distributions/model.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::chains {

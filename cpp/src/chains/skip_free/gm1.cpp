@@ -1,10 +1,10 @@
 // pi_n = pi_0 R^n, with R the minimal solution of R = A_0 + R A_1 + R^2 A_2 + ...
 
-#include "chains/finite/blocks.hpp"
 #include "chains/skip_free/r_matrix.hpp"
 #include "chains/skip_free/skip_free.hpp"
 #include "numerics/linear/gth.hpp"
 #include "numerics/precision/denormals.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -4,6 +4,7 @@
 
 #include "distributions/deferred.hpp"
 #include "numerics/linear/gth.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -110,7 +111,7 @@ Distribution level_distribution(const std::shared_ptr<const Levels>& levels) {
   const double var = second - mean * mean;
   // A level that hardly varies loses its variance in that subtraction, and has a short table to give it
   // instead.
-  return deferred(build, {mean, var >= 1e-5 * second ? std::optional(var) : std::nullopt});
+  return deferred(build, {mean, var >= least_variance_share * second ? std::optional(var) : std::nullopt});
 }
 
 }  // namespace burstq::detail

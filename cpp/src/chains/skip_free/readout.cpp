@@ -9,6 +9,8 @@
 #include "distributions/deferred.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -32,7 +34,7 @@ Known moments_of(const Levels& levels, const Vector& head, const Matrix& kernel)
   const double var = square - mean * mean;
   // A law that hardly varies loses its variance in that subtraction, and has a short table to give it
   // instead.
-  return {mean, var >= 1e-5 * square ? std::optional(var) : std::nullopt};
+  return {mean, var >= least_variance_share * square ? std::optional(var) : std::nullopt};
 }
 
 /// A steep tail can underflow within the memory of the recursion or of the kernel. If it has one ratio by

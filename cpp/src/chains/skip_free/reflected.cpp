@@ -13,13 +13,13 @@
 
 #include "burstq/errors.hpp"
 #include "chains/finite/band_gth.hpp"
-#include "chains/finite/blocks.hpp"
 #include "chains/skip_free/g_matrix.hpp"
 #include "chains/skip_free/shifted_product.hpp"
 #include "chains/skip_free/skip_free.hpp"
 #include "numerics/linear/gth.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

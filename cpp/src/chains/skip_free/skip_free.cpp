@@ -6,6 +6,7 @@
 #include "chains/finite/stationary.hpp"
 #include "chains/skip_free/g_matrix.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 
@@ -27,8 +28,8 @@ void check_drift(const std::vector<Matrix>& A, int direction) {
     const double up = dot(share, direction > 0 ? multiple : single);
     const double down = dot(share, direction > 0 ? single : multiple);
     // Blocks that balance exactly may miss by rounding, either way.
-    if (up < down * (1 - 16 * epsilon)) continue;
-    const bool balanced = up <= down * (1 + 16 * epsilon);
+    if (up < down * (1 - load_rounding)) continue;
+    const bool balanced = up <= down * (1 + load_rounding);
     const double load = balanced ? 1 : up / down;
     throw UnstableQueueError(
         text("The level drifts by ", balanced ? 0 : up - down, " (up ", up, ", down ", down, ", a load of ",
@@ -65,7 +66,7 @@ Diagnostics diagnose(const GMatrix& g_matrix, const Matrix& imbalance, const Vec
   }
   Diagnostics diagnostics{g_matrix.method, g_matrix.iterations, residual, 0, {}};
   const double error = std::max(g_matrix.change, 2 * epsilon) * levels.sensitivity();
-  if (error > 1e-8) {
+  if (error > promised_error) {
     diagnostics.warnings.push_back(
         text("The load is so near 1, or the phases change so seldom, that rounding is magnified about ",
              std::round(levels.sensitivity()), " times. The results may have only ",

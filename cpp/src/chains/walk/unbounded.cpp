@@ -9,6 +9,7 @@
 #include "chains/walk/wiener_hopf.hpp"
 #include "numerics/analysis/fft.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -94,7 +95,7 @@ double total_weight(const Table& table) {
 void warn_of_variance(const Table& table, double missing_square, Diagnostics& diagnostics) {
   double square = 0;
   for (Int n = 0; n < length(table.weights); ++n) square += table.weights[n] * real(n) * real(n);
-  if (missing_square <= 1e-8 * square) return;
+  if (missing_square <= promised_error * square) return;
   diagnostics.warnings.push_back(
       text("The counts have so heavy a tail that variances may be off by a relative ",
            brief(missing_square / square), ". A capacity would make them exact."));

@@ -8,14 +8,13 @@
 #include "distributions/model.hpp"
 #include "support/portable_math.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 namespace {
 
 using namespace detail;
 
-// A list whose last probability is below this has said all that a double can.
-constexpr double underflow = 1e-300;
 // Libraries take a pmf from logarithms of factorials, which costs digits at large counts.
 constexpr double sum_tolerance = 1e-7;
 
@@ -106,7 +105,7 @@ Distribution open_ended(Int first, std::vector<double> probabilities, double mea
   for (const double probability : probabilities) listed += probability;
 
   const double last = probabilities.back();
-  const bool complete = last < underflow;
+  const bool complete = last < underflow_floor;
   const Int middle = size / 2;
   const double index =
       complete ? 0 : std::log(probabilities[middle - 1] / last) / std::log(real(size) / real(middle)) - 1;
@@ -127,7 +126,7 @@ Distribution open_ended(Int first, std::vector<double> probabilities, double mea
     return Distribution(
         std::make_shared<PowerTailed>(std::move(head), mass > 1e-7 ? missing : mass, index, mean, var));
   }
-  head.floor = underflow;
+  head.floor = underflow_floor;
   return Distribution(std::move(head));
 }
 

@@ -8,6 +8,7 @@
 #include "burstq/laws.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 

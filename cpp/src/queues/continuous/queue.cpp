@@ -4,9 +4,9 @@
 
 #include "arrivals/bmap/rates.hpp"
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "queues/continuous/one_server/departures.hpp"
 #include "queues/continuous/transient/losses.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq {

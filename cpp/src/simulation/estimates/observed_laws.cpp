@@ -8,6 +8,7 @@
 #include "distributions/continuous_model.hpp"
 #include "distributions/deferred.hpp"
 #include "simulation/estimates/run_record.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 

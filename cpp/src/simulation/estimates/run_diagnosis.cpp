@@ -6,6 +6,7 @@
 
 #include "simulation/estimates/run_plan.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -93,7 +94,7 @@ bool RunDiagnosis::warn_of_model() {
   // The queue has one moment fewer than its input.
   const double input_order =
       std::min({facts_.service_order, facts_.count_order, facts_.variance_rate == infinity ? 2 : infinity});
-  if (!facts_.bounded) infinite_order_ = facts_.load >= 1 - 16 * epsilon ? 0 : input_order - 1;
+  if (!facts_.bounded) infinite_order_ = facts_.load >= 1 - load_rounding ? 0 : input_order - 1;
 
   std::string warning;
   if (infinite_order_ == 0) {

@@ -1,6 +1,7 @@
 #include "simulation/estimates/time_histogram.hpp"
 
 #include "distributions/continuous_model.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 

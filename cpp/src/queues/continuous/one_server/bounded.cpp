@@ -9,6 +9,7 @@
 #include "queues/continuous/one_server/departures.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -117,7 +118,7 @@ ContinuousResult solve_bounded(const ContinuousQueue& queue) {
   // The server is busy for as long as the accepted packets need.
   const double residual = std::abs(1 - solved.loss_ratio - utilization / queue.load());
   Diagnostics diagnostics{"matrix-analytic", 0, residual, solved.left_out, {}};
-  if (!(residual < 1e-8)) {
+  if (!(residual < promised_error)) {
     diagnostics.warnings.push_back(text("The flow of packets balances only to ", brief(residual),
                                         ", so the result may have fewer digits than promised."));
   }

@@ -5,10 +5,10 @@
 
 #include "arrivals/bmap/rates.hpp"
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "distributions/deferred.hpp"
 #include "queues/continuous/one_server/unbounded_chain.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

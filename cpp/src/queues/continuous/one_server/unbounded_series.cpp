@@ -7,11 +7,11 @@
 #include <cmath>
 
 #include "arrivals/bmap/rates.hpp"
-#include "chains/finite/blocks.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
 #include "service/service_law.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 
 namespace burstq::detail {
 namespace {

@@ -1,7 +1,7 @@
 #include "queues/continuous/one_server/waiting.hpp"
 
 #include "arrivals/bmap/rates.hpp"
-#include "chains/finite/blocks.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

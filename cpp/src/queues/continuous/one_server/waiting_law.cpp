@@ -10,6 +10,7 @@
 #include "numerics/analysis/poisson.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
 #include "support/interrupt.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {

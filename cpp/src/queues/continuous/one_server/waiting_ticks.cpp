@@ -4,11 +4,11 @@
 #include <mutex>
 
 #include "arrivals/bmap/rates.hpp"
-#include "chains/finite/blocks.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "queues/continuous/one_server/wait_table.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

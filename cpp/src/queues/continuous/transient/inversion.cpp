@@ -4,11 +4,11 @@
 #include <array>
 #include <cmath>
 
-#include "chains/finite/blocks.hpp"
 #include "numerics/analysis/laplace_inversion.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "queues/continuous/transient/losses.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -8,12 +8,13 @@
 #include <cmath>
 
 #include "arrivals/bmap/rates.hpp"
-#include "chains/finite/blocks.hpp"
 #include "distributions/continuous_model.hpp"
 #include "numerics/analysis/poisson.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "queues/continuous/transient/losses.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {

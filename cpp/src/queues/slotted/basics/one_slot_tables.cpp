@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/limits.hpp"
+
 namespace burstq::detail {
 
 std::vector<double> probabilities_of(const Distribution& law, Int first, Int end) {

@@ -6,6 +6,7 @@
 #include "distributions/model.hpp"
 #include "queues/slotted/basics/checks.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 
@@ -45,14 +46,14 @@ bool detail::has_one_slot_service(const SlottedQueue& queue) { return queue.serv
 
 void detail::check_stable(const SlottedQueue& queue, double load) {
   // A load that is 1 on paper may come out a few ulps short.
-  if (queue.capacity || load < 1 - 16 * epsilon) return;
+  if (queue.capacity || load < 1 - load_rounding) return;
   if (load == infinity) {
     throw UnstableQueueError(
         "The counts have an infinite mean, so the load is inf and no number of servers keeps up. "
         "Give the queue a capacity.",
         load);
   }
-  const double needed = std::floor(load * real(queue.servers) * (1 + 16 * epsilon)) + 1;
+  const double needed = std::floor(load * real(queue.servers) * (1 + load_rounding)) + 1;
   const std::string remedy = has_one_slot_service(queue) ? text("Use at least ", needed, " servers")
                                                          : "Shorten the service, send less";
   throw UnstableQueueError(text("The load is ", brief(load), ", so the queue grows without end. ", remedy,

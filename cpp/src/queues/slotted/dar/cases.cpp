@@ -4,6 +4,7 @@
 
 #include "chains/walk/bounded.hpp"
 #include "queues/slotted/dar/model.hpp"
+#include "support/limits.hpp"
 
 namespace burstq::detail {
 namespace {

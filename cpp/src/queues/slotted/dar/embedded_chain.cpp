@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "burstq/errors.hpp"
-#include "chains/finite/blocks.hpp"
 #include "chains/skip_free/readout.hpp"
 #include "chains/walk/bounded.hpp"
 #include "queues/slotted/dar/model.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

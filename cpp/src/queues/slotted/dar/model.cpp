@@ -4,6 +4,7 @@
 
 #include "burstq/errors.hpp"
 #include "queues/slotted/basics/checks.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

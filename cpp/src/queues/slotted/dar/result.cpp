@@ -6,6 +6,7 @@
 #include "distributions/deferred.hpp"
 #include "queues/slotted/basics/one_slot_tables.hpp"
 #include "queues/slotted/dar/solved.hpp"
+#include "support/limits.hpp"
 
 namespace burstq::detail {
 namespace {

@@ -4,13 +4,14 @@
 
 #include <array>
 
-#include "chains/finite/blocks.hpp"
 #include "distributions/deferred.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "queues/slotted/matrix_analytic/queue.hpp"
 #include "support/interrupt.hpp"
 #include "support/lazy.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -117,7 +118,7 @@ Known moments_of(const Mixture& mixture, const Weights& service, Int more) {
   const double var = centred_sums(mean)[2] / raw[0];
   // The cross terms cancel where the time hardly varies. Its table is then short, and gives the variance
   // instead.
-  return {mean, var >= 1e-5 * about(0)[2] ? std::optional(var) : std::nullopt};
+  return {mean, var >= least_variance_share * about(0)[2] ? std::optional(var) : std::nullopt};
 }
 
 /// By Horner's rule in the pgf of a service.

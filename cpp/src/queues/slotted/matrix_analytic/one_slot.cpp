@@ -8,6 +8,7 @@
 #include "distributions/deferred.hpp"
 #include "queues/slotted/basics/one_slot_tables.hpp"
 #include "queues/slotted/matrix_analytic/queue.hpp"
+#include "support/limits.hpp"
 
 namespace burstq::detail {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "chains/finite/blocks.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "support/interrupt.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -4,12 +4,12 @@
 
 #include <cmath>
 
-#include "chains/finite/blocks.hpp"
 #include "distributions/deferred.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "queues/slotted/matrix_analytic/queue.hpp"
 #include "support/interrupt.hpp"
 #include "support/lazy.hpp"
+#include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {

@@ -10,13 +10,12 @@
 #include "queues/slotted/basics/checks.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 namespace {
 
 using namespace detail;
-
-constexpr double promised = 1e-8;
 
 void check_fits(const SlottedQueue& queue) {
   queue.check();
@@ -35,14 +34,14 @@ double moment_from(double sums) { return std::isfinite(sums) ? std::max(sums, 0.
 void warn_of_errors(const Regeneration& arrivals, double variance, Diagnostics& diagnostics) {
   const double idle = 1 - arrivals.rate;
   if (arrivals.pairs == 0 || !std::isfinite(arrivals.pairs)) return;
-  if (const double error = 4 * epsilon / idle; error > promised) {
+  if (const double error = 4 * epsilon / idle; error > promised_error) {
     diagnostics.warnings.push_back(text("The load is within ", brief(idle),
                                         " of 1, so rounding may put the moments off by a relative ",
                                         brief(error), "."));
   }
   if (variance == infinity) return;
   const double terms = 2 * (std::abs(arrivals.triples) / idle + std::abs(arrivals.surplus_lag));
-  if (const double error = (4 * epsilon + arrivals.doubt) * terms / variance; error > promised) {
+  if (const double error = (4 * epsilon + arrivals.doubt) * terms / variance; error > promised_error) {
     diagnostics.warnings.push_back(text(
         arrivals.doubt > 4 * epsilon ? "A law has so heavy a tail" : "Bursts are so long and so seldom queue",
         " that the variances may be off by a relative ", brief(error), ". The means are not affected."));

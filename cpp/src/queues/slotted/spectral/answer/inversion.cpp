@@ -14,6 +14,7 @@
 #include "queues/slotted/spectral/answer/tail_table.hpp"
 #include "queues/slotted/spectral/answer/transform.hpp"
 #include "support/interrupt.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {

@@ -8,6 +8,7 @@
 #include "queues/slotted/spectral/answer/transform.hpp"
 #include "support/lazy.hpp"
 #include "support/text.hpp"
+#include "support/tolerances.hpp"
 
 namespace burstq {
 namespace {
@@ -131,12 +132,12 @@ SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const BoundaryLaw
   result.utilization = model.load.high;
   result.diagnostics = std::move(diagnostics);
   result.diagnostics.method = model.method;
-  if (const double relative_error = 4 * epsilon / model.idle(); relative_error > 1e-8) {
+  if (const double relative_error = 4 * epsilon / model.idle(); relative_error > promised_error) {
     result.diagnostics.warnings.push_back(
         text("The load is within ", brief(model.idle()), " of 1, so rounding in the ",
              "model's own numbers may move the answer by ", brief(relative_error), " of itself."));
   }
-  if (const double relative_error = model.service.relative_error(); relative_error > 1e-8) {
+  if (const double relative_error = model.service.relative_error(); relative_error > promised_error) {
     result.diagnostics.warnings.push_back(
         text("The service law has a power tail, so the variances may be off by ", brief(relative_error),
              " of themselves."));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/tolerances.hpp"
+
 namespace burstq::detail {
 namespace {
 
@@ -9,7 +11,6 @@ namespace {
 constexpr double accepted_error = 8e-7;
 // A table with a floor goes on a little below it, while its entries still have two digits.
 constexpr double listed_error = 1e-2;
-constexpr double underflow = 1e-300;
 
 }  // namespace
 
@@ -30,7 +31,7 @@ double TailTableBuilder::error_above(Int n) const { return found_.noise * unit(n
 /// The first n at which P(X > n) is off by more than this share of itself; size() if there is none.
 Int TailTableBuilder::resolved_to(double tolerance) const {
   Int n = busy_ ? 1 : first_;
-  while (n < size() && (error_above(n) <= tolerance * above(n) || error_above(n) < underflow)) ++n;
+  while (n < size() && (error_above(n) <= tolerance * above(n) || error_above(n) < underflow_floor)) ++n;
   return n;
 }
 
@@ -53,7 +54,7 @@ bool TailTableBuilder::has_large_probabilities() const {
 Table TailTableBuilder::table() const {
   if (!reaches_tail(accepted_error)) {
     Table table = listed(resolved_to(listed_error));
-    table.floor = std::max(error_above(resolved_to(accepted_error)) / accepted_error, underflow);
+    table.floor = std::max(error_above(resolved_to(accepted_error)) / accepted_error, underflow_floor);
     return table;
   }
   Int end = size();
@@ -72,7 +73,7 @@ Table TailTableBuilder::listed(Int end) const {
   Table table;
   table.first = first_;
   double left = 1;
-  for (Int n = first_; n < end && above(n) > underflow; ++n) {
+  for (Int n = first_; n < end && above(n) > underflow_floor; ++n) {
     const double next = std::min(above(n), left);
     table.weights.push_back(left - next);
     left = next;

@@ -2,6 +2,7 @@
 
 #include "bindings.hpp"
 #include "burstq/continuous_queue.hpp"
+#include "burstq/phase_fit.hpp"
 #include "matrix.hpp"
 
 namespace burstq::bindings {
@@ -62,6 +63,11 @@ void bind_times(py::module_& module) {
       .def("pdf",
            [](const ServiceTime& service, const Array<double>& times) {
              return map_array(times, [&](double t) { return service.pdf(t); });
+           })
+      .def("fit_phase_type",
+           [](const ServiceTime& service, std::optional<Int> phases) {
+             PhaseFit fit = without_gil([&] { return fit_phase_type(service, phases); });
+             return py::make_tuple(to_array(std::move(fit.alpha)), std::move(fit.T), fit.misfit);
            })
       .def("distribution", &ServiceTime::distribution);
 }

@@ -23,6 +23,7 @@
 #include "burstq/multiplexer.hpp"
 #include "burstq/observations.hpp"
 #include "burstq/on_off.hpp"
+#include "burstq/phase_fit.hpp"
 #include "burstq/random.hpp"
 #include "burstq/regeneration.hpp"
 #include "burstq/replay.hpp"

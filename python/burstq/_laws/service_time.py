@@ -108,6 +108,29 @@ class PhaseType(ServiceTime):
             raise ModelError(f"mean is {mean}. Give a positive, finite time.")
         return cls(np.eye(1, stages), stages / mean * (np.eye(stages, k=1) - np.eye(stages)))
 
+    @classmethod
+    def fit(cls, service: ServiceLike, phases: int | None = None) -> Self:
+        """The phase-type law of the same mean whose shape is nearest to that of another law, or of a sample.
+
+        It follows the curves P(S > x) and E[(S - x)+], which a pool of many servers feels, and not the
+        moments, which a far tail decides.
+
+        Parameters
+        ----------
+        service
+            Measured times in any unit, or any law that a `ContinuousQueue` takes as its service.
+        phases
+            The most phases to use, from 1 to 20. Fewer are used where more would not help. The default
+            is 3, or up to 12 for times so alike that they need more.
+
+        >>> law = PhaseType.fit({0.5: 0.6, 2.0: 0.3, 11.0: 0.1}, phases=2)
+        >>> round(law.mean(), 9), law.T.shape
+        (2.0, (2, 2))
+        """
+        most = None if phases is None else as_int(phases, "phases")
+        alpha, T, _ = as_service_time(service)._service.fit_phase_type(most)
+        return cls(alpha, T)
+
     @property
     def alpha(self) -> Floats:
         """The law of the first phase."""

@@ -34,7 +34,7 @@ def test_no_coxian_law_is_nearer_by_a_plain_search(cv):
         return distance([1, 0], T, law)
 
     best = min(
-        optimize.fmin(of, start, xtol=0.1, full_output=True, disp=0)[1] for start in ([0, -2], [-2, 2])
+        optimize.fmin(of, start, xtol=0.01, full_output=True, disp=0)[1] for start in ([0, -2], [-2, 2])
     )
     fit = bq.PhaseType.fit(law, phases=2)
     assert distance(fit.alpha, fit.T, law) == pytest.approx(best, rel=0.02)

@@ -109,11 +109,12 @@ void bind_continuous(py::module_ module) {
       .def_readonly("waiting", &ContinuousResult::waiting)
       .def_readonly("delay", &ContinuousResult::delay)
       .def_readonly("loss_ratio", &ContinuousResult::loss_ratio)
+      .def_readonly("abandon_ratio", &ContinuousResult::abandon_ratio)
       .def_readonly("utilization", &ContinuousResult::utilization)
       .def_readonly("diagnostics", &ContinuousResult::diagnostics);
 
   py::class_<ContinuousQueue>(module, "Queue")
-      .def(py::init<Bmap, ServiceTime, std::optional<Int>>())
+      .def(py::init<Bmap, ServiceTime, std::optional<Int>, Int, std::optional<ServiceTime>>())
       .def_property_readonly("load", &ContinuousQueue::load)
       .def("solve", &ContinuousQueue::solve, WithoutGil())
       .def("transient_loss",

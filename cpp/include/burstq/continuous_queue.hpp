@@ -15,12 +15,13 @@
 namespace burstq {
 
 struct ContinuousResult {
-  Distribution content;            ///< the time average, with the packet in service
-  ContinuousDistribution waiting;  ///< of an accepted packet
+  Distribution content;            ///< the time average, with the packets in service
+  ContinuousDistribution waiting;  ///< of a packet that is served
   ContinuousDistribution delay;    ///< waiting plus service
   double loss_ratio = 0;
-  double utilization = 0;
+  double utilization = 0;  ///< of one server
   Diagnostics diagnostics;
+  double abandon_ratio = 0;  ///< the packets that run out of patience, for each packet offered
 };
 
 /// Each table has a row for each time, and the column content * phases + phase for each initial state.
@@ -32,20 +33,26 @@ struct TransientLoss {
   Diagnostics diagnostics;
 };
 
-/// BMAP/G/1/N: one server, first come first served. The capacity counts the packet in service, and the part
-/// of a batch that fits is accepted.
+/// BMAP/G/c/N+G: equal servers that share one line, first come first served. The capacity counts the packets
+/// in service, and the part of a batch that fits is accepted. A packet leaves unserved once it has waited for
+/// as long as its patience.
 class ContinuousQueue {
  public:
-  ContinuousQueue(Bmap arrivals, ServiceTime service, std::optional<std::int64_t> capacity = std::nullopt);
+  ContinuousQueue(Bmap arrivals, ServiceTime service, std::optional<std::int64_t> capacity = std::nullopt,
+                  std::int64_t servers = 1, std::optional<ServiceTime> patience = std::nullopt);
 
   const Bmap& arrivals() const { return arrivals_; }
   const ServiceTime& service() const { return service_; }
   std::optional<std::int64_t> capacity() const { return capacity_; }
-  double load() const { return arrivals_.rate() * service_.mean(); }
+  std::int64_t servers() const { return servers_; }
+  const std::optional<ServiceTime>& patience() const { return patience_; }
+  /// The work offered to each server in a unit of time.
+  double load() const { return arrivals_.rate() * service_.mean() / static_cast<double>(servers_); }
 
-  /// The steady state. Without a capacity, throws UnstableQueueError unless the load is below 1.
+  /// The steady state. Without a capacity or patience, throws UnstableQueueError unless the load is below 1.
   ContinuousResult solve() const;
-  /// The losses from every initial content and phase, with a service that starts at time 0.
+  /// The losses from every initial content and phase, with a service that starts at time 0. For one
+  /// server and no patience, as is the transform.
   TransientLoss transient_loss(const std::vector<double>& times) const;
   /// The Laplace transform of the expected losses, contents by phases, for Re s > 0.
   BasicMatrix<std::complex<double>> loss_transform(std::complex<double> s) const;
@@ -54,6 +61,8 @@ class ContinuousQueue {
   Bmap arrivals_;
   ServiceTime service_;
   std::optional<std::int64_t> capacity_;
+  std::int64_t servers_;
+  std::optional<ServiceTime> patience_;
 };
 
 }  // namespace burstq

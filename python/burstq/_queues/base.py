@@ -61,7 +61,15 @@ class Option(Generic[T]):
             case Form.SLOTS:
                 return _ONE_SLOT if type(value) is int and value == 1 else as_law(value, self.name)
             case Form.TIME:
-                return as_service_time(value)
+                return self._as_time(value)
+
+    def _as_time(self, value: Any) -> ServiceTime:
+        try:
+            return as_service_time(value)
+        except ModelError as error:
+            if self.name == "service":
+                raise
+            raise ModelError(f"{self.name} is a law of time, given as a service is. {error}") from None
 
 
 class Queue(Value):

@@ -22,22 +22,41 @@ from burstq._value import brief
 
 
 class ContinuousQueue(Queue):
-    """BMAP/G/1/N: one server that takes packets first come, first served.
+    """Equal servers that take packets from one line, first come, first served: BMAP/G/c/N+G.
 
-    `service` is a time, a dict {time: probability}, a PhaseType, or a frozen continuous law of SciPy.
-    `capacity` counts the packet in service, and the part of a batch that fits is accepted.
+    Every time is in the unit of the arrivals' rates.
+
+    Args:
+        arrivals: A BMAP, such as `BMAP.poisson(rate)`.
+        service: How long a packet takes a server: a time, a dict {time: probability}, a PhaseType, or a
+            frozen continuous law of SciPy. A bare number is a constant time.
+        servers: How many packets can be in service at once.
+        capacity: The most packets present, those in service included, or None for no limit. The part of a
+            batch that fits is accepted.
+        patience: How long a packet waits before it leaves unserved, given as `service` is, or None if it
+            never leaves. `solve` takes it exponential, and `simulate` takes any law.
 
     >>> round(ContinuousQueue(BMAP.poisson(1.0), service=1.0, capacity=10).solve().loss_ratio, 6)
     0.050847
     """
 
     service = Option[ServiceTime](Form.TIME, "The law of a packet's service time.")
+    servers = Option[int](Form.WHOLE, "How many packets can be in service at once.")
     capacity = Option[int | None](Form.LIMIT, "The most packets that it holds, those in service included.")
+    patience = Option[ServiceTime | None](Form.TIME, "The law of the time that a packet is willing to wait.")
 
     _arrivals: BMAP
     _core: _core.continuous.Queue
 
-    def __init__(self, arrivals: BMAP, *, service: ServiceLike, capacity: int | None = None) -> None:
+    def __init__(
+        self,
+        arrivals: BMAP,
+        *,
+        service: ServiceLike,
+        servers: int = 1,
+        capacity: int | None = None,
+        patience: ServiceLike | None = None,
+    ) -> None:
         if isinstance(arrivals, SlottedArrivals):
             raise ModelError(
                 f"arrivals is a {type(arrivals).__name__}, which runs in slots. "
@@ -48,8 +67,14 @@ class ContinuousQueue(Queue):
                 f"arrivals is {brief(arrivals)}. Give a BMAP, such as BMAP.poisson(rate); "
                 "counts by slot go to a SlottedQueue."
             )
-        self._hold(arrivals, service=service, capacity=capacity)
-        self._core = _core.continuous.Queue(arrivals._core, self.service._service, self.capacity)
+        self._hold(arrivals, service=service, servers=servers, capacity=capacity, patience=patience)
+        self._core = _core.continuous.Queue(
+            arrivals._core,
+            self.service._service,
+            self.capacity,
+            self.servers,
+            None if self.patience is None else self.patience._service,
+        )
 
     @property
     def arrivals(self) -> BMAP:
@@ -58,7 +83,10 @@ class ContinuousQueue(Queue):
 
     @property
     def load(self) -> float:
-        """The rate of packets times the mean service. Without a capacity, a steady state needs it below 1."""
+        """The rate of packets times the mean service, over the servers.
+
+        Without a capacity or patience, a steady state needs it below 1.
+        """
         return self._core.load
 
     def solve(self, *, method: str = "auto") -> ContinuousResult:

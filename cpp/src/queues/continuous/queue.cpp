@@ -20,6 +20,12 @@ constexpr double longest = 1e100;
 
 /// The number of initial states, once `copies` of a table over them are known to fit.
 Int count_states(const ContinuousQueue& queue, double copies) {
+  if (queue.servers() > 1 || queue.patience()) {
+    throw UnsupportedModelError(
+        text("Losses over time are known for one server without patience, and this queue has ",
+             queue.servers() > 1 ? text(queue.servers(), " servers") : "patience",
+             ". Solve it for the long run instead."));
+  }
   if (!queue.capacity()) throw ModelError("A queue without a capacity loses nothing. Give it a capacity.");
   const double phases = real(queue.arrivals().phases());
   const double states = (real(top_content(queue)) + 1) * phases;
@@ -41,10 +47,23 @@ void detail::add_rounding_errors(const ContinuousQueue& queue, double time, doub
   }
 }
 
-ContinuousQueue::ContinuousQueue(Bmap arrivals, ServiceTime service, std::optional<Int> capacity)
-    : arrivals_(std::move(arrivals)), service_(std::move(service)), capacity_(capacity) {
+ContinuousQueue::ContinuousQueue(Bmap arrivals, ServiceTime service, std::optional<Int> capacity, Int servers,
+                                 std::optional<ServiceTime> patience)
+    : arrivals_(std::move(arrivals)),
+      service_(std::move(service)),
+      capacity_(capacity),
+      servers_(servers),
+      patience_(std::move(patience)) {
+  if (servers < 1 || servers > largest_count) {
+    throw ModelError(text("servers is ", servers, ". Give a number from 1 to ", largest_count, "."));
+  }
   if (capacity && (*capacity < 1 || *capacity > largest_count)) {
     throw ModelError(text("capacity is ", *capacity, ". It counts the packet in service: give 1 or more."));
+  }
+  if (capacity && *capacity < servers) {
+    throw ModelError(text("capacity is ", *capacity, ", and there are ", servers,
+                          " servers. It counts the packets in service: give ", servers,
+                          " for no waiting room, or more."));
   }
   if (!(load() > 1e-150 && load() < 1e150)) {
     throw LimitError(text("The load is ", load(), ", too extreme for double precision. Check that the rates ",
@@ -53,6 +72,9 @@ ContinuousQueue::ContinuousQueue(Bmap arrivals, ServiceTime service, std::option
 }
 
 ContinuousResult ContinuousQueue::solve() const {
+  if (servers_ > 1 || patience_) {
+    throw UnsupportedModelError("The matrix-analytic method takes one server and no patience.");
+  }
   return capacity_ ? solve_bounded(*this) : solve_unbounded(*this);
 }
 

@@ -53,6 +53,9 @@ void check_can_be_run(const ContinuousQueue& queue) {
 
 ContinuousSimulation simulate(const ContinuousQueue& queue, Int batches, Random& random) {
   check_run_length(batches, "batches");
+  if (queue.servers() > 1 || queue.patience()) {
+    throw UnsupportedModelError("The simulation in continuous time takes one server and no patience.");
+  }
   check_can_be_run(queue);
   const ServiceLaw& law = queue.service().law();
   const double service = law.mean();

@@ -15,20 +15,25 @@ from burstq._queues.results.result import Result, figure
 from burstq._queues.results.sources import Solution
 from burstq._value import Immutable
 
-_RATIOS = ("loss_ratio", "utilization")
-
 
 class ContinuousFields(Result):
     """What the result of a queue in continuous time has, however it was found."""
 
     _FIELDS = ("content", "waiting", "delay")
 
+    @property
+    def abandon_ratio(self) -> float:
+        """The packets that run out of patience and leave unserved, for each packet offered."""
+        return self._ratios.get("abandon_ratio", 0.0)
+
 
 class ContinuousResult(ContinuousFields):
     """The steady state of a queue in continuous time. `content` is the time average."""
 
     def __init__(self, core: _core.continuous.Result, queue: Queue, method: str = "auto") -> None:
-        ratios = {name: getattr(core, name) for name in _RATIOS}
+        ratios = {"loss_ratio": core.loss_ratio, "utilization": core.utilization}
+        if getattr(queue, "patience", None) is not None:
+            ratios["abandon_ratio"] = core.abandon_ratio
         super().__init__(Solution(core, queue, method), ratios, report(core.diagnostics))
 
     def _quantile(self, distribution: Distribution, q: float) -> float | None:

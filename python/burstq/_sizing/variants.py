@@ -26,14 +26,11 @@ def as_queue(queue: object) -> Queue:
 
 
 def varied(queue: Queue, **changes: Any) -> Queue:
-    names = ["arrivals", "service", "capacity"]
-    if isinstance(queue, SlottedQueue):
-        names += ["servers", "max_removed"]
-    return type(queue)(**{name: getattr(queue, name) for name in names} | changes)
+    return queue.replace(**changes)
 
 
 def servers_of(queue: Queue) -> int:
-    return queue.servers if isinstance(queue, SlottedQueue) else 1
+    return queue.servers
 
 
 def has_one_slot_service(queue: Queue) -> bool:

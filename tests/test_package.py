@@ -41,17 +41,3 @@ def test_python_imports_follow_the_layers():
         "_laws _traces chains", "_arrivals", "_queues", "_sizing _storage _sweep", "_fitting", "plot", "_cli"
     )
     assert list(upward_uses(ROOT / "python/burstq", {".py"}, r"^from burstq\.(\w+)", ranks)) == []
-
-
-def test_includes_follow_the_layers():
-    ranks = ranked(
-        "support",
-        "numerics traces",
-        "distributions",
-        "chains",
-        "service",
-        "arrivals",
-        "queues",
-        "simulation fitting",
-    )
-    assert list(upward_uses(ROOT / "cpp/src", {".cpp", ".hpp"}, r'^#include "(\w+)/', ranks)) == []

@@ -2,12 +2,9 @@
 
 #include "arrivals/regeneration/sums.hpp"
 #include "arrivals/regeneration/zero_regenerative.hpp"
-#include "burstq/dar.hpp"
 #include "burstq/dbmap.hpp"
-#include "burstq/errors.hpp"
 #include "chains/finite/stationary.hpp"
 #include "numerics/linear/gth.hpp"
-#include "support/text.hpp"
 
 namespace burstq {
 namespace {
@@ -20,18 +17,6 @@ Vector plus(Vector x, const Vector& y) {
 }
 
 }  // namespace
-
-Regeneration Dar::regeneration() const {
-  if (const double negative = marginal_.cdf(-1); negative > 0) {
-    throw UnsupportedModelError(text("A count is negative with probability ", brief(negative),
-                                     ", and zero-regenerative arrivals have no negative counts."));
-  }
-  if (order() > 1 && rate() > 0) {
-    throw UnsupportedModelError(text("The arrivals are not zero-regenerative: after an empty slot a DAR(",
-                                     order(), ") may still repeat an earlier count."));
-  }
-  return dar_regeneration(binomial_moments(marginal_, 0), beta_);
-}
 
 Regeneration Dbmap::regeneration() const {
   const std::vector<Int> kept = only_closed_class(sum_of(blocks()), "The phase of these arrivals");

@@ -1,0 +1,124 @@
+"""The layers of the C++ core, and the opening comments of its sources."""
+
+import graphlib
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+CPP = Path(__file__).parents[1] / "cpp"
+
+# A layer to a line, lowest first: a folder of cpp/src, and the public headers that belong to it. A file
+# includes only its own layer and those on earlier lines. Layers that share a line, parted by |, are strangers.
+LAYERS = """
+support/ errors.hpp interrupt.hpp random.hpp diagnostics.hpp detail/wording.hpp
+traces/ capture.hpp detail/cells.hpp | numerics/precision/
+numerics/linear/ matrix.hpp blas.hpp
+numerics/analysis/
+distributions/ distribution.hpp continuous_distribution.hpp
+distributions/families/ laws.hpp
+chains/finite/ | chains/walk/
+chains/skip_free/ chains.hpp
+chains/level_dependent/
+service/ service_time.hpp phase_fit.hpp
+arrivals/basics/ slotted_arrivals.hpp regeneration.hpp
+arrivals/regeneration/
+arrivals/dbmap/ dbmap.hpp | arrivals/bmap/ bmap.hpp
+arrivals/dar/ dar.hpp
+arrivals/on_off/ on_off.hpp | arrivals/trains/ trains.hpp | arrivals/superposition/ superposition.hpp
+queues/slotted/basics/ slotted_queue.hpp | continuous_queue.hpp
+queues/slotted/dar/ dar_queue.hpp | queues/slotted/moments/ moments.hpp | queues/continuous/one_server/
+queues/slotted/matrix_analytic/ matrix_analytic.hpp | queues/continuous/transient/
+queues/slotted/spectral/model/ | queues/slotted/many_servers/ | queues/continuous/many_servers/
+queues/slotted/spectral/boundary/
+queues/slotted/spectral/answer/ multiplexer.hpp | queues/continuous/
+methods/ solve.hpp
+simulation/estimates/ observations.hpp
+simulation/servers/
+simulation/runs/ simulate.hpp replay.hpp
+simulation/logs/ log_replay.hpp
+sizing/ sizing.hpp log_sizing.hpp
+fitting/em/ em.hpp | fitting/queueing/ detail/queue_fit.hpp
+burstq.hpp
+bindings/
+"""
+
+# For each folder or public header: its line, and the first name in its layer.
+PLACES = {
+    member: (line, layer.split()[0])
+    for line, layers in enumerate(LAYERS.splitlines())
+    for layer in layers.split("|")
+    for member in layer.split()
+}
+PUBLIC = "include/burstq/"
+
+
+def read_core():
+    """The text of each source, by its path from cpp/."""
+    return {
+        path.relative_to(CPP).as_posix(): path.read_text()
+        for folder in ("include", "src", "bindings")
+        for path in sorted((CPP / folder).rglob("*"))
+        if path.suffix in (".cpp", ".hpp")
+    }
+
+
+def member_of(path):
+    if path.startswith(PUBLIC):
+        return path.removeprefix(PUBLIC)
+    return path.removeprefix("src/").rpartition("/")[0] + "/"
+
+
+def includes_of(path, sources):
+    """The core's files that a source includes, looked up as the compiler does."""
+    for quote, name in re.findall(r'^\s*#\s*include\s*(["<])([^">]+)', sources[path], flags=re.MULTILINE):
+        folders = [Path(path).parent] * (quote == '"') + [Path("include"), Path("src")]
+        found = (Path(os.path.normpath(folder / name)).as_posix() for folder in folders)
+        if included := next((each for each in found if each in sources), None):
+            yield included
+
+
+def faults_of_layers(sources):
+    faults = [f"{path} is in no layer" for path in sources if member_of(path) not in PLACES]
+    if faults:
+        return faults
+    graph = {path: list(includes_of(path, sources)) for path in sources}
+    for path, included in ((path, each) for path in graph for each in graph[path]):
+        own, other = PLACES[member_of(path)], PLACES[member_of(included)]
+        if other != own and other[0] >= own[0]:
+            faults.append(f"{path} includes {included}, which is not below it")
+        elif included.startswith("src/") and not path.startswith("src/"):
+            faults.append(f"{path} includes {included}, which is not installed")
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        faults.append(f"a circle joins {' and '.join(sorted(set(error.args[1])))}")
+    return faults
+
+
+def test_includes_follow_the_layers():
+    assert faults_of_layers(read_core()) == []
+
+
+@pytest.mark.parametrize(
+    ("path", "line", "fault"),
+    [
+        ("src/numerics/linear/gth.cpp", '#include "chains/finite/blocks.hpp"', "not below"),
+        ("src/numerics/linear/gth.cpp", '  #  include "../../chains/finite/blocks.hpp"', "not below"),
+        ("src/numerics/linear/gth.cpp", '#include "numerics/analysis/fft.hpp"', "not below"),
+        ("src/chains/finite/blocks.cpp", '#include "chains/walk/steps.hpp"', "not below"),
+        ("src/chains/finite/blocks.cpp", '#include "burstq/dar.hpp"', "not below"),
+        ("src/chains/finite/blocks.cpp", "#include <burstq/burstq.hpp>", "not below"),
+        ("include/burstq/laws.hpp", '#include "on_off.hpp"', "not below"),
+        ("include/burstq/dar.hpp", '#include "support/text.hpp"', "not installed"),
+        ("bindings/module.cpp", '#include "../src/support/text.hpp"', "not installed"),
+        ("src/numerics/linear/dense.hpp", '#include "gth.hpp"', "a circle"),
+        ("src/chains/unranked/solver.cpp", "", "in no layer"),
+        ("include/burstq/unranked.hpp", "", "in no layer"),
+    ],
+)
+def test_a_planted_fault_is_found(path, line, fault):
+    sources = read_core()
+    sources[path] = f"{sources.get(path, '')}\n{line}\n"
+    assert [found for found in faults_of_layers(sources) if path in found and fault in found]

@@ -10,7 +10,7 @@ import pytest
 CPP = Path(__file__).parents[1] / "cpp"
 
 # A layer to a line, lowest first: a folder of cpp/src, and the public headers that belong to it. A file
-# includes only its own layer and those on earlier lines. Layers that share a line, parted by |, are strangers.
+# includes only its own layer and those on earlier lines, so two layers that share a line never meet.
 LAYERS = """
 support/ errors.hpp interrupt.hpp random.hpp diagnostics.hpp detail/wording.hpp
 traces/ capture.hpp detail/cells.hpp | numerics/precision/
@@ -84,7 +84,8 @@ def faults_of_layers(sources):
     if faults:
         return faults
     graph = {path: list(includes_of(path, sources)) for path in sources}
-    for path, included in ((path, each) for path in graph for each in graph[path]):
+    edges = [(path, included) for path in graph for included in graph[path]]
+    for path, included in edges:
         own, other = PLACES[member_of(path)], PLACES[member_of(included)]
         if other != own and other[0] >= own[0]:
             faults.append(f"{path} includes {included}, which is not below it")
@@ -122,3 +123,27 @@ def test_a_planted_fault_is_found(path, line, fault):
     sources = read_core()
     sources[path] = f"{sources.get(path, '')}\n{line}\n"
     assert [found for found in faults_of_layers(sources) if path in found and fault in found]
+
+
+def without_an_opening_comment(sources):
+    """The sources of cpp/src that do not start by saying what they do. A .cpp and its header count as one."""
+    opened = {
+        Path(path).with_suffix("")
+        for path, text in sources.items()
+        if re.match(r"(#pragma once\s+)?// \S", text)
+    }
+    return [path for path in sources if path.startswith("src/") and Path(path).with_suffix("") not in opened]
+
+
+def test_each_source_opens_with_what_it_computes():
+    assert without_an_opening_comment(read_core()) == []
+
+
+def test_a_source_without_an_opening_comment_is_found():
+    sources = {
+        "src/opened.cpp": '// What it computes.\n\n#include "opened.hpp"\n',
+        "src/opened.hpp": "#pragma once\n\nint f();\n",
+        "src/late.cpp": "#include <cmath>\n\n// What it computes.\n",
+        "src/alone.hpp": "#pragma once\n\n/// Of one function only.\nint f();\n",
+    }
+    assert without_an_opening_comment(sources) == ["src/late.cpp", "src/alone.hpp"]

@@ -1,3 +1,6 @@
+// The binomial moments E[C(Y, k)] for k = 1, 2, 3, which are the Taylor coefficients of a pgf at 1. They are
+// summed value by value, or come from the raw moments of a law without an end.
+
 #include "distributions/binomial_moments.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// The public face of the law of a time. It checks the arguments, and finds a quantile as the least x with
+// P(X > x) <= q.
+
 #include "burstq/continuous_distribution.hpp"
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The interface that each law of a time implements.
+
 #include <utility>
 
 #include "burstq/continuous_distribution.hpp"

@@ -1,3 +1,6 @@
+// The law of a sum of independent counts, c_n = sum over k of a_k b_(n-k). It takes no FFT, so small
+// probabilities keep their digits.
+
 #include "distributions/convolution.hpp"
 
 #include <algorithm>

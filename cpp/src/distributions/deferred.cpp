@@ -1,3 +1,5 @@
+// A result's distribution that is tabulated only when a question needs more than the figures known at once.
+
 #include "distributions/deferred.hpp"
 
 #include <cmath>

@@ -1,3 +1,6 @@
+// The public face of the law of a count. It checks the arguments, and finds a quantile as the least n with
+// P(X <= n) >= q.
+
 #include "burstq/distribution.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// What the laws of a count share: bisection over the integers, clipping, and the moments and draws of a
+// geometric variable.
+
 #include "distributions/model.hpp"
 
 #include <algorithm>

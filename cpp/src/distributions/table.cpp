@@ -1,4 +1,5 @@
-// The distribution behind every result and every tabulated law.
+// The distribution behind every result and every tabulated law: a list of weights, which may go on
+// geometrically as w_(n + period) = w_n e^(-decay period). Sums over that tail are in closed form.
 
 #include <algorithm>
 #include <cmath>

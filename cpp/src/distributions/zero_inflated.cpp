@@ -1,3 +1,5 @@
+// A zero-inflated law, with the pgf (off + on G(z)) / (off + on): the count in a slot of an on-off source.
+
 #include "distributions/zero_inflated.hpp"
 
 #include "distributions/model.hpp"

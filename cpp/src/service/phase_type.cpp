@@ -1,4 +1,5 @@
-// A phase-type law is checked here, and then tabulated like any other from its density alpha e^(T t) exits.
+// A phase-type law (Neuts, 1981), with P(S > t) = alpha e^(T t) 1. It is checked here, and then tabulated
+// like any other from its density alpha e^(T t) exits.
 
 #include <cmath>
 

@@ -1,3 +1,9 @@
+// Integrals over a service time S with the cdf F, by Gauss-Legendre quadrature on each piece of its law:
+//
+//     integral of g(t) dF(t) = E[g(S)],      integral of g(t) (1 - F(t)) dt.
+//
+// Atoms and a power tail are taken in closed form.
+
 #include "service/service_law.hpp"
 
 #include <cmath>

@@ -1,3 +1,6 @@
+// Draws service times by composition and rejection, with a guide table to find the strip (Devroye,
+// Non-Uniform Random Variate Generation, 1986).
+
 #include "service/service_sampler.hpp"
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// Turns a density into pieces, by halving panels until a Chebyshev series fits its logarithm on each.
+// Turns a density f into pieces, by halving panels until log f = sum over k <= 20 of c_k T_k fits on each:
+// adaptive Chebyshev interpolation (Trefethen, Approximation Theory and Approximation Practice, 2013).
 
 #include <cmath>
 

@@ -1,3 +1,5 @@
+// The public face of a service time, and the laws that have only atoms.
+
 #include "burstq/service_time.hpp"
 
 #include <cmath>

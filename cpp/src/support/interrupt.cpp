@@ -1,3 +1,5 @@
+// Lets the caller stop a long computation: loops poll its InterruptScope, at most every 50 ms.
+
 #include "support/interrupt.hpp"
 
 #include <chrono>

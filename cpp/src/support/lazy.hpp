@@ -1,5 +1,7 @@
 #pragma once
 
+// Lazy evaluation, for the tables that a result builds only when it is asked.
+
 #include <atomic>
 #include <functional>
 #include <mutex>

@@ -1,3 +1,5 @@
+// The refusals of jobs that are past a shared limit on memory.
+
 #include "support/limits.hpp"
 
 #include <cmath>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The core's integer type and constants, and compensated summation (Knuth, TAOCP vol. 2, 4.2.2).
+
 #include <cstdint>
 #include <limits>
 #include <vector>

@@ -1,3 +1,6 @@
+// log, exp and sin from their Taylor series after range reduction, such as e^x = 2^k e^r with |r| <= ln 2 / 2
+// (Cody and Waite, 1980).
+
 #include "support/portable_math.hpp"
 
 #include <algorithm>

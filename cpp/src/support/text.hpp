@@ -1,5 +1,7 @@
 #pragma once
 
+// The formatting of messages, whatever the locale.
+
 #include <iomanip>
 #include <locale>
 #include <sstream>

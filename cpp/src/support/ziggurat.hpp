@@ -1,5 +1,7 @@
 #pragma once
 
+// Draws from the density e^-x by the ziggurat method (Marsaglia and Tsang, 2000).
+
 #include <array>
 
 #include "support/portable_math.hpp"

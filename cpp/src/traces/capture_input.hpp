@@ -1,5 +1,7 @@
 #pragma once
 
+// Bounds-checked reading of the fields of a packet capture.
+
 #include <array>
 #include <cstdint>
 #include <istream>

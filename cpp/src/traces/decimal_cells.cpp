@@ -1,3 +1,5 @@
+// Parses decimal cells into a whole part and a fraction, so that a long time stamp keeps all its digits.
+
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -1,3 +1,5 @@
+// Splits delimited text into columns of cells, with the quoting of RFC 4180.
+
 #include <algorithm>
 #include <cstring>
 #include <string>

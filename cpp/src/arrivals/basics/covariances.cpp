@@ -1,3 +1,7 @@
+// The autocorrelation c_l / c_0, and the variance-time curve (Cox and Lewis, 1966), from the covariances c_l:
+//
+//     Var[X_1 + ... + X_t] / t = c_0 + 2 sum over 0 < l < t of (1 - l / t) c_l.
+
 #include "arrivals/basics/covariances.hpp"
 
 #include <cmath>

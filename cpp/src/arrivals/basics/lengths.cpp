@@ -1,3 +1,6 @@
+// The length G of a train or a burst, in the terms of renewal theory: its hazard at the age m,
+// P(G = m + 1) / P(G > m), and its residual life R in a steady stream, P(R > m) = E[max(G - m, 0)] / E[G].
+
 #include "arrivals/basics/lengths.hpp"
 
 #include <cmath>

@@ -1,3 +1,9 @@
+// The blocks of a sum of independent D-BMAPs (Blondia and Casals, 1992), with (x) the Kronecker product:
+//
+//     D_k = sum over i + j = k of A_i (x) B_j.
+//
+// Copies of one source are lumped by the number in each phase (Kemeny and Snell, Finite Markov Chains).
+
 #include "arrivals/basics/lumping.hpp"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// What a slotted process does unless it overrides it.
+
 #include "burstq/slotted_arrivals.hpp"
 
 #include "arrivals/basics/sum_generator.hpp"

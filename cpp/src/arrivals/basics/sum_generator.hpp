@@ -1,5 +1,7 @@
 #pragma once
 
+// Draws the sum of the counts of independent sources.
+
 #include <algorithm>
 #include <memory>
 #include <vector>

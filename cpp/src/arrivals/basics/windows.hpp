@@ -1,5 +1,7 @@
 #pragma once
 
+// The check of a window of the variance-time curve.
+
 #include <cmath>
 
 #include "burstq/errors.hpp"

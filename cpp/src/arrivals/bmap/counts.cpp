@@ -1,5 +1,10 @@
-// A_k(s) and E_k(s). A service long enough to reach the cap needs only e^(D t), so a slow tail is taken whole
-// and is never cut off.
+// The arrivals of a BMAP during a service with the cdf F, (3.9) and (3.10) of Chydzinski and Adamczyk (2012).
+// With P(k, t) the chance of k packets by the time t,
+//
+//     A_k(s) = integral of e^(-s t) P(k, t) dF(t),      E_k(s) = integral of e^(-s t) P(k, t) (1 - F(t)) dt.
+//
+// A service long enough to reach the cap needs only e^(D t), so a slow tail is taken whole and is never cut
+// off.
 
 #include "arrivals/bmap/counts.hpp"
 

@@ -1,4 +1,5 @@
-// The variability of a BMAP. Equation numbers are those of Chydzinski and Adamczyk (2012).
+// The variability of a BMAP: the variance and autocorrelation of its gaps, its counting function, and its
+// index of dispersion Var[N(t)] / E[N(t)]. Equation numbers are those of Chydzinski and Adamczyk (2012).
 
 #include <cmath>
 

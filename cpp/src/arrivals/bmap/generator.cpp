@@ -1,3 +1,6 @@
+// Draws the batches of a BMAP by its jump chain: phase i lasts an exponential time of rate -D_0(i, i), and
+// then moves to j with a batch of b in proportion to D_b(i, j).
+
 #include <algorithm>
 
 #include "burstq/bmap.hpp"

@@ -1,4 +1,6 @@
-// Building and checking a BMAP. Equation numbers are those of Chydzinski and Adamczyk (2012).
+// Building and checking a BMAP (Lucantoni, 1991): D_b(i, j) is the rate of a batch of b with a move from
+// phase i to j. With pi (D_0 + D_1 + ...) = 0, the rate of packets is pi (D_1 + 2 D_2 + ...) 1. Equation
+// numbers are those of Chydzinski and Adamczyk (2012).
 
 #include "burstq/bmap.hpp"
 

@@ -1,3 +1,8 @@
+// The rates at which a BMAP's batches overflow a buffer of N places. At the content n, by phase, packets are
+// lost at the rate
+//
+//     sum over b of max(n + b - N, 0) D_b 1.
+
 #include "arrivals/bmap/rates.hpp"
 
 namespace burstq::detail {

@@ -1,3 +1,6 @@
+// The superposition of independent BMAPs, whose blocks are the Kronecker sums D_b = A_b (x) I + I (x) B_b.
+// Copies of one source are lumped by the number in each phase (Kemeny and Snell, Finite Markov Chains).
+
 #include <cmath>
 
 #include "burstq/bmap.hpp"

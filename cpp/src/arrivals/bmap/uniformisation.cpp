@@ -1,4 +1,8 @@
-// The powers of K(z), followed only over the counts that have any probability.
+// The counting function of a BMAP by uniformisation (Lucantoni, 1991). With K(z) = I + D(z) / theta,
+//
+//     sum over k of P(k, t) z^k = sum over j of Poisson(j; theta t) K(z)^j.
+//
+// The powers of K(z) are followed only over the counts that have any probability.
 
 #include <cmath>
 

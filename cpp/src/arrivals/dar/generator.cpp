@@ -1,3 +1,6 @@
+// Draws the counts of a DAR(p). It starts exactly in the steady state, by following the first p counts back
+// to the fresh draws that they copy.
+
 #include <algorithm>
 #include <map>
 #include <numeric>

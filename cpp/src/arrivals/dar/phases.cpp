@@ -1,4 +1,6 @@
-// DAR(p) as a D-BMAP, whose phase is the last p counts.
+// DAR(p) as a D-BMAP, whose phase is the last p counts. With b the marginal law,
+//
+//     P(X_t = k | the past) = (1 - beta) b_k + beta sum over i of lags_i [X_(t-i) = k].
 
 #include <cmath>
 

@@ -1,4 +1,7 @@
-// The DAR(p) process and its correlation.
+// The DAR(p) process (Jacobs and Lewis, 1978): a count repeats the one i slots back with probability
+// a_i = beta lags_i, and is otherwise drawn afresh. Its autocorrelation solves the Yule-Walker equations,
+//
+//     r(k) = sum over i of a_i r(k - i).
 
 #include "burstq/dar.hpp"
 

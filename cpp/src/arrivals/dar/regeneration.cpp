@@ -1,3 +1,5 @@
+// The sums of the moment method for a DAR, which is zero-regenerative at order 1 and without negative counts.
+
 #include "arrivals/regeneration/sums.hpp"
 #include "burstq/dar.hpp"
 #include "burstq/errors.hpp"

@@ -1,3 +1,6 @@
+// Draws the counts of a D-BMAP. Many copies move together: those in each phase are shared among its moves by
+// a multinomial draw, taken as successive binomial ones (Devroye, 1986).
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>

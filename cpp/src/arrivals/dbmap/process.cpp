@@ -1,4 +1,7 @@
-// The D-BMAP and its correlation.
+// The D-BMAP (Blondia and Casals, 1992): D_k(i, j) is the chance of k packets in a slot and a move from phase
+// i to j. With P the sum of the D_k, and C the sum of (k - rate) D_k, the covariance at the lag l > 0 is
+//
+//     pi C (P - 1 pi)^(l-1) C 1.
 
 #include "burstq/dbmap.hpp"
 

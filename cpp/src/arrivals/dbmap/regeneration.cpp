@@ -1,4 +1,5 @@
-// The description of a DAR or a D-BMAP that is zero-regenerative.
+// The sums of the moment method for a D-BMAP that is zero-regenerative. Each moment x of the rest of a burst,
+// by phase, solves x = added + (D_1 + D_2 + ...) x, so one GTH factorisation serves all six.
 
 #include "arrivals/regeneration/sums.hpp"
 #include "arrivals/regeneration/zero_regenerative.hpp"

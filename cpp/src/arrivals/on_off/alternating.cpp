@@ -1,3 +1,6 @@
+// An alternating renewal process of geometric silences and independent bursts (Cox, Renewal Theory, 1962).
+// With T the length of a burst, a slot is empty with probability mean_off / (mean_off + E[T]).
+
 #include "arrivals/on_off/alternating.hpp"
 
 #include "burstq/errors.hpp"

@@ -1,4 +1,5 @@
-// Bursts that are drawn whole from a list.
+// An on-off source whose bursts are drawn whole from a list. Its covariances are sums over the pairs of slots
+// in one burst, and over those in two bursts with a renewal between them.
 
 #include <map>
 #include <numeric>

@@ -1,4 +1,5 @@
-// Bursts whose length and counts are drawn from laws.
+// An on-off source whose bursts have a length, and a count Y in each slot, drawn from laws. With I = 1 in a
+// burst, the covariance at a lag l > 0 is E[Y]^2 Cov[I_0, I_l].
 
 #include "burstq/on_off.hpp"
 

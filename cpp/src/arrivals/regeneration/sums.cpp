@@ -1,3 +1,7 @@
+// The seven sums of burstq/regeneration.hpp, for a superposition, a DAR(1) and a process of bursts. They are
+// those of De Clercq, De Turck, Bruneel and Fiems, gathered so that nothing cancels at a light load, and come
+// from the series in z - 1 of E[z^X | the past] / E[z^X | A_0 = 0], where X is all the future counts.
+
 #include "arrivals/regeneration/sums.hpp"
 
 #include <algorithm>

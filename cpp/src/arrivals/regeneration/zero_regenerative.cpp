@@ -1,6 +1,6 @@
 // A D-BMAP is zero-regenerative if an empty slot leads to the same law of the phase from every phase. Phases
 // that give the same future count as one, so all start in one class, and a class is split only where its
-// phases are seen to differ.
+// phases are seen to differ. That is the coarsest lumping of the chain, by partition refinement.
 
 #include "arrivals/regeneration/zero_regenerative.hpp"
 

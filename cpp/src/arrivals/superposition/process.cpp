@@ -1,3 +1,6 @@
+// The sum of independent slotted sources. Their rates and covariances add, their marginal laws are convolved,
+// and their D-BMAP is the Kronecker product of their own.
+
 #include "burstq/superposition.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// Draws the counts of train arrivals, from a heap of the slots in which the trains end. It starts in the
+// steady state: young trains are drawn age by age, and old ones are a Poisson number.
+
 #include <algorithm>
 #include <queue>
 

@@ -1,4 +1,8 @@
-// The law of the number of trains that are sending: those of each age are added in turn, the oldest first.
+// The law of the number of trains that are sending. With N_m the trains that started m slots ago, it is
+//
+//     the sum over m of Binomial(N_m, P(G > m)),
+//
+// whose terms are added in turn, the oldest first.
 
 #include <cmath>
 

@@ -1,5 +1,6 @@
-// The covariances of train arrivals, and their description. The sessions of two slots d apart have the
-// covariance Var[N] beta^d, and given the sessions the trains are independent.
+// The covariances of train arrivals, and their sums for the moment method. The sessions of two slots d apart
+// have the covariance Var[N] beta^d, and given the sessions the trains are independent. Equation numbers are
+// those of De Clercq, De Turck, Bruneel and Fiems.
 
 #include <cmath>
 

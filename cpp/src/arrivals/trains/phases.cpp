@@ -1,4 +1,5 @@
-// Trains as a D-BMAP, whose phase is the number of trains of each age, and the last number of sessions.
+// Trains as a D-BMAP, whose phase is the number of trains of each age, and the last number of sessions. In
+// each slot, those of age m are thinned binomially, with the chance P(G > m + 1) / P(G > m) of going on.
 
 #include <cmath>
 #include <map>

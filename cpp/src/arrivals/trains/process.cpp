@@ -1,3 +1,7 @@
+// Train arrivals (De Clercq, De Turck, Bruneel and Fiems): each slot starts N trains, and each train sends
+// one packet a slot for G slots. The count is the content of a discrete-time queue with infinitely many
+// servers, and has the mean E[N] E[G].
+
 #include "burstq/trains.hpp"
 
 #include "arrivals/basics/covariances.hpp"

@@ -1,5 +1,9 @@
-// Grassmann, Taksar and Heyman's elimination on a band. States are censored from the lowest up. A pivot is
-// the sum of the moves to higher states, so nothing is subtracted.
+// The stationary vector of a finite banded chain, by GTH elimination (Grassmann, Taksar and Heyman, 1985).
+// States are censored from the lowest up, and then found from the highest down:
+//
+//     P(i, j) += P(i, k) P(k, j) / pivot_k,      x_k = sum over i > k of x_i P(i, k) / pivot_k.
+//
+// A pivot is the sum of the moves to higher states, so nothing is subtracted.
 
 #include "chains/finite/band_gth.hpp"
 

@@ -1,3 +1,5 @@
+// Checks that blocks are stochastic (P 1 = 1) or make a generator (Q 1 = 0), and repairs rounded rows.
+
 #include "chains/finite/blocks.hpp"
 
 #include <cmath>

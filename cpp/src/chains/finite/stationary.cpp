@@ -1,3 +1,6 @@
+// The closed classes of a finite chain, by searching its graph, and x with x P = x and x 1 = 1 on one of
+// them, by GTH elimination.
+
 #include "chains/finite/stationary.hpp"
 
 #include "burstq/errors.hpp"

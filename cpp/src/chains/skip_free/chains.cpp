@@ -1,3 +1,5 @@
+// The public M/G/1-type, GI/M/1-type and QBD chains: their checks, and their default boundaries.
+
 #include "burstq/chains.hpp"
 
 #include "burstq/errors.hpp"

@@ -1,5 +1,8 @@
-// Cyclic reduction without subtraction. Levels are grouped so that the chain is a QBD, and each step censors
-// every other group.
+// G by cyclic reduction (Bini, Latouche and Meini, Numerical Methods for Structured Markov Chains, 2005),
+// without subtraction. Levels are grouped so that the chain is a QBD, and each step censors every other
+// group. With N = (I - local)^-1,
+//
+//     local += up N down + down N up,      down = down N down,      up = up N up.
 
 #include "burstq/errors.hpp"
 #include "chains/skip_free/g_matrix.hpp"

@@ -1,6 +1,6 @@
-// The U-based iteration, G = (I - A_1 - A_2 G - A_3 G^2 - ...)^-1 A_0, kept stochastic. That removes the
-// eigenvalue 1 from its rate as the shift technique does, so that a high load costs nothing, but it subtracts
-// nothing.
+// The U-based iteration, G = (I - A_1 - A_2 G - A_3 G^2 - ...)^-1 A_0 (Bini, Latouche and Meini, 2005), kept
+// stochastic. That removes the eigenvalue 1 from its rate as the shift technique does, so that a high load
+// costs nothing, but it subtracts nothing. Where it is slow, it takes Anderson acceleration.
 
 #include <cmath>
 

@@ -1,3 +1,7 @@
+// The G matrix of an M/G/1-type chain, G = A_0 + A_1 G + A_2 G^2 + ... (Neuts, 1989): G(i, j) is the chance
+// that the first passage one level down, from phase i, ends in phase j. This file drops its zero columns, and
+// chooses between iteration and cyclic reduction by their cost.
+
 #include "chains/skip_free/g_matrix.hpp"
 
 #include <cmath>

@@ -1,4 +1,8 @@
-// pi_n = pi_0 R^n, with R the minimal solution of R = A_0 + R A_1 + R^2 A_2 + ...
+// The matrix-geometric solution of a GI/M/1-type chain (Neuts, 1981):
+//
+//     pi_n = pi_0 R^n,      R = A_0 + R A_1 + R^2 A_2 + ...,      pi_0 = pi_0 (B_0 + R B_1 + R^2 B_2 + ...),
+//
+// where R is the minimal solution.
 
 #include "chains/skip_free/r_matrix.hpp"
 #include "chains/skip_free/skip_free.hpp"

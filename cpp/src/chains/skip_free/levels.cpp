@@ -1,3 +1,6 @@
+// The normalisation and the moments of a chain on levels. Ramaswami's recursion (1988) gives the levels above
+// 0 the generating function b(z) (I - R(z))^-1, whose derivatives at 1 need no table.
+
 #include "chains/skip_free/levels.hpp"
 
 #include <cmath>

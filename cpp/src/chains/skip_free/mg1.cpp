@@ -1,3 +1,5 @@
+// The steady state of an M/G/1-type chain (Neuts, 1989; Ramaswami, 1988).
+//
 // With Abar_k = A_k + A_(k+1) G + A_(k+2) G^2 + ..., the same for B, and N = (I - Abar_1)^-1, Ramaswami's
 // recursion is
 //

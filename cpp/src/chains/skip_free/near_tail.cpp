@@ -1,3 +1,5 @@
+// P(X > n) from the levels up to n alone, by summing Ramaswami's recursion over the levels above.
+//
 // All of a level above n counts towards P(X > n). With v the sum of the kernel's rows, and g = (I - R)^-1 v,
 //
 //     sum over k > n of pi_k v  =  sum over k > n of b_k g  +  sum over k <= n and j > n - k of pi_k R_j g.

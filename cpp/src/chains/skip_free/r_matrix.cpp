@@ -1,3 +1,5 @@
+// The R matrix of a GI/M/1-type chain, R = A_0 + R A_1 + R^2 A_2 + ..., from Bright's dual chain (1996).
+//
 // With eta the spectral radius of R, u R = eta u and U = diag(u), the blocks eta^(k-1) U^-1 A_k' U make a
 // chain of M/G/1 type that drifts down, and R = eta U^-1 G' U.
 

@@ -1,4 +1,5 @@
-// Runs the recursion for the levels until it has settled into a geometric law, or nothing of weight is left.
+// Ramaswami's recursion (1988), pi_n = b_n + sum over j of pi_(n-j) R_j. It runs until the levels have
+// settled into a geometric law, or nothing of weight is left.
 
 #include <cmath>
 

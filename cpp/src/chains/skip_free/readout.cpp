@@ -1,3 +1,7 @@
+// The law of the level plus a count that depends on the phase, such as a queue's content:
+//
+//     P(X = c) in proportion to head_c + sum over n >= 1 of pi_n . kernel_(c-n).
+
 #include "chains/skip_free/readout.hpp"
 
 #include <array>

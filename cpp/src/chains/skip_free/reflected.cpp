@@ -1,3 +1,5 @@
+// The steady state of a Markov-modulated random walk, level' = max(level + step, 0).
+//
 // A chain that can fall d levels at once is of M/G/1 type when d levels are grouped into one. But the grouped
 // G is fixed by its first rows, G_d ... G_1, where G_j is the first fall below a level landing j under it.
 // From those,

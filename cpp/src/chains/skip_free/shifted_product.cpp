@@ -1,3 +1,5 @@
+// The product of two polynomials of small blocks, c_k += sum over u of a_u b_(k-u), tiled for the registers.
+
 #include "chains/skip_free/shifted_product.hpp"
 
 #include <cstring>

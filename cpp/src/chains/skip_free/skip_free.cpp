@@ -1,3 +1,10 @@
+// What the M/G/1-type and GI/M/1-type solvers share: the residual, and the mean drift condition (Neuts, 1981
+// and 1989). With a the stationary vector of the sum of the A_k, an M/G/1-type chain is stable if
+//
+//     a (A_2 + 2 A_3 + 3 A_4 + ...) 1 < a A_0 1,
+//
+// and a GI/M/1-type chain if the inequality is reversed.
+
 #include "chains/skip_free/skip_free.hpp"
 
 #include <cmath>

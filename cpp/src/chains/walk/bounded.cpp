@@ -1,3 +1,6 @@
+// The steady state of Lindley's recursion with two barriers, N' = min(max(N + S, 0), top) (Asmussen, Applied
+// Probability and Queues, chapter XIV). This file finds the levels that matter, and chooses the method.
+
 #include "chains/walk/bounded.hpp"
 
 #include <cmath>

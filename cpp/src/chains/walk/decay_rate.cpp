@@ -1,3 +1,6 @@
+// The decay rate of a reflected walk's tail: P(N > n) ~ C e^(-t n), where t > 0 solves Lundberg's equation
+// E[e^(t S)] = 1 (the Cramer-Lundberg approximation; Asmussen, Applied Probability and Queues, chapter XIII).
+
 #include "chains/walk/decay_rate.hpp"
 
 #include <cmath>

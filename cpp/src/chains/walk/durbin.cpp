@@ -1,3 +1,5 @@
+// The steady state of N' = min(max(N + S, 0), size), by the Levinson-Durbin recursion (Durbin, 1960).
+//
 // Between its two walls the walk's matrix is Toeplitz, so Durbin's recursion can open the levels one at a
 // time. Each quantity in it is a probability or a number of visits, and each pivot is a sum of ways out, as
 // in GTH. Nothing is subtracted.

@@ -1,3 +1,5 @@
+// The steady state of a walk between distant walls, where P(N = n) ~ e^(-t n) with E[e^(t S)] = 1.
+//
 // Far from both walls, the only balanced law that carries no flow is geometric. So a long walk is a short
 // one with more levels put into its middle, provided that no step from the middle can feel a wall.
 

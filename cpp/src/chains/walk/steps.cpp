@@ -1,3 +1,7 @@
+// The law of a step S = L J, a run of L equal jumps J with P(L > l) = beta^l:
+//
+//     P(S > n) = E[beta^floor(n / J)],      E[e^(t S)] - 1 = E[(e^(t J) - 1) / (1 - beta e^(t J))].
+
 #include "chains/walk/steps.hpp"
 
 #include <algorithm>

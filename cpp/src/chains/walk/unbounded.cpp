@@ -1,4 +1,5 @@
-// Chooses the sizes and the circle for the Wiener-Hopf factorisation, and turns its weights into a table.
+// The steady state of Lindley's recursion, N' = max(N + S, 0) (Lindley, 1952). This file chooses the sizes
+// and the circle for the Wiener-Hopf factorisation, and turns its weights into a table.
 
 #include "chains/walk/unbounded.hpp"
 

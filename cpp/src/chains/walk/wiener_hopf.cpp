@@ -1,3 +1,10 @@
+// The Wiener-Hopf factorisation of a random walk (Feller, vol. 2, chapter XVIII), by FFT. With c_n the
+// coefficients of the positive powers in log((1 - phi(z)) / (1 - 1/z)), the reflected walk has
+//
+//     E[z^N] = exp(sum over n > 0 of c_n (1 - z^n)),
+//
+// which is Spitzer's identity. The header gives the circle on which it is worked.
+
 #include "chains/walk/wiener_hopf.hpp"
 
 #include <algorithm>

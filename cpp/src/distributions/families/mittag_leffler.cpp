@@ -1,10 +1,11 @@
-// The discrete Mittag-Leffler law, as a mixture of geometric laws.
+// The discrete Mittag-Leffler law, with the pgf 1 / (1 + c (1 - z)^alpha) (Pillai and Jayakumar, 1995), as a
+// mixture of geometric laws.
 //
 // The paper's recursion takes n^2 steps to reach P(X = n), and 1 - cdf has no digits in the tail. But X is
 // Poisson with a Mittag-Leffler mean, which is exponential with a random rate (Lamperti's law):
 //
-//     P(X > n) = integral over u in (0, 1) of (1 + r(u))^-(n+1),   r(u)^alpha = sin(alpha pi u) / (c
-//     sin(alpha pi (1-u)))
+//     P(X > n) = integral over u in (0, 1) of (1 + r(u))^-(n+1),
+//     r(u)^alpha = sin(alpha pi u) / (c sin(alpha pi (1 - u))).
 //
 // Every term is positive, so each probability keeps its digits at any n.
 

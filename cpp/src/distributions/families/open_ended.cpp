@@ -1,4 +1,5 @@
-// A law from another library, known by a long list of probabilities and by its first two moments.
+// A law from another library, known by a long list of probabilities and by its first two moments. Past the
+// list it has a Pareto tail, P(X > n) ~ n^-index, fitted to the list's middle and end.
 
 #include <algorithm>
 #include <cmath>

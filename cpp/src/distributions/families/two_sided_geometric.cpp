@@ -1,4 +1,7 @@
-// The geometric and skew Laplace laws: a start, plus one geometric variable, minus another.
+// The geometric and skew Laplace laws: a start, plus one geometric variable, minus another. The skew Laplace
+// law (Kozubowski and Inusah, 2006) has
+//
+//     P(X = n) = (1 - p) (1 - q) / (1 - p q) times p^n for n >= 0, or q^-n for n < 0.
 
 #include <algorithm>
 #include <cmath>

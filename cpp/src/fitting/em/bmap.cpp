@@ -1,4 +1,10 @@
-// EM for a BMAP with every entry of its blocks free. Time is in mean gaps until the model is made.
+// Maximum likelihood for a BMAP by EM (Ryden, 1996, for an MMPP), with every entry of its blocks free. The
+// likelihood of the gaps t_i and the batch sizes b_i is
+//
+//     initial e^(D_0 t_1) D_(b_1) e^(D_0 t_2) D_(b_2) ... 1,
+//
+// and the M-step sets each rate to its expected moves over the expected time in its phase. Time is in mean
+// gaps until the model is made.
 
 #include <cmath>
 

@@ -1,3 +1,5 @@
+// Ties the parameters of neighbouring counts: P(value | phase) = P(class | phase) P(value | class).
+
 #include "fitting/em/classes.hpp"
 
 #include <cmath>

@@ -1,5 +1,9 @@
-// EM for a D-BMAP. In a hidden Markov model the count and the next phase are independent, given the phase.
-// That takes far fewer parameters, so free blocks must earn theirs.
+// Maximum likelihood for a D-BMAP by EM (Baum, Petrie, Soules and Weiss, 1970). The likelihood of the counts
+// x_t is initial D_(x_1) D_(x_2) ... 1, and the M-step sets each probability to its expected moves over the
+// expected slots in its phase.
+//
+// In a hidden Markov model the count and the next phase are independent, given the phase. That takes far
+// fewer parameters, so free blocks must earn theirs.
 
 #include <cmath>
 

@@ -1,3 +1,10 @@
+// The E-step: the scaled forward-backward algorithm (Rabiner, 1989). For the symbols s_t,
+//
+//     alpha_t = alpha_(t-1) M[s_t],      beta_(t-1) = M[s_t] beta_t,
+//
+// and the derivative of log L by M[s](i, j) is the sum of alpha_(t-1)(i) beta_t(j) / L over the t with
+// s_t = s.
+
 #include "fitting/em/forward_backward.hpp"
 
 #include <cmath>

@@ -1,3 +1,6 @@
+// e^(D_0 t) for each gap t of a trace, by scaling and squaring (Moler and Van Loan, 1978). Reverse-mode
+// differentiation of those products gives the expected moves and times of the E-step.
+
 #include "fitting/em/gaps.hpp"
 
 #include <cmath>

@@ -1,4 +1,9 @@
-// EM with restarts, sped up by SQUAREM (Varadhan and Roland, 2008).
+// EM with restarts, sped up by SQUAREM (Varadhan and Roland, 2008). From three successive iterates a, b, c,
+// with r = b - a and v = c - 2 b + a, it tries
+//
+//     a + 2 h r + h^2 v,      h = |r| / |v|.
+//
+// The worse half of the restarts is dropped after each round.
 
 #include "fitting/em/squarem.hpp"
 

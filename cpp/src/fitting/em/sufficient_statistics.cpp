@@ -1,3 +1,6 @@
+// The sufficient statistics of EM, which are the expected moves between phases, and their starting values
+// from a guess at the phase in each step.
+
 #include "fitting/em/sufficient_statistics.hpp"
 
 #include <cmath>

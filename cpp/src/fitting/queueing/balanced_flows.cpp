@@ -1,5 +1,6 @@
-// By Newton's method, since scaling the rows and the columns in turn takes as many rounds as a phase lasts
-// slots.
+// Matrix balancing (Sinkhorn and Knopp, 1967): the factors u and v that give u_i F(i, j) v_j the wanted sums
+// in each row and column. It takes Newton's method, since scaling the rows and the columns in turn takes as
+// many rounds as a phase lasts slots.
 
 #include <cmath>
 

@@ -1,3 +1,6 @@
+// A Petrov-Galerkin solution of Lindley's equation, as P(backlog > n | phase j) = sum over b of c_jb z_b^n.
+// The header gives the equation.
+
 #include "fitting/queueing/decay_basis.hpp"
 
 #include <cmath>

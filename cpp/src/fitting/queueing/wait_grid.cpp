@@ -1,4 +1,6 @@
-// The derivatives follow from one adjoint solve for each figure, whatever the number of parameters.
+// The waits of a model at several numbers of servers, with their gradients by the adjoint method. For a
+// figure g . c with A c = b, the change is y (db - dA c) + dg . c, where y A = g. So each figure takes one
+// more solve, whatever the number of parameters.
 
 #include <cmath>
 

@@ -1,3 +1,6 @@
+// The mean wait and P(wait > w) at s one-slot servers, which a fit compares: of a trace by Lindley's
+// recursion N' = max(N + X - s, 0), and of a D-BMAP by the approximation of decay_basis.hpp.
+
 #include <cmath>
 
 #include "burstq/detail/queue_fit.hpp"

@@ -1,3 +1,6 @@
+// The discrete Fourier transform of a real sequence, X_k = sum over j of x_j e^(-2 pi i j k / n). Short ones
+// are Eigen's, and long ones take the four-step method (Bailey, 1990).
+
 #include "numerics/analysis/fft.hpp"
 
 #include <algorithm>

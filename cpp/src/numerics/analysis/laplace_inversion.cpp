@@ -1,3 +1,6 @@
+// The weights of the Fourier-series method of Laplace inversion (Abate and Whitt, 1992), whose sum is in the
+// header. Term k of n has the window erfc(11.4 (k / n - 1/2)) / 2, and shorter windows estimate the error.
+
 #include "numerics/analysis/laplace_inversion.hpp"
 
 #include <cmath>

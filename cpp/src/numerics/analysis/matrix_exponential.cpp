@@ -1,3 +1,7 @@
+// The exponential of a generator Q by uniformisation (Jensen, 1953), with repeated squaring for long times:
+//
+//     e^(Q t) = sum over j of Poisson(j; theta t) (I + Q / theta)^j,      theta >= every |Q(i, i)|.
+
 #include "numerics/analysis/matrix_exponential.hpp"
 
 #include <cmath>

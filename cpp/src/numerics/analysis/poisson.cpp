@@ -1,3 +1,6 @@
+// The Poisson probabilities of uniformisation, from p_(j+1) = p_j mean / (j + 1). They are run outwards from
+// the mode and normalised at the end, as by Fox and Glynn (1988).
+
 #include "numerics/analysis/poisson.hpp"
 
 #include <cmath>

@@ -1,3 +1,6 @@
+// Gauss-Legendre quadrature (Abramowitz and Stegun, 25.4.29). On [-1, 1] the points are the roots of P_n,
+// found by Newton's method, and the weights are 2 / ((1 - x^2) P_n'(x)^2).
+
 #include "numerics/analysis/quadrature.hpp"
 
 #include <cmath>

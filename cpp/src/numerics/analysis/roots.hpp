@@ -1,5 +1,8 @@
 #pragma once
 
+// The root of f(x) = 0 in a bracket: bisection in log x, and then regula falsi with the Illinois rule (Dowell
+// and Jarratt, 1971).
+
 #include <algorithm>
 #include <cmath>
 

@@ -1,3 +1,6 @@
+// Products and quotients of power series: c_n = sum over k of a_k b_(n-k), directly or by FFT, and 1 / b by
+// Newton's iteration y <- y (2 - b y) (Knuth, TAOCP vol. 2, 4.7).
+
 #include "numerics/analysis/series.hpp"
 
 #include "numerics/analysis/fft.hpp"

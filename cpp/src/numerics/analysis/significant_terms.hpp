@@ -1,5 +1,7 @@
 #pragma once
 
+// The truncation of a polynomial: term i is needed where a_i |x|^(n_i - n_peak) >= share a_peak.
+
 #include <algorithm>
 #include <cmath>
 #include <vector>

@@ -1,3 +1,10 @@
+// Anderson acceleration of x = F(x) (Anderson, 1965; Walker and Ni, 2011). With r = F(x) - x, and dr_j and
+// dF_j the differences between successive steps,
+//
+//     next x = F(x) - sum of c_j dF_j,      where c minimises |r - sum of c_j dr_j|.
+//
+// The least squares are solved by modified Gram-Schmidt.
+
 #include "numerics/linear/anderson.hpp"
 
 #include <cmath>

@@ -1,3 +1,5 @@
+// Finds the BLAS and LAPACK routines: those that the caller provides, the system's, or none.
+
 #include "numerics/linear/blas.hpp"
 
 #include <atomic>

@@ -1,3 +1,5 @@
+// Sums, copies and submatrices of dense matrices, which are stored row by row.
+
 #include "numerics/linear/dense.hpp"
 
 #include <numeric>

@@ -1,3 +1,6 @@
+// The fundamental matrix N = (I - P)^-1 of an absorbing chain, by GTH elimination (Grassmann, Taksar and
+// Heyman, 1985): each pivot 1 - P(k, k) is taken as the sum of the ways out of state k.
+//
 // Recursive block elimination. With the states split in two, the factors are stored in place as
 //
 //   [ factors of P11     N1 P12                      ]

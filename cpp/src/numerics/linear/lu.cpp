@@ -1,3 +1,6 @@
+// P A = L U by Gaussian elimination with partial pivoting (Golub and Van Loan, Matrix Computations, chapter
+// 3), from LAPACK for large orders and otherwise from Eigen.
+
 #include "numerics/linear/lu.hpp"
 
 #include <Eigen/LU>

@@ -1,4 +1,5 @@
-// Matrix products: fixed-size kernels for small blocks, and otherwise the BLAS, or Eigen where there is none.
+// The matrix product C += A B: fixed-size kernels for small blocks, and otherwise the BLAS, or Eigen where
+// there is none.
 
 #include <Eigen/Core>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Switches the processor's handling of subnormal numbers, for one scope.
+
 #if defined(__SSE2__) || defined(_M_X64)
 #include <xmmintrin.h>
 #endif

@@ -1,4 +1,5 @@
-// About 32 digits from two doubles (Dekker), for sums that cancel by many orders of magnitude.
+// Double-double arithmetic: about 32 digits from two doubles, for sums that cancel by many orders of
+// magnitude. It rests on a + b = fl(a + b) + e, with e exact, and the same for a b (Dekker, 1971).
 
 #pragma once
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Extended-range arithmetic: a double with an exponent of its own, for probabilities that would underflow.
+
 #include <algorithm>
 #include <cmath>
 

@@ -1,3 +1,5 @@
+// The checks of a queue in continuous time, and the entry to its solvers.
+
 #include "burstq/continuous_queue.hpp"
 
 #include <cmath>

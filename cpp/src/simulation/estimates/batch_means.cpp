@@ -1,3 +1,10 @@
+// Confidence intervals by batch means, for a ratio r = sum of a_i / sum of w_i over n sections (Asmussen and
+// Glynn, Stochastic Simulation, 2007):
+//
+//     standard error = sqrt(n / (n - 1) sum of (a_i - r w_i)^2) / sum of w_i.
+//
+// Student's t gives the margins, with a Cornish-Fisher correction for skew.
+
 #include "simulation/estimates/batch_means.hpp"
 
 #include <algorithm>

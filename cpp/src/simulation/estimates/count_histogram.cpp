@@ -1,3 +1,6 @@
+// The histogram of a simulated count, in bounded memory: a bin for each small value, and log-linear bins
+// above.
+
 #include "simulation/estimates/count_histogram.hpp"
 
 #include <algorithm>

@@ -1,3 +1,7 @@
+// What the model says of the length that a run needs. As for reflected Brownian motion, the queue's
+// relaxation time is about 2 variance / drift^2, both for a unit of time (Whitt, Planning Queueing
+// Simulations, 1989).
+
 #include "simulation/estimates/model_facts.hpp"
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// The intervals of a quantity, from its record.
+// The confidence intervals of a simulated quantity: the margins of its batch means, widened for the
+// excursions that the run never met. That of a quantile inverts those of P(X > x).
 
 #include <algorithm>
 #include <array>

@@ -1,3 +1,6 @@
+// Whether a run is long enough to trust, by its effective sample size Var[X] / Var[mean of X] and by the
+// serial correlation of its batches. An event that it never met is bounded by the rule of three, P < 3 / n.
+
 #include "simulation/estimates/run_diagnosis.hpp"
 
 #include <algorithm>

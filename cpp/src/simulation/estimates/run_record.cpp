@@ -1,3 +1,6 @@
+// Joins the histograms of a run's sections into one law, with the margins of batch means for its mean, its
+// variance and each P(X > x).
+
 #include "simulation/estimates/run_record.hpp"
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The sums from which a run's loss ratio and utilisation follow.
+
 #include <initializer_list>
 
 namespace burstq::detail {

@@ -1,3 +1,5 @@
+// The histogram of a simulated time, in log-linear bins that are read off the leading bits of a double.
+
 #include "simulation/estimates/time_histogram.hpp"
 
 #include "distributions/continuous_model.hpp"

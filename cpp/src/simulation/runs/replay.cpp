@@ -1,3 +1,5 @@
+// A trace-driven simulation of a slotted queue. It starts empty, and its histograms are exact.
+
 #include "burstq/replay.hpp"
 
 #include <algorithm>

@@ -1,3 +1,7 @@
+// The quick replay for s one-slot servers and the capacity K, by Lindley's recursion:
+//
+//     content = min(backlog + count, K),      next backlog = max(content - s, 0).
+
 #include "simulation/runs/replay_by_content.hpp"
 
 #include <algorithm>

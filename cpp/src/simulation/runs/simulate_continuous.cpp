@@ -1,3 +1,5 @@
+// The steady-state simulation of a queue in continuous time: one long run after a warm-up, with batch means.
+
 #include "burstq/simulate.hpp"
 #include "service/service_law.hpp"
 #include "simulation/estimates/run_diagnosis.hpp"

@@ -1,3 +1,5 @@
+// The steady-state simulation of a slotted queue: one long run after a warm-up, with batch means.
+
 #include <array>
 
 #include "burstq/simulate.hpp"

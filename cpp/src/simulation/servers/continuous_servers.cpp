@@ -1,3 +1,6 @@
+// One first-come, first-served server in continuous time, by Lindley's recursion (1952): a batch finds the
+// work max(V - gap, 0), where V is the work just after the batch before.
+
 #include "simulation/servers/continuous_servers.hpp"
 
 #include <algorithm>

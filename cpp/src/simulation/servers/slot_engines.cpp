@@ -1,3 +1,6 @@
+// Several first-come, first-served servers with any service law, by Kiefer and Wolfowitz's recursion (1955):
+// a packet starts at max(its arrival, the earliest time at which a server is free).
+
 #include "simulation/servers/slot_engines.hpp"
 
 #include <functional>

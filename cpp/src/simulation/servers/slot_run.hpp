@@ -1,5 +1,7 @@
 #pragma once
 
+// The slot loop that simulations and replays share: admit or remove, record, serve.
+
 #include <algorithm>
 
 #include "burstq/slotted_queue.hpp"

@@ -1,5 +1,10 @@
-// The steady state of BMAP/G/1/N. The paper takes the loss ratio as a limit in s (3.30), which loses the
-// digits of a small one. Here it comes from the chain at departures, as a sum of positive terms.
+// The steady state of BMAP/G/1/N, from the chain at departures by GTH elimination. With L the packets lost
+// for each departure,
+//
+//     loss ratio = L / (1 + L),      L = sum over n of (time at the content n) . (rate of loss at n).
+//
+// All those terms are positive. Chydzinski and Adamczyk (2012) take it as a limit in s (3.30), which loses
+// the digits of a small one.
 
 #include <cmath>
 

@@ -1,3 +1,7 @@
+// The chain of BMAP/G/1 at its departures (Lucantoni, 1991). With A_k the arrivals in a service, it leaves
+// the empty queue by B_n = (-D_0)^-1 sum over b of D_b A_(n+1-b). With E_k the time that a service spends
+// with k arrivals behind it, the time at the content n is the sum over i of starts_i E_(n-i).
+
 #include "queues/continuous/one_server/departures.hpp"
 
 #include "arrivals/bmap/rates.hpp"

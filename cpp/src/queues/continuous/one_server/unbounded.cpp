@@ -1,4 +1,6 @@
-// The steady state of BMAP/G/1 without a capacity.
+// The steady state of BMAP/G/1 without a capacity (Lucantoni, 1991). Its departures make a chain of M/G/1
+// type, with G = sum over k of A_k G^k. This file chooses between listing the A_k and, for a long tail of
+// service, lumping them.
 
 #include <array>
 #include <cmath>

@@ -1,3 +1,7 @@
+// The M/G/1-type chain of BMAP/G/1 at its departures (Lucantoni, 1991). For a long tail of service, the A_k
+// from a cap on are summed into one block. That keeps G = sum of A_k G^k true once the rows of G^cap are
+// equal.
+
 #include "queues/continuous/one_server/unbounded_chain.hpp"
 
 #include <cmath>

@@ -1,3 +1,6 @@
+// The moments of the wait and the content of BMAP/G/1, by the matrix form of Pollaczek and Khinchine's
+// formula.
+//
 // The work and the content are both sums of ladder steps, with a transform empty (I - R)^-1. The series of R
 // are blocks of exponentials and powers of triangular matrices, so nothing is subtracted. Differentiating the
 // balance equations instead would lose the variance where phases seldom change. The unit is the mean service.

@@ -1,3 +1,8 @@
+// The transform of the wait of a packet that finds the server busy. With r_j and w as in the header, and
+// phi(s) = E[e^(-s S)],
+//
+//     E[e^(-s W); busy] = sum over j and q of w(j, q) r_j(s) phi(s)^q.
+
 #include "queues/continuous/one_server/wait_table.hpp"
 
 #include <cmath>

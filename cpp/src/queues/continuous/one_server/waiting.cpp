@@ -1,3 +1,6 @@
+// What the two routes to the wait share: a packet's place in its batch, and the moments of an independent
+// sum, E[(X + Y)^p] = sum over i of C(p, i) E[X^i] E[Y^(p-i)].
+
 #include "queues/continuous/one_server/waiting.hpp"
 
 #include "arrivals/bmap/rates.hpp"

@@ -1,5 +1,6 @@
-// The laws of waiting and of delay. What makes their jumps and sharpest kinks, the first few whole services
-// after an idle spell, is taken exactly. Only the smoother rest is inverted from its transform.
+// The laws of waiting and of delay, by inverting (1 - E[e^(-s W)]) / s, the Laplace transform of P(W > x).
+// What makes their jumps and sharpest kinks, the first few whole services after an idle spell, is taken
+// exactly. Only the smoother rest is inverted.
 
 #include <cmath>
 #include <map>

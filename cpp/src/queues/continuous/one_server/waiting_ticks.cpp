@@ -1,4 +1,5 @@
-// The rates w(j, q) of wait_table.hpp, by following the content through a service tick by tick.
+// The wait W = R_j + S_1 + ... + S_q of wait_table.hpp, by uniformisation. The rates w(j, q) come from
+// following the content through a service, one tick of the Poisson clock at a time.
 
 #include <cmath>
 #include <mutex>

@@ -1,6 +1,7 @@
-// The wait without a capacity, from the transform V(s) of the work in the queue, by phase:
+// The wait in BMAP/G/1 without a capacity, from the transform V(s) of the work in the queue, by phase
+// (Lucantoni, 1991):
 //
-//   V(s) (s I + D(phi(s))) = s P(content = 0, phase),   phi(s) = E[e^(-s S)].
+//     V(s) (s I + D(phi(s))) = s P(content = 0, phase),      phi(s) = E[e^(-s S)].
 
 #include <cmath>
 

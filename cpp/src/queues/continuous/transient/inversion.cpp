@@ -1,5 +1,6 @@
-// Inverts the transform of the losses, an octave of times on each line. A loss that is still rare at t grows
-// so fast that its later values alias into it; such entries are taken again on lines further to the right.
+// The intensity of loss and the expected losses, by the Fourier-series inversion (Abate and Whitt, 1992) of
+// kappa(s) and of kappa(s) / s, an octave of times on each line. A loss that is still rare at t grows so fast
+// that its later values alias into it; such entries are taken again on lines further to the right.
 
 #include <array>
 #include <cmath>

@@ -1,3 +1,5 @@
+// The losses over time for constant or lattice service, from the equations of Chydzinski and Adamczyk (2012).
+//
 // Where every service time is a multiple of one step h, the intensity of loss jumps at the multiples of h and
 // inversion is poor. But within a step it is smooth:
 //

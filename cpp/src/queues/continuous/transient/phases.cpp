@@ -1,3 +1,5 @@
+// The losses over time by uniformisation (Jensen, 1953).
+//
 // With phase-type service the queue is a Markov chain on (content, service phase, arrival phase), and the
 // intensity of loss is the sum over j of Poisson(j; rate t) P^j loss. No term is negative, so the intensity
 // keeps its digits even where it has fallen far below its past values, which no inversion does.

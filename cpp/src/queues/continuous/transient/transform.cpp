@@ -1,7 +1,8 @@
-// Solves (3.6), multiplied by s. The paper's R_k of (3.16) grow at a different rate in each phase and lose
-// every digit by N = 10. Their ratios do not: from the full buffer down,
+// kappa(s), the Laplace transform of the intensity of loss, from (3.6) of Chydzinski and Adamczyk (2012),
+// multiplied by s. The paper's R_k of (3.16) grow at a different rate in each phase and lose every digit by
+// N = 10. Their ratios do not. This is block elimination from the full buffer down,
 //
-//   kappa_n = G_n kappa_(n-1) + h_n,
+//     kappa_n = G_n kappa_(n-1) + h_n,
 //
 // where G_n discounts the time to fall one level and h_n holds the losses on the way. What each row of G_n
 // lacks of 1 is carried along, so that no pivot is a difference and s may be as small as it likes.

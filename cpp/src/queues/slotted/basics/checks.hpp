@@ -1,5 +1,7 @@
 #pragma once
 
+// The checks that the slotted solvers share.
+
 #include "burstq/slotted_queue.hpp"
 
 namespace burstq::detail {

@@ -1,3 +1,9 @@
+// The content and the wait at s one-slot servers, from the backlog N alone. For n > s,
+// P(content = n) = P(N = n - s). Each place is filled as often as it is emptied, so where no count is
+// negative
+//
+//     P(waiting >= w) = sum over s (w - 1) < i <= s w of P(N >= i), over the packets accepted in a slot.
+
 #include "queues/slotted/basics/one_slot_tables.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// The checks of a slotted queue, and its load, E[X] E[S] / servers, which must be below 1 without a capacity
+// (Loynes, 1962).
+
 #include "burstq/slotted_queue.hpp"
 
 #include <cmath>

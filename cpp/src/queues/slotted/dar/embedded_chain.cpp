@@ -1,6 +1,7 @@
 // The DAR papers' own method. Watched when a count is drawn afresh, and in every slot whose count is below s,
 // the backlog is a Markov renewal process with finitely many phases: one for each such count, and one for
-// "fresh". A whole run of counts above s is a single step, of size l with probability g_l.
+// "fresh". A whole run of counts above s is a single step, of size l with probability g_l. The source is
+// Abraham and Jose, with the corrections of docs/papers.md.
 
 #include <cmath>
 

@@ -1,3 +1,6 @@
+// The joint law of the backlog and the count in a DAR(1)/D/s queue, the p(n, j) of Abraham and Jose, from the
+// law of the backlog alone.
+
 #include <algorithm>
 #include <cmath>
 

@@ -1,3 +1,9 @@
+// The DAR(1)/D/s queue of Abraham and Jose. With counts X, s servers and the capacity K, the backlog follows
+//
+//     N' = min(max(N + X - s, 0), K - s).
+//
+// This file lists the counts that matter, and makes the steps of a walk of them.
+
 #include "queues/slotted/dar/model.hpp"
 
 #include <algorithm>

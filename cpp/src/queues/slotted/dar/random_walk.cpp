@@ -1,6 +1,8 @@
-// Counts come in runs of one value. Within a run the backlog moves one way only, so from the start of one run
-// to the next it is a reflected walk. A run starts independently of the backlog, so that walk's law is the
-// backlog's.
+// The backlog of a DAR(1)/D/s queue by Lindley's recursion, N' = max(N + L (Y - s), 0).
+//
+// Counts come in runs of one value Y, of geometric length L. Within a run the backlog moves one way only, so
+// from the start of one run to the next it is a reflected walk. A run starts independently of the backlog, so
+// that walk's law is the backlog's.
 
 #include "burstq/dar_queue.hpp"
 #include "chains/walk/bounded.hpp"

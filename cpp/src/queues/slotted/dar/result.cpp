@@ -1,4 +1,5 @@
-// The content and the ratios of a DAR(1)/D/s queue, and its result as a whole.
+// The content and the ratios of a DAR(1)/D/s queue, and its result as a whole. The content is max(N + X, 0),
+// and the loss ratio is the packets lost in a slot over E[max(X, 0)].
 
 #include <algorithm>
 #include <cmath>

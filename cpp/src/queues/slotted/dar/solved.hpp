@@ -1,5 +1,9 @@
 #pragma once
 
+// The backlog of a DAR(1)/D/s queue given the count j of a slot, where clip holds it in the buffer:
+//
+//     P(N = n | X = j) = sum over i of (1 - beta) beta^i P(clip(N + i (j - s)) = n).
+
 #include <algorithm>
 
 #include "queues/slotted/dar/model.hpp"

@@ -1,6 +1,6 @@
-// With a capacity, work and waiting depend on who is in the queue: they are the rest of the service under
-// way, plus one whole service for each of the others ahead. The queue is followed slot by slot through a
-// service.
+// With a capacity, work and waiting depend on who is in the queue: they are (S - t) + S_1 + ... + S_n, the
+// residual of a service of age t plus one whole service for each of the n others ahead. The law of (t, n)
+// comes from following the queue slot by slot through a service.
 
 #include <array>
 

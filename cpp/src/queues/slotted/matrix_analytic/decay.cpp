@@ -1,5 +1,10 @@
-// How fast the tail of an unbounded queue falls. Events that are too rare to show in any probability can
-// still decide that, so the cuts are made with it in view.
+// The decay rate t of an unbounded queue's work, from the Perron root of a tilted chain (Chang, Performance
+// Guarantees in Communication Networks, 2000). With D and S the pgfs of a slot and of a service,
+//
+//     spectral radius of D(S(e^t)) = e^(t servers).
+//
+// Events that are too rare to show in any probability can still decide it, so the laws are truncated with it
+// in view.
 
 #include <cmath>
 

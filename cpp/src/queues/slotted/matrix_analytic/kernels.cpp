@@ -1,3 +1,5 @@
+// The law of a slot's count by starting phase, D_k 1, and its tail, the sum of D_j 1 over j > k.
+
 #include "queues/slotted/matrix_analytic/queue.hpp"
 
 namespace burstq::detail {

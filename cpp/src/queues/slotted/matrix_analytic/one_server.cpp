@@ -1,6 +1,8 @@
-// A D-BMAP at one server with any service law, by the chain of what each departure leaves behind. A cycle
-// runs from one departure to the next: perhaps some idle slots, and then a service whose first slot has
-// arrivals of its own.
+// D-BMAP/G/1, with or without a capacity, by the M/G/1-type chain of what each departure leaves behind
+// (Neuts, 1989). A cycle runs from one departure to the next: perhaps some idle slots, and then a service
+// whose first slot has arrivals of its own. With D(z) the pgf of a slot, its arrivals have the pgf
+//
+//     A(z) = E[D(z)^S],      or from an empty queue      (I - D_0)^-1 (D(z) - D_0) E[D(z)^(S-1)].
 
 #include <cmath>
 

@@ -1,5 +1,6 @@
-// A D-BMAP at servers that take one slot each. The backlog and the phase are a reflected chain. A packet that
-// arrives with n others ahead of it waits n / s whole slots.
+// D-BMAP/D/s: s servers that take one slot each (Blondia and Casals, 1992, for s = 1). The backlog
+// N' = max(N + X - s, 0) and the phase are a reflected chain with the blocks D_k. A packet that arrives with
+// n others ahead of it waits n / s whole slots.
 
 #include <cmath>
 #include <numeric>

@@ -1,3 +1,7 @@
+// The arrivals of a D-BMAP during a service of S slots, from the powers of its pgf D(z):
+//
+//     E[D(z)^(S-1)],      and the sum over t of P(S > t) D(z)^t 1.
+
 #include "queues/slotted/matrix_analytic/service_counts.hpp"
 
 #include <cmath>

@@ -1,4 +1,5 @@
-// Cuts the arrivals and the service to what a block solver needs, and checks that the cut did no harm.
+// The matrix-analytic method for a slotted queue. It truncates the counts and the service at an n with
+// E[max(X - n, 0)] <= tolerance, solves that queue, and checks that the truncation did no harm.
 
 #include "burstq/matrix_analytic.hpp"
 

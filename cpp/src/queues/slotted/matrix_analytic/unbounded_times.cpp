@@ -1,6 +1,6 @@
-// Without a capacity, the work at one server is a queue of its own: each packet is a batch of slots, and one
-// slot is served in each. A packet waits for the work that it finds, and for that of its own slot's packets
-// ahead of it.
+// Without a capacity, the work V at one server is a queue of its own, V' = max(V + S_1 + ... + S_X - 1, 0)
+// (Lindley, 1952): each packet is a batch of slots, and one slot is served in each. A packet waits for the
+// work that it finds, and for that of its own slot's packets ahead of it.
 
 #include <cmath>
 

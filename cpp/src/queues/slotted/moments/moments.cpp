@@ -1,4 +1,8 @@
-// The mean and variance of a queue with zero-regenerative arrivals (De Clercq, De Turck, Bruneel and Fiems).
+// The mean and variance of a queue with zero-regenerative arrivals: (9) and (19) of De Clercq, De Turck,
+// Bruneel and Fiems, as corrected in docs/papers.md. For the backlog N, with the sums of
+// burstq/regeneration.hpp,
+//
+//     E[N] = pairs / (1 - rate),      E[C(N, 2)] = triples / (1 - rate) + E[N]^2 - surplus_lag.
 
 #include "burstq/moments.hpp"
 

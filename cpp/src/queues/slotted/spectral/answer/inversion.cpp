@@ -1,3 +1,5 @@
+// The numerical inversion of a multiplexer's pgf, by the Fourier-series method (Abate and Whitt, 1992).
+//
 // (pgf(z) - 1) / (z - 1) generates P(X > n). It is inverted by FFT on the circle through the dominant pole,
 // with that pole taken out. The coefficients are then P(X > n) e^(decay n) - constant, so their rounding
 // shrinks in step with the tail, and they die out however heavy the load.

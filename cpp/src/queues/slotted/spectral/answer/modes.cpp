@@ -1,3 +1,6 @@
+// The spectral decomposition of N copies of a source at one z. Mode k has the eigenvalue lambda_1^(N-k)
+// lambda_2^k and the weight xi of (3.33) of Steyaert and others, which an FFT finds.
+
 #include "queues/slotted/spectral/answer/modes.hpp"
 
 #include "numerics/analysis/fft.hpp"

@@ -1,3 +1,6 @@
+// The dominant-pole approximation P(X > n) ~ constant y^-n, where y > 1 solves y = A_N(S(y)) for the work,
+// and S(y) takes its place for the content: (4.11), (4.13), (5.8) and (6.11) of Steyaert and others.
+
 #include "queues/slotted/spectral/answer/pole.hpp"
 
 #include "numerics/analysis/roots.hpp"

@@ -1,3 +1,6 @@
+// Turns an inverted pgf into a table, P(X = n) = P(X > n - 1) - P(X > n), which ends where the noise of the
+// inversion passes the promised error.
+
 #include "queues/slotted/spectral/answer/tail_table.hpp"
 
 #include <algorithm>

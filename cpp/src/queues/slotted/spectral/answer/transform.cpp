@@ -1,3 +1,5 @@
+// The pgfs of the content, the work and the delay: (4.1), (5.4) and (6.7) of Steyaert and others.
+//
 // Every pgf holds the sum over the modes of xi f(A), with f(A) = S(A) / (z - S(A)).
 //
 // Off the real axis the xi grow exponentially with N and cancel, so (4.1) cannot be summed as printed. But f

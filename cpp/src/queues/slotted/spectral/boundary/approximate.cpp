@@ -1,3 +1,5 @@
+// The approximate boundary probabilities of Steyaert and others.
+//
 // (3.35) takes an empty queue to say no more of the sources than a slot without arrivals does. The sources
 // then stay independent, so l is binomial.
 

@@ -1,5 +1,8 @@
 #pragma once
 
+// The unknowns of the multiplexer's pgf: p_l, the chance of an empty queue with l sources in state 1. They
+// are fixed by the pgf having no pole inside the unit disk, (3.32) of Steyaert and others.
+
 #include <array>
 #include <memory>
 

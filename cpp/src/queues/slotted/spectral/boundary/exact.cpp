@@ -1,8 +1,9 @@
-// The boundary probabilities from the scaled system (3.32).
+// The boundary probabilities from (3.32) of Steyaert and others, scaled. Each mode m has a root z_m inside
+// the unit disk, where its weight xi_m, which is linear in the p_l, must vanish: xi_m(z_m) = 0.
 //
 // Sixteen digits are too few. With long bursts the moments are small differences of terms that grow with the
 // burst, and the tail constant weighs probabilities far out in l. So the system is written to 32 digits,
-// factored once in doubles, and refined. The last correction shows what error is left.
+// factored once in doubles, and solved by iterative refinement. The last correction shows what error is left.
 
 #include <algorithm>
 #include <optional>

@@ -1,3 +1,6 @@
+// The pgf of the boundary, the sum over l of p_l x_0^(N-l) x_1^l, by Horner's rule and with a bound on its
+// error.
+
 #include "queues/slotted/spectral/boundary/listed.hpp"
 
 #include <algorithm>

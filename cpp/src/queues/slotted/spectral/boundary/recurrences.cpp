@@ -1,3 +1,6 @@
+// Three-term recurrences in double-double arithmetic, eight at a time, for the eigenvectors of a tridiagonal
+// matrix. The header gives the recurrence, and rows.cpp its use.
+
 #include "queues/slotted/spectral/boundary/recurrences.hpp"
 
 #include <algorithm>

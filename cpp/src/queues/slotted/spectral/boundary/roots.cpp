@@ -1,3 +1,5 @@
+// The roots of z = S(lambda_1(z)^(N-k) lambda_2(z)^k) inside the unit disk, (3.31) of Steyaert and others.
+//
 // Each root is sought as y = A(z), by (5.5), and as v = -log y, in which the equation is nearly linear.
 
 #include "queues/slotted/spectral/boundary/roots.hpp"

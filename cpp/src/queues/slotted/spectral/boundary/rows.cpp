@@ -1,3 +1,5 @@
+// The coefficients of the boundary equations, (3.32) of Steyaert and others.
+//
 // The paper has F_lm as the sum (3.18), whose terms cancel from a few dozen sources on. But as a function of
 // l it is an eigenvector of a tridiagonal matrix, with the eigenvalue (N - k) lambda_1 + k lambda_2:
 //

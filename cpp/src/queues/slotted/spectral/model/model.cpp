@@ -1,3 +1,6 @@
+// Recognises the N x D-BMAP/G/1 queue of Steyaert, Walraevens, Fiems and Bruneel (2011), and its degenerate
+// cases.
+
 #include "queues/slotted/spectral/model/model.hpp"
 
 #include "burstq/errors.hpp"

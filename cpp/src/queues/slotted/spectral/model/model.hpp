@@ -1,4 +1,4 @@
-// The N x D-BMAP/G/1 queue of Steyaert, Walraevens, Fiems and Bruneel (2011). Equation numbers in this folder
+// The N x D-BMAP/G/1 queue of Steyaert, Walraevens, Fiems and Bruneel (2011). Equation numbers in spectral/
 // are that paper's. Its A_m(z) with m = N - k is called mode k here: lambda_1^(N-k) lambda_2^k.
 
 #pragma once

@@ -1,3 +1,5 @@
+// The pgf S(y) = E[y^S] of a service time, (2.14) of Steyaert and others, and S(y) - 1 without cancellation.
+
 #include "queues/slotted/spectral/model/service.hpp"
 
 #include <numeric>

@@ -1,3 +1,5 @@
+// The pgf matrix Q(z) = sum over k of D_k z^k of one two-state source, (2.1) of Steyaert and others.
+
 #include "queues/slotted/spectral/model/source.hpp"
 
 namespace burstq::detail {

@@ -17,9 +17,26 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Seed: TypeAlias = "int | np.random.Generator | None"
 
+# What a few sums and products of doubles near 1 may be off by.
+_NOISE = 16 * np.finfo(np.float64).eps
+
 
 def as_float(value: object, name: str) -> float:
     return value if type(value) is float else float(_number(value, name, "a number"))
+
+
+def as_within(value: object, name: str, least: float = 0, most: float = 1) -> float:
+    """A number that may have passed a bound by rounding alone, as 1 - 0.8 - 0.2 has."""
+    number = as_float(value, name)
+    held = min(max(number, least), most)
+    return float(held) if abs(held - number) <= _NOISE else number
+
+
+def as_repaired(probabilities: Floats) -> Floats:
+    """Probabilities that the core has accepted, in a form that it takes again without a warning."""
+    kept = np.maximum(probabilities, 0)
+    total = kept.sum()
+    return kept / total if abs(total - 1) > 1e-6 * kept.max() else kept
 
 
 def as_int(value: object, name: str) -> int:
@@ -27,11 +44,19 @@ def as_int(value: object, name: str) -> int:
     if type(value) is int and abs(value) <= largest_count:
         return value
     number = _number(value, name, "a whole number")
-    if not isinstance(number, numbers.Integral) and not float(number).is_integer():
-        raise ModelError(f"{name} is {number}. Give a whole number.")
+    if not isinstance(number, numbers.Integral):
+        if not is_whole(float(number)):
+            raise ModelError(f"{name} is {number}. Give a whole number.")
+        number = np.rint(float(number))
     if abs(number) > largest_count:
         raise LimitError(f"{name} is {number}, past the limit of {largest_count}. Count in larger units.")
     return int(number)
+
+
+def is_whole(values: float | Floats) -> Any:
+    """But for rounding: 0.3 / 0.1 is 3."""
+    with np.errstate(invalid="ignore"):
+        return np.abs(values - np.rint(values)) <= np.minimum(_NOISE * np.abs(values), 1e-6)
 
 
 def as_bound(value: object, name: str) -> int | None:
@@ -46,7 +71,7 @@ def as_floats(values: object, name: str) -> Floats:
     if (type(values) is float and values == values) or (type(values) is int and abs(values) <= largest_count):
         return np.array(float(values))  # the checks below take ten times as long as a small answer
     array = _numbers(values, name).astype(np.float64, copy=False)
-    _refuse(np.isnan(array), array, name, "Give numbers only: remove or fill in the missing ones.")
+    refuse(np.isnan(array), array, name, "Give numbers only: remove or fill in the missing ones.")
     return array
 
 
@@ -55,10 +80,12 @@ def as_ints(values: object, name: str) -> Ints:
     array = _numbers(values, name)
     if array.dtype.kind == "f":
         array = as_floats(array, name)
-        _refuse(np.isinf(array) | (array != np.floor(array)), array, name, "Give whole numbers only.")
+        if np.isinf(array).any() or (array != np.floor(array)).any():
+            refuse(~is_whole(array), array, name, "Give whole numbers only.")
+            array = np.rint(array)
     if array.size and max(int(array.max()), -int(array.min())) > largest_count:
         too_large = (array > largest_count) | (array < -largest_count)
-        _refuse(too_large, array, name, f"The limit is {largest_count}. Count in larger units.", LimitError)
+        refuse(too_large, array, name, f"The limit is {largest_count}. Count in larger units.", LimitError)
     return array.astype(np.int64, copy=False)
 
 
@@ -124,7 +151,7 @@ def _numbers(values: object, name: str) -> NDArray[Any]:
     return array
 
 
-def _refuse(
+def refuse(
     bad: NDArray[np.bool_], array: NDArray[Any], name: str, remedy: str, error: type[Exception] = ModelError
 ) -> None:
     if bad.any():

@@ -61,6 +61,10 @@ class Distribution(Immutable):
         """E[X]."""
         return self._core.mean()
 
+    def median(self) -> Any:
+        """The least n with cdf(n) >= 1/2."""
+        return self.ppf(0.5)
+
     def var(self) -> float:
         """The variance."""
         return self._core.var()

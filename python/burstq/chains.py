@@ -1,7 +1,8 @@
 """Markov chains: the stationary vector of a matrix, and block chains on levels 0, 1, 2, ...
 
 Blocks hold probabilities, or the rates of a generator, which is known by its negative diagonal. Entry [i][j]
-leads from phase i to phase j. A row that misses its sum by up to 1e-4 of its largest entry is repaired.
+leads from phase i to phase j. Rounded rows are repaired. The labels of a DataFrame name its states, which
+are in the order of its rows.
 
 References: Grassmann, Taksar and Heyman (1985) for the elimination; Ramaswami (1988) for the levels; Bini,
 Latouche and Meini, Numerical Methods for Structured Markov Chains (2005), for G and R.
@@ -16,7 +17,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burstq._blocks import as_blocks, as_matrix
+from burstq._blocks import StateOrder, as_matrix
 from burstq._convert import Floats, as_int
 from burstq._core import chains as core_chains
 from burstq._diagnostics import Diagnostics, report
@@ -100,7 +101,8 @@ class _BlockChain(_Chain):
     _core: core_chains.MG1Chain | core_chains.GM1Chain
 
     def __init__(self, A: Iterable[ArrayLike], B: Iterable[ArrayLike] | None = None) -> None:
-        self._core = self._kind(as_blocks(A, "A"), [] if B is None else as_blocks(B, "B"))
+        phases = StateOrder()
+        self._core = self._kind(phases.blocks(A, "A"), [] if B is None else phases.blocks(B, "B"))
 
     @cached_property
     def A(self) -> Floats:
@@ -160,10 +162,10 @@ class QBD(_Chain):
     def __init__(
         self, down: ArrayLike, local: ArrayLike, up: ArrayLike, *, boundary: ArrayLike | None = None
     ) -> None:
-        lowest = np.empty((0, 0)) if boundary is None else as_matrix(boundary, "boundary")
-        self._core = core_chains.QBD(
-            as_matrix(down, "down"), as_matrix(local, "local"), as_matrix(up, "up"), lowest
-        )
+        phases = StateOrder()
+        falling, staying, rising = map(phases.matrix, (down, local, up), ("down", "local", "up"))
+        lowest = np.empty((0, 0)) if boundary is None else phases.matrix(boundary, "boundary")
+        self._core = core_chains.QBD(falling, staying, rising, lowest)
 
     @property
     def down(self) -> Floats:

@@ -162,3 +162,12 @@ def test_any_times_give_a_valid_model(times, phases):
 def test_bad_input(times, phases, error, message):
     with pytest.raises(error, match=message):
         bq.BMAP.fit(times, phases=phases)
+
+
+@pytest.mark.parametrize("shape", [0.5, 1, 10])
+@pytest.mark.parametrize("form", [np.asarray, np.round, lambda gaps: pd.to_timedelta(gaps, unit="ms")])
+def test_gaps_given_for_times_are_pointed_out(shape, form):
+    gaps = form(np.random.default_rng(1).gamma(shape, 20, 300))
+    with pytest.warns(bq.AccuracyWarning, match="cumsum"):
+        bq.BMAP.fit(gaps, phases=1)
+    assert bq.BMAP.fit(np.cumsum(np.asarray(gaps)), phases=1).rate > 0

@@ -97,7 +97,7 @@ def test_queues_are_values(service, shown):
         (lambda: law_of(0), "mean service time is 0"),
         (lambda: law_of(math.inf), "service time is inf"),
         (lambda: law_of({1: 0.5, 2: 0.2}), "0.7"),
-        (lambda: law_of([1, 2]), "Give a time"),
+        (lambda: law_of(None), "Give a time"),
         (lambda: law_of(stats.pareto(1)), "mean service time is inf"),
         (lambda: law_of(stats.norm(5, 1)), "runs from -inf"),
         (lambda: law_of(stats.poisson(2)), "discrete"),

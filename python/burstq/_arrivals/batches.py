@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from burstq._blocks import as_blocks, as_matrix
+from burstq._blocks import StateOrder, as_blocks
 from burstq._convert import Floats, as_int
 from burstq._errors import LimitError, ModelError
 
@@ -19,8 +19,10 @@ def as_batch_blocks(blocks: Any) -> list[Floats]:
     """From a sequence, or from a dict by size whose missing blocks are zero."""
     if not isinstance(blocks, Mapping):
         return as_blocks(blocks, "blocks")
+    phases = StateOrder()
     given = {
-        as_int(size, "A key of blocks"): as_matrix(block, f"blocks[{size}]") for size, block in blocks.items()
+        as_int(size, "A key of blocks"): phases.matrix(block, f"blocks[{size}]")
+        for size, block in blocks.items()
     }
     if min(given, default=-1) < 0:
         raise ModelError(

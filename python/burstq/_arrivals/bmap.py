@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from burstq import _core
 from burstq._arrivals.instants import as_times
-from burstq._blocks import as_blocks, as_matrix
+from burstq._blocks import StateOrder
 from burstq._convert import (
     Floats,
     Seed,
@@ -40,10 +40,13 @@ class BMAP(Value):
     """
 
     def __init__(self, blocks: Any) -> None:
+        phases = StateOrder()
         if isinstance(blocks, Mapping):
-            by_size = {as_int(k, "A batch size"): as_matrix(block, f"D{k}") for k, block in blocks.items()}
+            by_size = {
+                as_int(k, "A batch size"): phases.matrix(block, f"D{k}") for k, block in blocks.items()
+            }
         else:
-            by_size = dict(enumerate(as_blocks(blocks, "blocks")))
+            by_size = dict(enumerate(phases.blocks(blocks, "blocks")))
         self._core = _core.continuous.Bmap(by_size)
 
     @classmethod
@@ -54,10 +57,11 @@ class BMAP(Value):
     @classmethod
     def mmpp(cls, generator: ArrayLike, rates: ArrayLike) -> Self:
         """Single packets, at `rates[i]` while a chain with this generator is in phase i."""
-        by_phase = as_floats(rates, "rates")
+        phases = StateOrder()
+        changes, by_phase = phases.matrix(generator, "generator"), phases.vector(rates, "rates")
         if by_phase.ndim > 1:
             raise ModelError(f"rates has shape {by_phase.shape}. Give a flat list: one rate for each phase.")
-        return cls._of(_core.continuous.Bmap.mmpp(as_matrix(generator, "generator"), by_phase.ravel()))
+        return cls._of(_core.continuous.Bmap.mmpp(changes, by_phase.ravel()))
 
     @classmethod
     def fit(cls, times: ArrayLike, *, phases: int, seed: Seed = 0) -> Self:

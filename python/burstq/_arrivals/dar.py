@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from burstq import _core
 from burstq._arrivals.slotted import SlottedArrivals
-from burstq._convert import Floats, as_counts, as_float, as_floats, as_int
+from burstq._blocks import labels_of
+from burstq._convert import Floats, as_counts, as_floats, as_int, as_repaired, as_within
 from burstq._errors import LimitError, ModelError
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._value import Arguments, brief
@@ -28,12 +29,14 @@ class DAR(SlottedArrivals):
     """
 
     def __init__(self, marginal: LawLike, beta: float, *, lags: ArrayLike | None = None) -> None:
-        self._marginal, self._beta = as_law(marginal, "marginal"), as_float(beta, "beta")
+        self._marginal, self._beta = as_law(marginal, "marginal"), as_within(beta, "beta")
         weights = as_floats([1] if lags is None else lags, "lags")
         if weights.ndim != 1:
             raise ModelError(f"lags is {brief(lags)}. Give one weight for each lag, such as [0.7, 0.3].")
-        self._lags: list[float] = weights.tolist()
-        self._core = _core.arrivals.Dar(self._marginal._core, self._beta, self._lags)
+        if (labels := labels_of(lags)) and set(labels) == {str(lag + 1) for lag in range(weights.size)}:
+            weights = weights[np.argsort(list(map(int, labels)))]
+        self._core = _core.arrivals.Dar(self._marginal._core, self._beta, weights.tolist())
+        self._lags: list[float] = [1.0] if lags is None else as_repaired(weights).tolist()
 
     @property
     def marginal(self) -> Law:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._convert import Floats, as_floats
-from burstq._errors import ModelError
+from burstq._errors import ModelError, warn
 
 _SECOND = np.timedelta64(1, "s")
 
@@ -21,7 +21,7 @@ def as_times(times: Any) -> Floats:
     Whole numbers and dates are counted from the earliest before they are rounded, so that nanoseconds since
     1970 keep their digits.
     """
-    values = getattr(times, "times", times)
+    given = values = getattr(times, "times", times)
     with suppress(TypeError, ValueError):  # ragged rows, which as_floats names
         if not np.ma.is_masked(values):
             values = np.asarray(values)
@@ -32,7 +32,26 @@ def as_times(times: Any) -> Floats:
         array = array[:, 0]
     if array.ndim != 1:
         raise ModelError(f"times has shape {array.shape}. Give a flat series: the time of each arrival.")
+    if _look_like_gaps(array, np.asarray(given).ravel()):
+        warn(
+            "times go up and down, and crowd together as the gaps between arrivals do. They are taken for "
+            "the times of the arrivals. If they are gaps, give numpy.cumsum of them. If not, sort them."
+        )
     return array
+
+
+def _look_like_gaps(times: Floats, given: NDArray[Any]) -> bool:
+    """Gaps are in no order, start near 0, and thin out at the top. Shuffled times fill their range."""
+    fewest = 50 if given.dtype.kind in "iu" else 8  # a few whole numbers crowd together by chance
+    if times.size < fewest or np.mean(times[1:] < times[:-1]) < 0.1 or not np.isfinite(times).all():
+        return False
+    least = given.min()
+    if isinstance(least, date | np.datetime64):
+        return False
+    start = np.timedelta64(least) / _SECOND if isinstance(least, timedelta | np.timedelta64) else float(least)
+    return bool(
+        0 <= start <= 100 * np.ptp(times) and np.quantile(times - times.min(), 0.9) < 0.75 * np.ptp(times)
+    )
 
 
 def _from_the_earliest(values: NDArray[Any]) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from burstq import _core
 from burstq._arrivals.slotted import SlottedArrivals
-from burstq._convert import as_float, as_ints
+from burstq._convert import as_ints, as_within
 from burstq._errors import ModelError
 from burstq._laws import Law, LawLike, Tabulated, as_law
 from burstq._value import Arguments, brief
@@ -25,7 +26,7 @@ class OnOff(SlottedArrivals):
     """
 
     def __init__(self, mean_off: float, length: LawLike, size: LawLike) -> None:
-        self._mean_off = as_float(mean_off, "mean_off")
+        self._mean_off = as_within(mean_off, "mean_off", 1, math.inf)
         self._length, self._size = as_law(length, "length"), as_law(size, "size")
         self._core = _core.arrivals.on_off(self._mean_off, self._length._core, self._size._core)
 
@@ -62,7 +63,7 @@ class _ListedBursts(OnOff):
         if isinstance(bursts, str | Mapping) or not isinstance(bursts, Iterable):
             raise ModelError(f"bursts is {brief(bursts)}. Give sequences of counts, such as [[2, 1], [3]].")
         self._bursts = [_as_burst(burst, f"bursts[{place}]") for place, burst in enumerate(bursts)]
-        self._mean_off = as_float(mean_off, "mean_off")
+        self._mean_off = as_within(mean_off, "mean_off", 1, math.inf)
         self._core = _core.arrivals.on_off_from_bursts(self._bursts, self._mean_off)
         self._length = Tabulated.fit([len(burst) for burst in self._bursts])
         self._size = Tabulated.fit([count for burst in self._bursts for count in burst])

@@ -17,11 +17,11 @@ from burstq._convert import (
     Ints,
     Seed,
     as_counts,
-    as_float,
     as_floats,
     as_int,
     as_ints,
     as_seed,
+    as_within,
     read_only,
     shaped_like,
 )
@@ -122,7 +122,11 @@ class DBMAP(SlottedArrivals):
 
         It stays ON (phase 1) and OFF (phase 0) for geometric numbers of slots, with these means.
         """
-        parameters = as_float(rate, "rate"), as_float(mean_on, "mean_on"), as_float(mean_off, "mean_off")
+        parameters = (
+            as_within(rate, "rate"),
+            as_within(mean_on, "mean_on", 1, math.inf),
+            as_within(mean_off, "mean_off", 1, math.inf),
+        )
         source = cls.__new__(cls)
         source._core = _core.arrivals.Dbmap(_core.arrivals.Dbmap.on_off(*parameters).blocks())
         source._on_off = parameters

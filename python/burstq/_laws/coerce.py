@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from burstq._convert import as_int
+from burstq._convert import as_int, is_whole
 from burstq._errors import ModelError
 from burstq._laws.law import Law
 from burstq._laws.scipy_family import is_scipy_distribution
@@ -23,7 +23,7 @@ def as_law(law: LawLike, name: str) -> Law:
     if isinstance(law, Law):
         return law
     if isinstance(law, numbers.Real):
-        if float(law) % 1 > 0:
+        if float(law) % 1 > 0 and not is_whole(float(law)):
             raise ModelError(
                 f"{name} is {law}, and a constant must be whole. For a law with that mean, give "
                 f"scipy.stats.poisson({law}) or Geometric({law})."

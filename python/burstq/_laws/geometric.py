@@ -8,7 +8,7 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from burstq import _core
-from burstq._convert import as_counts, as_float, as_int
+from burstq._convert import as_counts, as_float, as_int, as_within
 from burstq._errors import ModelError
 from burstq._laws.law import Law, sample_from
 from burstq._value import Arguments
@@ -22,7 +22,8 @@ class Geometric(Law):
     """
 
     def __init__(self, mean: float, *, start: int = 0) -> None:
-        self._mean, self._start = as_float(mean, "mean"), as_int(start, "start")
+        self._start = as_int(start, "start")
+        self._mean = as_within(mean, "mean", self._start, math.inf)
         super().__init__(_core.laws.geometric(self._mean, self._start))
 
     @property
@@ -46,7 +47,7 @@ class SkewLaplace(Law):
     """
 
     def __init__(self, p: float, q: float) -> None:
-        self._p, self._q = as_float(p, "p"), as_float(q, "q")
+        self._p, self._q = as_within(p, "p"), as_within(q, "q")
         super().__init__(_core.laws.skew_laplace(self._p, self._q))
 
     @property

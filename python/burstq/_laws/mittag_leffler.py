@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
-from burstq._convert import Floats, as_float
+from burstq._convert import Floats, as_float, as_within
 from burstq._errors import ConvergenceError, ModelError
 from burstq._laws.law import Law, sample_from
 from burstq._value import Arguments
@@ -27,7 +27,7 @@ class MittagLeffler(Law):
     """
 
     def __init__(self, alpha: float, c: float) -> None:
-        self._alpha, self._c = as_float(alpha, "alpha"), as_float(c, "c")
+        self._alpha, self._c = as_within(alpha, "alpha"), as_float(c, "c")
         super().__init__(_core.laws.mittag_leffler(self._alpha, self._c))
 
     @property

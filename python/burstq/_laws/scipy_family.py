@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from burstq._errors import ModelError
+from burstq._laws.scipy_variable import RandomVariable, as_frozen, is_random_variable
+
 # The filters are global, and two threads that each saved and restored them could leave ours in place.
 _FILTERS = threading.RLock()
 
@@ -17,7 +20,39 @@ _FILTERS = threading.RLock()
 def is_scipy_distribution(law: object) -> bool:
     """Whether this is any distribution of SciPy, frozen or not. Does not import SciPy."""
     family = getattr(law, "dist", law)
-    return any(kind.__name__ == "rv_generic" for kind in type(family).__mro__)
+    return any(kind.__name__ == "rv_generic" for kind in type(family).__mro__) or is_random_variable(law)
+
+
+def freeze(law: Any, name: str) -> Any:
+    """Any such distribution with its parameters set. One in float32 gives what the equal float does."""
+    if is_random_variable(law):
+        with probing():
+            law = as_frozen(law)
+    if isinstance(law, RandomVariable):
+        return law
+    if not hasattr(law, "dist"):
+        if law.numargs:
+            raise ModelError(
+                f"{name} is scipy.stats.{law.name} itself. Give its parameters: {law.name}({law.shapes})."
+            )
+        return law()
+    given = [*law.args, *law.kwds.values()]
+    if all(np.asarray(parameter).dtype in (np.float64, np.int64) for parameter in given):
+        return law
+    return law.dist(**parameters_of(law))
+
+
+def is_stock(frozen: Any) -> bool:
+    """Whether this is one of SciPy's named families, which have no mode hidden beyond a gap."""
+    return type(frozen.dist).__module__.startswith("scipy.") and not table_of(frozen.dist)
+
+
+def identity_of(frozen: Any) -> tuple[Any, ...]:
+    """What tells a law from another with the same parameters."""
+    family = frozen.dist
+    if isinstance(family, RandomVariable):
+        return (family.variable,)
+    return type(family), table_of(family)
 
 
 def shapes_of(family: Any) -> list[str]:
@@ -40,14 +75,6 @@ def table_of(family: Any) -> dict[str, Any]:
         rows = [np.asarray(row).tolist() for row in family._histogram]
         return {"histogram": rows, "density": family._density is None or bool(family._density)}
     return {}
-
-
-def in_full_precision(frozen: Any) -> Any:
-    """The same law, such that a parameter in float32 gives what the equal float does."""
-    given = [*frozen.args, *frozen.kwds.values()]
-    if all(np.asarray(parameter).dtype in (np.float64, np.int64) for parameter in given):
-        return frozen
-    return frozen.dist(**parameters_of(frozen))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq import _core
-from burstq._convert import as_counts, as_floats, as_ints
+from burstq._convert import as_counts, as_floats, as_ints, as_repaired
 from burstq._errors import ModelError
 from burstq._laws.law import Law
 from burstq._value import Arguments, brief
@@ -18,8 +18,7 @@ from burstq._value import Arguments, brief
 class Tabulated(Law):
     """The law given by a dict {value: probability}, or by a sequence: the probabilities of 0, 1, 2, ...
 
-    A pandas Series counts as a dict. A sum that misses 1 by up to 1e-4 of the largest entry is taken as
-    rounded.
+    A pandas Series counts as a dict. Rounded probabilities are scaled to a sum of 1.
     """
 
     def __init__(self, probabilities: Mapping[int, float] | ArrayLike) -> None:
@@ -36,13 +35,13 @@ class Tabulated(Law):
                 f"A law is given as {brief(table)}. Give {{value: probability}}, or a flat sequence."
             )
         core = _core.laws.tabulated(values, shares)
-        kept = np.flatnonzero(shares)
+        repaired = as_repaired(shares)
+        kept = np.flatnonzero(repaired)
         kept = kept[np.argsort(values[kept])]
-        self._values, self._shares = values[kept], shares[kept]
+        self._values, self._shares = values[kept], repaired[kept]
         # Equal laws give equal bits, whatever zeros were listed.
-        super().__init__(
-            core if kept.size == shares.size else _core.laws.tabulated(self._values, self._shares)
-        )
+        is_same = kept.size == shares.size and repaired[0] == shares[0]
+        super().__init__(core if is_same else _core.laws.tabulated(self._values, self._shares))
 
     @classmethod
     def fit(cls, sample: ArrayLike) -> Self:

@@ -65,7 +65,7 @@ class Option(Generic[T]):
 
     def _as_time(self, value: Any) -> ServiceTime:
         try:
-            return as_service_time(value)
+            return as_service_time(value, self.name)
         except ModelError as error:
             if self.name == "service":
                 raise

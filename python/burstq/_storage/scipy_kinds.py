@@ -9,6 +9,7 @@ from typing import Any
 
 from burstq._errors import BurstqError, ModelError
 from burstq._laws.scipy_family import parameters_of, probing, shapes_of, table_of
+from burstq._laws.scipy_variable import RandomVariable
 from burstq._storage.nodes import Node, nearest, shown
 from burstq._storage.typed import SCIPY, Document, Family, Key, Kind
 
@@ -34,8 +35,9 @@ def _describe(frozen: Any) -> Document:
     else:
         name, ours = family.name, getattr(scipy.stats, family.name, None)
     if type(family) is not type(ours) or (family.a, family.b) != (ours.a, ours.b):
+        called = family.name if isinstance(family, RandomVariable) else type(family).__name__
         raise ModelError(
-            f"The distribution {type(family).__name__} is not one of scipy.stats, and a file holds no code. "
+            f"The distribution {called} is not one of scipy.stats, and a file holds no code. "
             "Give the model a table of its probabilities, or a scipy.stats.rv_histogram."
         )
     parameters = {

@@ -1,0 +1,63 @@
+"""Measured times as the law of a service."""
+
+import pickle
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import burstq as bq
+
+TIMES = [12, 30, 51, 30]
+TABLE = {12: 0.25, 30: 0.5, 51: 0.25}
+
+
+def queue_with(service, rate=0.01):
+    return bq.ContinuousQueue(bq.BMAP.poisson(rate), service=service)
+
+
+@pytest.mark.parametrize(
+    "service",
+    [
+        TIMES,
+        tuple(TIMES),
+        np.array(TIMES),
+        pd.Series(TIMES),
+        pd.Series(TIMES, index=[7, 3, 9, 20], name="elapsed"),
+        pd.Series(TIMES, index=pd.date_range("2024-03-01", periods=4)),
+        pd.DataFrame({"elapsed": TIMES}),
+        pd.Series(pd.to_timedelta(TIMES, unit="s")),
+        [timedelta(seconds=time) for time in TIMES],
+        bq.Tabulated.fit(TIMES),
+        pd.Series(TIMES).value_counts(normalize=True),
+        pd.Series(TABLE),
+    ],
+)
+def test_every_form_of_a_sample_is_its_table(service):
+    assert queue_with(service) == queue_with(TABLE)
+
+
+def test_a_sample_waits_as_pollaczek_and_khinchine_say():
+    times = np.random.default_rng(1).lognormal(-1, 1, 3000)
+    queue = queue_with(times, 0.8 / times.mean())
+    assert queue.solve().waiting.mean() == pytest.approx(4 * np.mean(times**2) / 2 / times.mean(), rel=1e-9)
+    assert queue.service.median() == np.sort(times)[1499]
+    assert pickle.loads(pickle.dumps(queue)) == queue
+
+
+@pytest.mark.parametrize(
+    ("service", "message"),
+    [
+        ([], "at least one measured time"),
+        ([[1, 2], [3, 4]], "flat series"),
+        ([1, -2], r"service\[1\] is -2"),
+        ([1, np.nan], r"service\[1\] is nan"),
+        (pd.Series(TIMES).value_counts(), "divide it by its sum"),
+        (pd.Series({1: 0.5, 2: 0.45}), "to_numpy"),
+        ("12", "measured times"),
+    ],
+)
+def test_what_is_no_sample_is_refused(service, message):
+    with pytest.raises(bq.ModelError, match=message):
+        queue_with(service)

@@ -21,14 +21,14 @@ using Int = std::int64_t;
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
+/// Throws for Ctrl-C, and where printing a result has used up its time.
+void poll_python();
+
 /// While this lives, other Python threads run, and Ctrl-C stops the core's work.
 class Unlocked {
  private:
   py::gil_scoped_release release_;
-  InterruptScope interrupt_{[] {
-    const py::gil_scoped_acquire acquire;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  }};
+  InterruptScope interrupt_{poll_python};
 };
 
 /// For a binding that touches no Python object.

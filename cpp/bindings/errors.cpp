@@ -40,6 +40,12 @@ void translate(
 
 }  // namespace
 
+void poll_python() {
+  const py::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  py::module_::import("burstq._reach").attr("check_time")();
+}
+
 void bind_errors() { py::register_local_exception_translator(translate); }
 
 }  // namespace burstq::bindings

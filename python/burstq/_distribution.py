@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from burstq import _core
 from burstq._convert import Floats, Ints, Seed, as_floats, as_int, as_ints, as_seed, shaped_like
 from burstq._errors import ModelError, warn
+from burstq._reach import Allowance
 from burstq._value import Immutable
 
 # A function and its arguments, which a pickle holds in place of a table that would not say everything.
@@ -115,7 +116,8 @@ class Distribution(Immutable):
         return None if tail is None else Tail(*tail)
 
     def __repr__(self) -> str:
-        return f"<Distribution with mean {self.mean():.6g} and standard deviation {self.std():.6g}>"
+        mean, std = map(Allowance().shown, (self.mean, self.std))
+        return f"<Distribution with mean {mean} and standard deviation {std}>"
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         return self._recipe or super().__reduce_ex__(protocol)

@@ -22,6 +22,7 @@ from burstq._convert import Floats, as_int
 from burstq._core import chains as core_chains
 from burstq._diagnostics import Diagnostics, report
 from burstq._distribution import Distribution
+from burstq._reach import Allowance
 from burstq._value import Arguments, Immutable, Value
 
 __all__ = ["QBD", "GM1Chain", "MG1Chain", "Solution", "stationary"]
@@ -73,10 +74,8 @@ class Solution(Immutable):
         return self._diagnostics
 
     def __repr__(self) -> str:
-        return (
-            f"<Solution of {type(self._chain).__name__} with mean level {self.level.mean():.6g}, "
-            f"by {self.diagnostics.method}>"
-        )
+        kind, mean = type(self._chain).__name__, Allowance().shown(self.level.mean)
+        return f"<Solution of {kind} with mean level {mean}, by {self.diagnostics.method}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._chain.solve, ()

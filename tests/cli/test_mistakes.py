@@ -49,3 +49,8 @@ def test_toml_without_its_version_is_still_a_model():
 def test_csv_is_not_saved_under_another_formats_name(traffic):
     assert "--json" in refusal("sweep", "dar.json", "--vary", "servers=3:4", "-o", "queue.json")
     assert "format_version" in Path("queue.json").read_text()
+
+
+@pytest.mark.parametrize("name", ["servers=4.csv", "loss=1e-6 or column.csv", "Give unit, please.csv"])
+def test_a_name_in_a_message_is_left_as_it_is(name):
+    assert name in refusal("analyze", name)

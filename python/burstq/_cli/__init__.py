@@ -17,7 +17,7 @@ from burstq._cli.commands.fit import fit
 from burstq._cli.commands.size import size
 from burstq._cli.commands.solve import simulate, solve
 from burstq._cli.commands.sweep import sweep
-from burstq._cli.output import in_options, note, plain
+from burstq._cli.output import note, plain
 from burstq._errors import BurstqError
 from burstq._wording import for_a_shell
 
@@ -39,13 +39,13 @@ class _Program(click.Group):
             if getattr(sys, name) is None:  # closed by the shell, or by a service manager
                 setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
         with warnings.catch_warnings(), for_a_shell():
-            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {in_options(str(message))}")
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             try:
                 return super().invoke(ctx)
             except BrokenPipeError:
                 raise  # Click ends quietly
             except (BurstqError, OSError) as error:
-                raise _BadInput(plain(in_options(str(error)))) from None
+                raise _BadInput(plain(str(error))) from None
             except MemoryError:
                 raise _BadInput("This job needs more memory than is free. Use longer slots.") from None
             except KeyboardInterrupt:

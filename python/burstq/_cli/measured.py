@@ -10,7 +10,7 @@ import numpy as np
 
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._cli.options import bundled
-from burstq._cli.output import in_options, note, progress, say
+from burstq._cli.output import note, progress, say
 from burstq._cli.reading import ReadOptions, read_options
 from burstq._cli.slots import SLOT, Slot, chosen_slot, coarser_clock
 from burstq._convert import Ints
@@ -110,7 +110,7 @@ class Fitted:
             try:
                 return cls(model, fidelity(model, counts))
             except (LimitError, UnsupportedModelError) as refusal:
-                note(f"No exact method could check the model. {in_options(str(refusal))}")
+                note(f"No exact method could check the model. {refusal}")
                 return cls(model, None)
 
     @property

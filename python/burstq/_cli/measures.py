@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import click
@@ -12,8 +13,9 @@ import click
 from burstq._cli.options import QUANTILE, Decorator, Parsed, bundled, exact
 from burstq._cli.output import note
 from burstq._cli.slots import Slot
-from burstq._errors import LimitError, ModelError, UnsupportedModelError
+from burstq._errors import ModelError
 from burstq._queues.results.result import Result, figure
+from burstq._reach import Allowance, within_reach
 
 _USUAL_QUANTILE = 0.99
 
@@ -27,12 +29,9 @@ class Measure:
     read: Callable[[Any], float]
     is_time: bool = False
 
-    def of(self, result: Result | None) -> float | None:
-        """None where the method does not give it."""
-        try:
-            return None if result is None else self.read(result)
-        except (LimitError, UnsupportedModelError):
-            return None
+    def of(self, result: Result) -> float | None:
+        """None where it is out of reach."""
+        return within_reach(lambda: self.read(result))
 
 
 @dataclass(frozen=True)
@@ -78,9 +77,10 @@ class Question:
 
     def rows(self, results: Sequence[Result | None]) -> list[list[str]]:
         """A row for each measure, with a cell for each result."""
+        measures = self.measures(removals=any(getattr(each, "removal_ratio", 0) for each in results))
+        columns = [_in_time(measures, result) for result in results]
         rows = []
-        for measure in self.measures(removals=any(getattr(each, "removal_ratio", 0) for each in results)):
-            values = [measure.of(result) for result in results]
+        for measure, *values in zip(measures, *columns, strict=True):
             rows.append([measure.label, *map(figure, values)])
             if measure.is_time and self.slot:
                 times = ["?" if value is None else self.slot.real_time(value) for value in values]
@@ -98,6 +98,20 @@ class Question:
 
     def settings(self) -> dict[str, Any]:
         return {"slot_seconds": self.slot and self.slot.seconds}
+
+
+def _in_time(measures: list[Measure], result: Result | None) -> list[float | None]:
+    """A column of a table, without the figures that would take much longer than solving did."""
+    if result is None:
+        return [None] * len(measures)
+    allowance = Allowance(result._seconds)
+    cheap_first = sorted(
+        measures, key=lambda measure: ("." in measure.key, not measure.key.endswith(".mean"))
+    )
+    found = {measure: allowance.within_reach(partial(measure.read, result)) for measure in cheap_first}
+    if allowance.ran_out:
+        note("A figure marked ? would take long. --json waits for it.")
+    return [found[measure] for measure in measures]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 import shutil
 import sys
 import textwrap
@@ -16,20 +15,6 @@ import click
 
 if TYPE_CHECKING:
     from rich.console import Console
-
-# The library's advice, as it reads in a shell.
-_AS_OPTIONS = (
-    (r"\b(Give|Leave out|or) (column|kind|unit)(?= as |[.,])", r"\1 --\2"),
-    (r"Give dayfirst as True or False \((.*?)\)", r"Give \1"),
-    (r'\b(loss|waiting|quantile|servers|capacity|method)="?([\w.+-]*\w)"?', r"--\1 \2"),
-    (r"(simulate it: |call )queue\.simulate\(.*?\)", "run `burstq simulate`"),
-)
-
-
-def in_options(message: str) -> str:
-    for pattern, replacement in _AS_OPTIONS:
-        message = re.sub(pattern, replacement, message)
-    return message
 
 
 def plain(text: str) -> str:

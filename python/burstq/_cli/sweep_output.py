@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from burstq._cli.measures import Question
-from burstq._cli.output import in_options, note, plain, print_json, print_table
+from burstq._cli.output import note, plain, print_json, print_table
 from burstq._cli.stored import shown_load
 from burstq._files import write_whole
 from burstq._queues.results.result import figure
@@ -39,7 +39,7 @@ def show(frame: Any, names: list[str], question: Question, *, csv: str | None, a
     failed = [record for record in records if record[ERROR]]
     for record in failed[:_MOST_FAILURES_SHOWN]:
         point = ", ".join(f"{name} {_value(record[name])}" for name in names)
-        note(f"Failed at {point}: {in_options(record[ERROR])}")
+        note(f"Failed at {point}: {record[ERROR]}")
     if len(failed) > _MOST_FAILURES_SHOWN:
         note(f"{len(failed):,} of {len(records):,} points failed. CSV and JSON give the cause of each.")
 

@@ -14,6 +14,7 @@ from burstq._errors import ModelError
 from burstq._storage.nodes import nearest
 from burstq._storage.stored import from_document
 from burstq._sweep.grid import MOST_POINTS
+from burstq._wording import for_a_shell
 
 _OF_QUEUE = [field.name for field in fields(QueueOptions)]
 _LIMITS = ("capacity", "max_removed")
@@ -94,6 +95,10 @@ class PointSolver:
         ]
 
     def __call__(self, /, **point: Any) -> dict[str, Any]:
+        with for_a_shell():  # a worker does not know where it was started
+            return self._figures(point)
+
+    def _figures(self, point: dict[str, Any]) -> dict[str, Any]:
         model = self._origin
         for name, path in self._paths.items():
             model = _changed(model, path, point.pop(name))

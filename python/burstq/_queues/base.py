@@ -6,7 +6,9 @@ equality, pickles, stored files and the command line all read that list.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import Enum, auto
+from time import thread_time
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 from burstq._convert import as_bound, as_int
@@ -120,6 +122,13 @@ class Queue(Value):
         held["_arrivals"] = arrivals
         for name, value in given.items():
             held[name] = self._options[name].converted(value)
+
+    def _solved(self, wrap: Callable[[Any, Self, str], T], method: str) -> T:
+        """The result, which knows how long it took."""
+        start = thread_time()
+        result = wrap(self._solve(method), self, method)
+        vars(result)["_seconds"] = thread_time() - start
+        return result
 
     def _solve(self, method: str) -> Any:
         """The core's result."""

@@ -91,7 +91,7 @@ class ContinuousQueue(Queue):
 
     def solve(self, *, method: str = "auto") -> ContinuousResult:
         """The exact steady state."""
-        return ContinuousResult(self._solve(method), self, method)
+        return self._solved(ContinuousResult, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> ContinuousSimulation:
         """Estimates of the fields of `solve` from n batches, after a warm-up, with 95% intervals.

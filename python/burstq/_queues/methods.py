@@ -9,10 +9,10 @@ from typing import Generic, Protocol, TypeVar
 from burstq import _core
 from burstq._errors import ModelError, UnsupportedModelError
 from burstq._value import brief
+from burstq._wording import either, setting
 
 # How a solver's reason begins when the queue is of its kind, and the numbers defeat it.
 _DEGENERATE = "This is a degenerate case"
-_LAST_RESORT = "simulate it: queue.simulate(10**6)."
 
 
 class _Diagnosed(Protocol):
@@ -52,10 +52,11 @@ def solve_by(table: Sequence[Method[Queue, Answer]], name: str, queue: Queue) ->
             return _with_notes(method.solve(queue), reasons)
         except UnsupportedModelError as refusal:
             reasons.append(str(refusal))
+    last_resort = either(python="simulate it: queue.simulate(10**6).", shell="run `burstq simulate`.")
     remedy = (
-        f"No exact method fits, so {_LAST_RESORT}"
+        f"No exact method fits, so {last_resort}"
         if name == "auto"
-        else f'Try method="auto", or {_LAST_RESORT}'
+        else f"Try {setting('method', 'auto')}, or {last_resort}"
     )
     raise UnsupportedModelError(" ".join([*reasons, remedy]))
 

@@ -62,7 +62,7 @@ class SlottedQueue(Queue):
 
     def solve(self, *, method: str = "auto") -> SlottedResult:
         """The exact steady state, by the first method that fits or by the one named."""
-        return SlottedResult(self._solve(method), self, method)
+        return self._solved(SlottedResult, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> SlottedSimulation:
         """Estimates of the fields of `solve` from n slots, after a warm-up, with 95% intervals.

@@ -13,6 +13,7 @@ from burstq._sizing.judging import ROUNDING, Verdict, judge, judge_result
 from burstq._sizing.search import Search
 from burstq._sizing.targets import Targets, as_targets
 from burstq._sizing.variants import Queue, as_queue, longest_wait, loss_floor, servers_of, varied
+from burstq._wording import setting
 
 
 def min_capacity(
@@ -57,7 +58,8 @@ def _for_loss(queue: Queue, loss: float) -> tuple[int, Result | None]:
     if floor > 0 and loss <= floor * (1 + ROUNDING):
         if loss < floor * (1 - ROUNDING) or floor == 1 or not can_stay_busy(queue):
             raise ModelError(
-                f"No capacity meets loss={loss:.10g}: the load is {queue.load:.6g}, so the loss ratio only "
+                f"No capacity meets {setting('loss', loss)}: the load is {queue.load:.6g}, "
+                "so the loss ratio only "
                 f"falls towards {floor:.6g} as the buffer grows. Serve faster, or send less."
             )
         loss = floor * (1 + ROUNDING)

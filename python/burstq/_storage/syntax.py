@@ -84,6 +84,7 @@ def _toml(text: str) -> Any:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        # Before Python 3.14, only the message has the line.
         number = re.search(r"at line (\d+)", str(error))
         line = text.rstrip().split("\n")[: int(number[1]) if number else None][-1]
         cause = str(error)[:200].replace("Cannot overwrite a value", "A key stands twice")

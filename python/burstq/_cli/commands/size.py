@@ -12,7 +12,7 @@ from burstq._cli.commands.analyze import COLUMNS, side_by_side
 from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, trace_options
 from burstq._cli.measures import Question, WaitOptions, wait_options
 from burstq._cli.options import NUMBER, SHARE, capacity_option, json_option, plot_option
-from burstq._cli.output import in_options, note, print_json, print_table, progress, say
+from burstq._cli.output import note, print_json, print_table, progress, say
 from burstq._cli.sizing import Sized, Target, open_sizes, size_model, size_replay
 from burstq._cli.stored import (
     QueueOptions,
@@ -24,7 +24,7 @@ from burstq._cli.stored import (
     shown_load,
     slot_of,
 )
-from burstq._errors import BurstqError, ModelError
+from burstq._errors import LimitError, ModelError, UnsupportedModelError
 from burstq._queues import SlottedQueue
 from burstq._sizing.variants import varied
 
@@ -150,9 +150,9 @@ def _three_answers(measured: Measured, queue: Any, target: Target) -> dict[str, 
         for name, find in others.items():
             try:
                 answers[name] = find()
-            except BurstqError as error:
+            except (LimitError, ModelError, UnsupportedModelError) as error:
                 answers[name] = None
-                note(f"There is no {COLUMNS[name]} answer. {in_options(str(error))}")
+                note(f"There is no {COLUMNS[name]} answer. {error}")
     return answers
 
 

@@ -76,7 +76,7 @@ def solve(
         say()
         print_table(["", result.diagnostics.method], figures)
         if any("?" in row for row in figures):
-            note("The method cannot give a figure marked ?. Give a --capacity, or run `burstq simulate`.")
+            note("For a figure marked ?, give a --capacity or run `burstq simulate`.")
     if plot:
         pictures.solved(plot, result, question)
 

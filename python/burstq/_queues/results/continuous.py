@@ -8,8 +8,6 @@ from typing import Any
 from burstq import _core
 from burstq._convert import Floats, read_only
 from burstq._diagnostics import Diagnostics, report
-from burstq._distribution import Distribution
-from burstq._errors import LimitError
 from burstq._queues.base import Queue
 from burstq._queues.results.result import Result, figure
 from burstq._queues.results.sources import Solution
@@ -35,13 +33,6 @@ class ContinuousResult(ContinuousFields):
         if getattr(queue, "patience", None) is not None:
             ratios["abandon_ratio"] = core.abandon_ratio
         super().__init__(Solution(core, queue, method), ratios, report(core.diagnostics))
-
-    def _quantile(self, distribution: Distribution, q: float) -> float | None:
-        # A very long tail of service can put one quantile out of reach. The rest of the table still stands.
-        try:
-            return super()._quantile(distribution, q)
-        except LimitError:
-            return None
 
 
 class TransientLoss(Immutable):

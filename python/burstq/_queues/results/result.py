@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
+import html
+import math
+from collections.abc import Callable
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 from burstq._diagnostics import Diagnostics
 from burstq._distribution import Distribution
-from burstq._errors import UnsupportedModelError
 from burstq._queues.results.sources import Source
+from burstq._reach import Allowance, within_reach
 from burstq._value import Immutable
 
-COLUMNS = ("mean", "std", "p50", "p99")
+Summaries = dict[str, dict[str, float | None]]
+
+COLUMNS: dict[str, Callable[[Distribution], float]] = {
+    "mean": lambda law: law.mean(),
+    "std": lambda law: law.std(),
+    "p50": lambda law: law.ppf(0.5),
+    "p99": lambda law: law.ppf(0.99),
+}
+_TOO_SLOW = "? would take long. Ask for it by name, as in result.waiting.ppf(0.99)."
 
 
 class Result(Immutable):
     """The steady state of a queue. It prints as a short table."""
 
     _FIELDS: ClassVar[tuple[str, ...]]
+    # How long solving took. The figures of a run or a replay are only counted, so printing waits for them.
+    _seconds = math.inf
 
     def __init__(self, source: Source, ratios: dict[str, float], diagnostics: Diagnostics) -> None:
         self._source, self._ratios, self._diagnostics = source, ratios, diagnostics
@@ -63,41 +76,46 @@ class Result(Immutable):
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain numbers: `mean`, `std`, `p50` and `p99` of each distribution, and the rest.
 
-        A figure that the method does not give is None.
+        A figure that the method does not give, or that is past a limit, is None.
         """
-        summaries = {name: self._summary(distribution) for name, distribution in self._distributions.items()}
-        return {**summaries, **self._ratios, "diagnostics": asdict(self._diagnostics)}
+        return {**self._summaries(within_reach), **self._ratios, "diagnostics": asdict(self._diagnostics)}
 
     def __repr__(self) -> str:
-        rows = self._rows()
+        rows, remarks = self._printed()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = (
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
             for name, *cells in rows
         )
-        return "\n".join(lines)
+        return "\n".join([*lines, *remarks])
 
     def _repr_html_(self) -> str:
-        head, *body = self._rows()
+        (head, *body), remarks = self._printed()
         rows = ["".join(f"<th>{cell}</th>" for cell in head)]
         rows += [f"<th>{name}</th>" + "".join(f"<td>{cell}</td>" for cell in cells) for name, *cells in body]
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        table = "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        return table + "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks)
 
-    def _summary(self, distribution: Distribution) -> dict[str, float | None]:
-        quantiles = [self._quantile(distribution, 0.5), self._quantile(distribution, 0.99)]
-        return dict(zip(COLUMNS, [distribution.mean(), distribution.std(), *quantiles], strict=True))
+    def _printed(self) -> tuple[list[list[str]], list[str]]:
+        """The table, and the sentences under it."""
+        allowance = Allowance(self._seconds)
+        rows = self._rows(self._summaries(allowance.within_reach))
+        return rows, [_TOO_SLOW] if allowance.ran_out else []
 
-    def _quantile(self, distribution: Distribution, q: float) -> float | None:
-        try:
-            quantile: float = distribution.ppf(q)
-        except UnsupportedModelError:
-            return None
-        return quantile
+    def _summaries(self, reach: Callable[[Callable[[], float]], float | None]) -> Summaries:
+        def read(name: str, column: str) -> float:
+            return COLUMNS[column](self._distributions[name])
 
-    def _rows(self) -> list[list[str]]:
-        figures = Result.to_dict(self)
+        summaries: Summaries = {name: {} for name in self._FIELDS}
+        # Time may run out, so the means come first, and the wait before the other distributions.
+        for column in COLUMNS:
+            for name in sorted(self._FIELDS, key=lambda name: name != "waiting"):
+                summaries[name][column] = reach(partial(read, name, column))
+        return summaries
+
+    def _rows(self, summaries: Summaries) -> list[list[str]]:
         rows = [[self._diagnostics.method, *COLUMNS]]
-        rows += [[name, *map(figure, figures[name].values())] for name in self._distributions]
+        rows += [[name, *map(figure, summary.values())] for name, summary in summaries.items()]
         return rows + [
             [name, figure(ratio), *[""] * (len(COLUMNS) - 1)] for name, ratio in self._ratios.items()
         ]

@@ -14,7 +14,7 @@ from burstq._diagnostics import report
 from burstq._errors import ModelError
 from burstq._queues.base import Queue
 from burstq._queues.results.continuous import ContinuousFields
-from burstq._queues.results.result import COLUMNS, Result, figure
+from burstq._queues.results.result import COLUMNS, Result, Summaries, figure
 from burstq._queues.results.slotted import SlottedFields
 from burstq._queues.results.sources import Run
 from burstq._value import brief
@@ -88,8 +88,8 @@ class Simulation(Result):
         intervals = {name: list(self.interval(name)) for name in names}
         return {**super().to_dict(), "intervals": intervals, "seed": self._seed}
 
-    def _rows(self) -> list[list[str]]:
-        head, *body = super()._rows()
+    def _rows(self, summaries: Summaries) -> list[list[str]]:
+        head, *body = super()._rows(summaries)
         rows = [[*head[:2], "95% interval", *head[2:], "95% interval"]]
         for name, first, *others in body:
             if name in self._observations:

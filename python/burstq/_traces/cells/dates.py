@@ -12,6 +12,7 @@ from burstq._errors import TraceError
 from burstq._traces.cells.shapes import Group, groups
 from burstq._traces.cells.table import Column, Mask
 from burstq._units import DAY, SECOND
+from burstq._wording import either
 
 # Not from the calendar module, whose names follow the locale.
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -53,7 +54,7 @@ def read_dates(column: Column) -> Ints:
         column.refuse(
             first - first[0] != other - other[0],
             "may have the day or the month first, and no date in the file settles it. "
-            "Give dayfirst as True or False (--dayfirst or --monthfirst).",
+            + either(python="Give dayfirst as True or False.", shell="Give --dayfirst or --monthfirst."),
         )
     if "year" not in parts_of(column.cells[0].decode()):
         column.take(slice(1, None)).refuse(

@@ -148,7 +148,7 @@ def _beside_clock(
     if rivals:
         raise _Doubt(
             f"each row may be one arrival at the time in column {clock.column.label!r}, or one slot with its "
-            f'count. Give kind as "times", or column as {listed(rivals)} for counts.',
+            f'count. Give {option("kind")} as "times", or {option("column")} as {listed(rivals)} for counts.',
         )
     return clock, "times"
 
@@ -161,7 +161,7 @@ def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
 
 def _unclear(candidates: list[Profile], profiles: Sequence[Profile] = ()) -> _Doubt:
     readable = [p for p in candidates if p.holds_numbers or p.holds_dates] or profiles or candidates
-    return _Doubt(f"it is not clear which column to read. Give column as {listed(readable)}.")
+    return _Doubt(f"it is not clear which column to read. Give {option('column')} as {listed(readable)}.")
 
 
 def listed(profiles: Sequence[Profile]) -> str:

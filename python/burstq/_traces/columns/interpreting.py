@@ -23,6 +23,7 @@ from burstq._traces.formats.header import is_value
 from burstq._traces.options import Options
 from burstq._traces.trace import Origin, Trace, rises, trace_of_arrivals, trace_of_counts
 from burstq._units import LONGEST, NANOSECONDS
+from burstq._wording import option
 
 
 def interpret(table: Table, choice: Choice, options: Options) -> Trace:
@@ -147,5 +148,6 @@ def _order_within_day(times: Ints) -> slice:
 def _refuse_unit(unit: str | None, column: Column, held: str) -> None:
     if unit is not None:
         raise TraceError(
-            f"{column.source}: unit is {unit!r}, but column {column.label!r} holds {held}. Leave out unit."
+            f"{column.source}: {option('unit')} is {unit!r}, but column {column.label!r} holds {held}. "
+            f"Leave out {option('unit')}."
         )

@@ -11,6 +11,7 @@ from burstq._traces.cells.names import speaks_of_dates, speaks_of_time
 from burstq._traces.cells.table import Column
 from burstq._traces.trace import Kind
 from burstq._units import NANOSECONDS, SECOND
+from burstq._wording import option
 
 _EPOCH_SECONDS = (4.7e8, 4.1e9)  # 1985 to 2099
 _SPREADSHEET_DAYS = (40_179, 51_136)  # 2010 to 2039, counted from 1900
@@ -48,12 +49,14 @@ def infer_kind(numbers: Decimals, column: Column, unit: str | None) -> Kind:
     if is_ordered(values):
         if not may_be_counts:
             return "times"
-        doubt = 'whole numbers in order, which may be times or counts. Give kind as "times" or "counts"'
+        doubt, kinds = "whole numbers in order, which may be times or counts", '"times" or "counts"'
     elif may_be_counts:
         return "counts"
     else:
-        doubt = 'numbers in no order, which may be gaps or shuffled times. Give kind as "gaps" or "times"'
-    raise TraceError(f"{column.source}: column {column.label!r} holds {doubt}.")
+        doubt, kinds = "numbers in no order, which may be gaps or shuffled times", '"gaps" or "times"'
+    raise TraceError(
+        f"{column.source}: column {column.label!r} holds {doubt}. Give {option('kind')} as {kinds}."
+    )
 
 
 def infer_unit_of_times(numbers: Decimals, column: Column) -> str:
@@ -65,11 +68,11 @@ def infer_unit_of_times(numbers: Decimals, column: Column) -> str:
         column.refuse(
             np.abs(values) > _EPOCH_SECONDS[1],
             "is too large for seconds, and not all rows are epoch times of one unit. "
-            "Give unit, or correct it.",
+            f"Give {option('unit')}, or correct it.",
         )
     in_range = _SPREADSHEET_DAYS[0] <= low and high <= _SPREADSHEET_DAYS[1]
     if speaks_of_dates(column.name) or (in_range and not numbers.are_whole):
         raise column.error(
-            0, 'may be seconds, or a date as a spreadsheet counts days. Give unit as "s" or "d".'
+            0, f'may be seconds, or a date as a spreadsheet counts days. Give {option("unit")} as "s" or "d".'
         )
     return "s"

@@ -8,6 +8,7 @@ from burstq._errors import TraceError
 from burstq._traces.cells.decimals import Decimals
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.columns.kinds import is_ordered
+from burstq._wording import option
 
 _HEADER = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
 
@@ -33,5 +34,6 @@ def refuse_deltas(numbers: Decimals, column: Column) -> None:
     if len(values) > 2 and values.min() < min(values.max(), 3600) and not is_ordered(values):
         raise TraceError(
             f"{column.source}: column {column.label!r} is in no order, so it may hold the time since the "
-            'packet before, or the rows may be sorted by another column. Give kind as "gaps" or "times".'
+            "packet before, or the rows may be sorted by another column. "
+            f'Give {option("kind")} as "gaps" or "times".'
         )

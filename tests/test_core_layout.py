@@ -25,8 +25,8 @@ service/ service_time.hpp phase_fit.hpp
 arrivals/basics/ slotted_arrivals.hpp regeneration.hpp
 arrivals/regeneration/
 arrivals/dbmap/ dbmap.hpp | arrivals/bmap/ bmap.hpp
-arrivals/dar/ dar.hpp
-arrivals/on_off/ on_off.hpp | arrivals/trains/ trains.hpp | arrivals/superposition/ superposition.hpp
+arrivals/dar/ dar.hpp | arrivals/superposition/ superposition.hpp
+arrivals/on_off/ on_off.hpp | arrivals/trains/ trains.hpp
 queues/slotted/basics/ slotted_queue.hpp | continuous_queue.hpp
 queues/slotted/dar/ dar_queue.hpp | queues/slotted/moments/ moments.hpp | queues/continuous/one_server/
 queues/slotted/matrix_analytic/ matrix_analytic.hpp | queues/continuous/transient/

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -65,6 +66,13 @@ Array<double> map_array(const Array<double>& inputs, const Function& function) {
   return to_array(std::move(values));
 }
 
+/// The name of a method, whatever was given for it. The core says if there is no such method.
+inline std::string method_name(const py::object& given) {
+  const py::str name = py::isinstance<py::str>(given) ? py::str(given) : py::repr(given);
+  if (py::len(name) <= 40 && PyUnicode_IS_ASCII(name.ptr())) return name;
+  return py::bytes(name[py::slice(0, 40, 1)].attr("encode")("utf-8", "replace"));
+}
+
 void bind_errors();
 void bind_diagnostics(py::module_ module);
 void bind_distribution(py::module_ module);
@@ -75,7 +83,6 @@ void bind_arrivals(py::module_ module);
 void bind_slotted(py::module_ module);
 void bind_continuous(py::module_ module);
 void bind_em(py::module_ module);
-void bind_moments(py::module_ module);
 void bind_traces(py::module_ module);
 void bind_simulation(py::module_ module);
 void bind_queue_fit(py::module_ module);

@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "burstq/continuous_queue.hpp"
 #include "burstq/phase_fit.hpp"
+#include "burstq/solve.hpp"
 #include "matrix.hpp"
 
 namespace burstq::bindings {
@@ -116,7 +117,11 @@ void bind_continuous(py::module_ module) {
   py::class_<ContinuousQueue>(module, "Queue")
       .def(py::init<Bmap, ServiceTime, std::optional<Int>, Int, std::optional<ServiceTime>>())
       .def_property_readonly("load", &ContinuousQueue::load)
-      .def("solve", &ContinuousQueue::solve, WithoutGil())
+      .def("solve",
+           [](const ContinuousQueue& queue, const py::object& method) {
+             const std::string name = method_name(method);
+             return without_gil([&] { return solve(queue, name); });
+           })
       .def("transient_loss",
            [](const ContinuousQueue& queue, const Array<double>& times) {
              TransientLoss losses = without_gil([&] { return queue.transient_loss(to_vector(times)); });

@@ -3,6 +3,7 @@
 #include <new>
 
 #include "bindings.hpp"
+#include "burstq/detail/wording.hpp"
 
 namespace burstq::bindings {
 namespace {
@@ -21,6 +22,8 @@ void translate(
     raise("UnstableQueueError", error.what(), error.load());
   } catch (const ModelError& error) {
     raise("ModelError", error.what());
+  } catch (const DegenerateCaseError& error) {
+    raise("DegenerateCaseError", error.what());
   } catch (const UnsupportedModelError& error) {
     raise("UnsupportedModelError", error.what());
   } catch (const LimitError& error) {
@@ -38,6 +41,12 @@ void translate(
   }
 }
 
+detail::Reader current_reader() {
+  const py::gil_scoped_acquire acquire;
+  const bool is_shell = py::module_::import("burstq._wording").attr("in_shell")().cast<bool>();
+  return is_shell ? detail::Reader::shell : detail::Reader::python;
+}
+
 }  // namespace
 
 void poll_python() {
@@ -46,6 +55,9 @@ void poll_python() {
   py::module_::import("burstq._reach").attr("check_time")();
 }
 
-void bind_errors() { py::register_local_exception_translator(translate); }
+void bind_errors() {
+  py::register_local_exception_translator(translate);
+  detail::provide_reader(current_reader);
+}
 
 }  // namespace burstq::bindings

@@ -13,7 +13,6 @@ PYBIND11_MODULE(_core, module) {
   bind_slotted(module.def_submodule("slotted"));
   bind_continuous(module.def_submodule("continuous"));
   bind_em(module.def_submodule("em"));
-  bind_moments(module.def_submodule("moments"));
   bind_traces(module.def_submodule("traces"));
   bind_simulation(module.def_submodule("simulation"));
   bind_queue_fit(module.def_submodule("queue_fit"));

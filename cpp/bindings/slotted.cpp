@@ -1,9 +1,8 @@
 #include "bindings.hpp"
 #include "burstq/dar_queue.hpp"
-#include "burstq/matrix_analytic.hpp"
-#include "burstq/multiplexer.hpp"
 #include "burstq/replay.hpp"
 #include "burstq/slotted_queue.hpp"
+#include "burstq/solve.hpp"
 
 namespace burstq::bindings {
 namespace {
@@ -46,10 +45,11 @@ void bind_slotted(py::module_ module) {
       .def_readonly("utilization", &SlottedResult::utilization)
       .def_readonly("diagnostics", &SlottedResult::diagnostics);
 
-  module.def("solve_random_walk", solve_random_walk, WithoutGil());
-  module.def("solve_spectral", solve_spectral, WithoutGil());
-  module.def("solve_approximate", solve_approximate, WithoutGil());
-  module.def("solve_matrix_analytic", solve_matrix_analytic, WithoutGil());
+  module.def("solve",
+             [](const SlottedArrivals& arrivals, const SlottedQueue& queue, const py::object& method) {
+               const std::string name = method_name(method);
+               return without_gil([&] { return solve(arrivals, queue, name); });
+             });
   module.def("joint", joint);
   module.def("replay", [](const Array<Int>& counts, const SlottedQueue& queue, std::uint64_t seed) {
     Random random(seed);

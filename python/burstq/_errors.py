@@ -31,6 +31,10 @@ class UnsupportedModelError(BurstqError):
     """The model is sound, but no exact method, or not the one asked for, solves it."""
 
 
+class DegenerateCaseError(UnsupportedModelError):
+    """The queue is of the named method's kind, but its numbers defeat that method. "auto" passes it on."""
+
+
 class LimitError(BurstqError):
     """The job is past a documented limit. Raised before the memory is taken."""
 

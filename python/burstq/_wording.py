@@ -23,6 +23,11 @@ def for_a_shell() -> Iterator[None]:
         _in_shell.reset(token)
 
 
+def in_shell() -> bool:
+    """The core asks this when it words advice."""
+    return _in_shell.get()
+
+
 def either(*, python: str, shell: str) -> str:
     """For advice that differs by more than the spelling of an option."""
     return shell if _in_shell.get() else python

@@ -31,5 +31,6 @@
 #include "burstq/simulate.hpp"
 #include "burstq/slotted_arrivals.hpp"
 #include "burstq/slotted_queue.hpp"
+#include "burstq/solve.hpp"
 #include "burstq/superposition.hpp"
 #include "burstq/trains.hpp"

@@ -30,6 +30,10 @@ class Dar final : public SlottedArrivals {
   Dbmap as_dbmap(std::int64_t most) const override;
   DbmapSize dbmap_size() const override;
   Regeneration regeneration() const override;
+  double sustained_count() const override { return count_range().second; }
+  double long_run_variance() const override;
+  bool has_quick_marginal() const override { return true; }
+  std::optional<double> repeat_probability() const override;
 
  private:
   Distribution marginal_;

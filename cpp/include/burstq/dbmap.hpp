@@ -34,6 +34,9 @@ class Dbmap final : public SlottedArrivals {
   Dbmap as_dbmap(std::int64_t most) const override;
   DbmapSize dbmap_size() const override;
   Regeneration regeneration() const override;
+  double sustained_count() const override;
+  bool has_quick_marginal() const override { return true; }
+  const Dbmap* markov_chain() const override { return this; }
 
  private:
   std::shared_ptr<const std::vector<Matrix>> blocks_;

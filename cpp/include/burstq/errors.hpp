@@ -33,6 +33,12 @@ class UnsupportedModelError : public Error {
   using Error::Error;
 };
 
+/// The queue is of the method's kind, but its numbers defeat the method. "auto" passes it on to the next.
+class DegenerateCaseError : public UnsupportedModelError {
+ public:
+  using UnsupportedModelError::UnsupportedModelError;
+};
+
 /// The job is past a documented limit. Thrown before the memory is taken.
 class LimitError : public Error {
  public:

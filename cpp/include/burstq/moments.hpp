@@ -15,8 +15,8 @@ SlottedResult solve_moments(const SlottedArrivals& arrivals, const SlottedQueue&
 /// The same for a process that is known only by its description.
 SlottedResult solve_moments(const Regeneration& arrivals, const SlottedQueue& queue);
 
-/// For a caller that picks the method. Throws UnsupportedModelError if the arrivals have no finite D-BMAP, or
-/// if solve_matrix_analytic would be slow where solve_moments fits.
+/// For a caller that picks the method itself. Throws UnsupportedModelError if the arrivals have no finite
+/// D-BMAP, or if solve_matrix_analytic would be slow where solve_moments fits.
 void check_blocks_are_worthwhile(const SlottedArrivals& arrivals, const SlottedQueue& queue);
 
 /// Answers every question beyond its mean and variance with an UnsupportedModelError that says `refusal`.

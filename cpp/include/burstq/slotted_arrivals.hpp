@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "burstq/distribution.hpp"
@@ -56,6 +58,33 @@ class SlottedArrivals {
   /// The description for solve_moments. Throws UnsupportedModelError, with the reason, unless the process is
   /// zero-regenerative.
   virtual Regeneration regeneration() const;
+
+  // The rest lets solvers, sizing and simulation take short cuts. Each default is safe for any process.
+
+  /// Independent copies of a process, which lives as long as the one that lists it.
+  struct Source {
+    const SlottedArrivals* process;
+    std::int64_t copies;
+  };
+  /// The independent sources whose counts add up to these. One that is no sum lists itself.
+  virtual std::vector<Source> sources() const { return {{this, 1}}; }
+  /// The least and the greatest count. Either may be infinite.
+  virtual std::pair<double, double> count_range() const { return marginal().support(); }
+  /// A count that can be reached in every slot for any length of time; not always the greatest such.
+  virtual double sustained_count() const { return count_range().first; }
+  /// The variance of the count in a long window, divided by its length.
+  virtual double long_run_variance() const;
+  /// Whether the probabilities of marginal() cost little.
+  virtual bool has_quick_marginal() const { return false; }
+  /// For a DAR(1), the probability that a slot repeats the last count.
+  virtual std::optional<double> repeat_probability() const { return std::nullopt; }
+  /// The phases and their moves, for a process that is given by them. Null for any other.
+  virtual const Dbmap* markov_chain() const { return nullptr; }
+  /// One process with the counts of so many independent copies and fewer phases than their sum, or null. It
+  /// may leave out counts that are rarer than 1e-300.
+  virtual std::shared_ptr<const SlottedArrivals> merged_copies(std::int64_t /*copies*/) const {
+    return nullptr;
+  }
 };
 
 }  // namespace burstq

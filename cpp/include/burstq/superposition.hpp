@@ -29,6 +29,10 @@ class Superposition final : public SlottedArrivals {
   Dbmap as_dbmap(std::int64_t most) const override;
   DbmapSize dbmap_size() const override;
   Regeneration regeneration() const override;
+  std::vector<Source> sources() const override;
+  std::pair<double, double> count_range() const override;
+  double sustained_count() const override;
+  double long_run_variance() const override;
 
  private:
   std::vector<Part> parts_;

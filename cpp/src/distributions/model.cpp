@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "burstq/errors.hpp"
+#include "support/bracket.hpp"
 #include "support/interrupt.hpp"
 #include "support/limits.hpp"
 #include "support/portable_math.hpp"
@@ -41,16 +42,8 @@ Atoms DistributionModel::atoms(Int low, Int high) const {
 }
 
 Int first_where(Int low, Int high, const std::function<bool(Int)>& holds) {
-  Int end = high + 1;
-  while (low < end) {
-    const Int middle = low + (end - low) / 2;
-    if (holds(middle)) {
-      end = middle;
-    } else {
-      low = middle + 1;
-    }
-  }
-  return end;
+  const auto bisect = [](const Bracket& bracket) { return bracket.high - bracket.width() / 2; };
+  return narrowed({low - 1, high + 1}, holds, bisect).high;
 }
 
 Atoms clipped_atoms(const Distribution& law, Int low, Int high) {
@@ -75,10 +68,13 @@ Int least_with_excess(const Distribution& law, Int low, Int high, double toleran
 }
 
 Int first_where_near(Int low, Int high, const std::function<bool(Int)>& holds) {
-  for (Int stride = 1; stride <= high - low; low += stride, stride *= 2) {
-    if (holds(low + stride - 1)) return first_where(low, low + stride - 2, holds);
-  }
-  return first_where(low, high, holds);
+  // Strides that double, until one passes the answer.
+  const auto next = [&](const Bracket& bracket) {
+    const Int stride = bracket.low - low + 2;
+    const bool is_striding = bracket.high > high && stride < bracket.width() - 1;
+    return is_striding ? bracket.low + stride : bracket.high - bracket.width() / 2;
+  };
+  return narrowed({low - 1, high + 1}, holds, next).high;
 }
 
 double geometric_moment(int order, double offset, double scale, double mean) {

@@ -8,7 +8,6 @@ from burstq._core import chains as chains
 from burstq._core import continuous as continuous
 from burstq._core import em as em
 from burstq._core import laws as laws
-from burstq._core import moments as moments
 from burstq._core import queue_fit as queue_fit
 from burstq._core import simulation as simulation
 from burstq._core import slotted as slotted
@@ -18,7 +17,8 @@ largest_count: int
 
 @final
 class Diagnostics:
-    notes: list[str]
+    @property
+    def notes(self) -> list[str]: ...
     @property
     def method(self) -> str: ...
     @property

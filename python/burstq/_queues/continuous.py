@@ -15,7 +15,6 @@ from burstq._diagnostics import report
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike, ServiceTime
 from burstq._queues.base import Form, Option, Queue
-from burstq._queues.methods import Method, solve_by
 from burstq._queues.results.continuous import ContinuousResult, TransientLoss
 from burstq._queues.results.simulated import ContinuousSimulation
 from burstq._value import brief
@@ -118,11 +117,4 @@ class ContinuousQueue(Queue):
         return self._core.loss_transform(complex(s))
 
     def _solve(self, method: str) -> Any:
-        return solve_by(_METHODS, method, self)
-
-
-def _matrix_analytic(queue: ContinuousQueue) -> _core.continuous.Result:
-    return queue._core.solve()
-
-
-_METHODS = (Method("matrix-analytic", _matrix_analytic),)
+        return self._core.solve(method)

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from burstq import _core
-from burstq._arrivals import DAR, SlottedArrivals, as_arrivals
+from burstq._arrivals import SlottedArrivals, as_arrivals
 from burstq._convert import Seed
 from burstq._laws import Law, LawLike
 from burstq._queues.base import Form, Option, Queue
-from burstq._queues.methods import Method, solve_by
-from burstq._queues.moments import or_moments, solve_moments, where_modest
 from burstq._queues.results.simulated import SlottedSimulation
 from burstq._queues.results.slotted import SlottedResult
 
@@ -61,7 +57,12 @@ class SlottedQueue(Queue):
         return self._core.load(self._arrivals.marginal._core)
 
     def solve(self, *, method: str = "auto") -> SlottedResult:
-        """The exact steady state, by the first method that fits or by the one named."""
+        """The steady state.
+
+        `method` is "auto", for the first exact method that fits, or one of "random-walk", "spectral",
+        "approximate", "matrix-analytic" and "moments". The result's `diagnostics` name the method, and say
+        why any other gave the queue up.
+        """
         return self._solved(SlottedResult, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> SlottedSimulation:
@@ -76,33 +77,4 @@ class SlottedQueue(Queue):
         return SlottedSimulation(self, n, seed)
 
     def _solve(self, method: str) -> Any:
-        return solve_by(_AUTO if isinstance(method, str) and method == "auto" else _METHODS, method, self)
-
-
-_METHODS: tuple[Method[SlottedQueue, _core.slotted.Result], ...] = (
-    Method(
-        "random-walk",
-        lambda queue: _core.slotted.solve_random_walk(queue.arrivals._core, queue._core),
-        may_fit=lambda queue: isinstance(queue.arrivals, DAR) or queue.arrivals._core.is_independent(),
-    ),
-    Method(
-        "spectral",
-        lambda queue: _core.slotted.solve_spectral(queue.arrivals._core, queue._core),
-        may_fit=lambda queue: queue.servers == 1 and queue.capacity is None,
-    ),
-    Method(
-        "approximate",
-        lambda queue: _core.slotted.solve_approximate(queue.arrivals._core, queue._core),
-        exact=False,
-    ),
-    Method(
-        "matrix-analytic",
-        lambda queue: _core.slotted.solve_matrix_analytic(queue.arrivals._core, queue._core),
-    ),
-    Method("moments", solve_moments),
-)
-_GIVING_WAY = {"random-walk": or_moments, "matrix-analytic": where_modest}
-_AUTO = tuple(
-    replace(row, solve=partial(_GIVING_WAY[row.name], row.solve)) if row.name in _GIVING_WAY else row
-    for row in _METHODS
-)
+        return _core.slotted.solve(self._arrivals._core, self._core, method)

@@ -59,7 +59,7 @@ def test_ctrl_c_stops_a_long_solve():
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt) as stopped:
         queue.solve()
-    assert "solve_random_walk" in str(stopped.traceback[-1].statement)
+    assert "_core.slotted.solve" in str(stopped.traceback[-1].statement)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,8 @@ Regeneration SlottedArrivals::regeneration() const {
   throw UnsupportedModelError("These arrivals do not describe themselves as zero-regenerative.");
 }
 
+double SlottedArrivals::long_run_variance() const { return variance_rate({infinity})[0]; }
+
 std::vector<Int> SlottedArrivals::sample(Int slots, Random& random) const {
   const auto source = generator(random);
   return draw_many(slots, [&] { return source->next(random); });

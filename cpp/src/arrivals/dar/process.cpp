@@ -140,6 +140,19 @@ std::vector<double> Dar::variance_rate(const std::vector<double>& windows) const
   return values;
 }
 
+// As for any autoregression, from the first p correlations. Summing them all takes seconds at a high order.
+double Dar::long_run_variance() const {
+  std::vector<Int> distances(lags_.size());
+  std::iota(distances.begin(), distances.end(), 1);
+  const std::vector<double> r = acf(distances);
+  const double explained = beta_ * std::inner_product(r.begin(), r.end(), lags_.begin(), 0.0);
+  return marginal_.var() * (1 - explained) / (1 - beta_) / (1 - beta_);
+}
+
+std::optional<double> Dar::repeat_probability() const {
+  return order() == 1 ? std::optional(beta_) : std::nullopt;
+}
+
 std::vector<double> sample_acf(const std::vector<Int>& counts, Int last_lag) {
   if (last_lag < 0 || last_lag >= length(counts)) {
     throw ModelError(text("A correlation at lag ", last_lag, " is asked of ", counts.size(),

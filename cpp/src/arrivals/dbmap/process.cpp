@@ -115,6 +115,16 @@ Dbmap Dbmap::as_dbmap(Int most) const {
 
 DbmapSize Dbmap::dbmap_size() const { return {real(phases()), real(length(blocks()))}; }
 
+// The greatest count with which a phase that is visited can lead back to itself.
+double Dbmap::sustained_count() const {
+  for (Int count = length(blocks()) - 1; count > 0; --count) {
+    for (Int i = 0; i < phases(); ++i) {
+      if (stationary_[i] > 0 && blocks()[count](i, i) > 0) return real(count);
+    }
+  }
+  return count_range().first;
+}
+
 std::vector<double> Dbmap::acf(const std::vector<Int>& lags) const {
   const auto lag = [&](Int i) { return std::abs(real(lags[i])); };
   std::vector<Int> order = indices(length(lags));

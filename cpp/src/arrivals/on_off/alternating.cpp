@@ -38,7 +38,7 @@ Vector AlternatingRenewal::renewal_excess(Int count) const {
   return series_quotient(later, cycle, count);
 }
 
-double AlternatingRenewal::long_run_variance(double imbalance) const {
+double AlternatingRenewal::renewal_variance(double imbalance) const {
   // By renewal and reward. A silence has the variance mean_off (mean_off - 1).
   return bursts_per_slot() * imbalance + empty_share() * rate() * (rate() * (mean_off_ - 1));
 }

@@ -12,6 +12,7 @@ class AlternatingRenewal : public SlottedArrivals {
  public:
   Distribution marginal() const final { return marginal_; }
   bool is_independent() const final { return false; }
+  bool has_quick_marginal() const final { return true; }
 
  protected:
   /// `size` is the law of the count in a slot of a burst, 1 or more.
@@ -27,7 +28,7 @@ class AlternatingRenewal : public SlottedArrivals {
   /// P(slot l is empty | slot 0 is) - P(a slot is empty), for l below `count`.
   Vector renewal_excess(Int count) const;
   /// The variance rate over an infinite window, given the variance of a burst's packets less rate * length.
-  double long_run_variance(double imbalance) const;
+  double renewal_variance(double imbalance) const;
 
  private:
   double mean_off_;

@@ -156,7 +156,7 @@ Vector ListedBursts::variance_rate(const Vector& windows) const {
     imbalance += share_of_each() * deviation * deviation;
   }
   return variance_rate_from([this](Int count) { return covariances(count); }, marginal().var(),
-                            long_run_variance(imbalance), windows);
+                            renewal_variance(imbalance), windows);
 }
 
 DbmapSize ListedBursts::dbmap_size() const {

@@ -87,7 +87,7 @@ Vector OnOff::acf(const std::vector<Int>& lags) const {
 Vector OnOff::variance_rate(const Vector& windows) const {
   const double square = size_.mean() * size_.mean();
   const double limit =
-      long_run_variance(empty_share() * empty_share() * square * lengths()->law().var()) / square;
+      renewal_variance(empty_share() * empty_share() * square * lengths()->law().var()) / square;
   Vector values = has_few_stages() ? activity().variance_rate(windows)
                                    : variance_rate_from(activity_covariances(), busy_share() * empty_share(),
                                                         limit, windows);

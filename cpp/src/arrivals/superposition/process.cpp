@@ -133,6 +133,39 @@ Regeneration Superposition::regeneration() const {
   return all;
 }
 
+std::vector<SlottedArrivals::Source> Superposition::sources() const {
+  std::vector<Source> all;
+  for (const auto& [source, copies] : parts_) {
+    for (const auto& [inner, times] : source->sources()) {
+      if (times > largest_count / copies) return {{this, 1}};
+      all.push_back({inner, times * copies});
+    }
+  }
+  return all;
+}
+
+std::pair<double, double> Superposition::count_range() const {
+  std::pair<double, double> range{0, 0};
+  for (const auto& [source, copies] : parts_) {
+    const auto [least, most] = source->count_range();
+    range.first += real(copies) * least;
+    range.second += real(copies) * most;
+  }
+  return range;
+}
+
+double Superposition::sustained_count() const {
+  double count = 0;
+  for (const auto& [source, copies] : parts_) count += real(copies) * source->sustained_count();
+  return count;
+}
+
+double Superposition::long_run_variance() const {
+  double variance = 0;
+  for (const auto& [source, copies] : parts_) variance += real(copies) * source->long_run_variance();
+  return variance;
+}
+
 DbmapSize Superposition::dbmap_size() const {
   constexpr double hopeless = 1e6;
   DbmapSize all;

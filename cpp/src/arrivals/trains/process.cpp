@@ -7,6 +7,8 @@
 #include "arrivals/basics/covariances.hpp"
 #include "arrivals/trains/model.hpp"
 #include "burstq/dbmap.hpp"
+#include "burstq/laws.hpp"
+#include "burstq/superposition.hpp"
 #include "distributions/deferred.hpp"
 #include "support/text.hpp"
 
@@ -43,6 +45,30 @@ class Trains final : public SlottedArrivals {
   Dbmap as_dbmap(Int most) const override { return train_dbmap(*model_, marginal_, most); }
   DbmapSize dbmap_size() const override { return train_dbmap_size(*model_, marginal_); }
   Regeneration regeneration() const override { return train_regeneration(*model_); }
+
+  std::pair<double, double> count_range() const override {
+    const auto [fewest, most] = model_->sessions.support();
+    const auto [shortest, longest] = model_->lengths.law().support();
+    return {fewest * shortest, most * longest};
+  }
+
+  double sustained_count() const override { return count_range().second; }
+
+  /// Copies of trains that start independently are trains with the sum of their sessions.
+  std::shared_ptr<const SlottedArrivals> merged_copies(Int copies) const override {
+    constexpr double rarest = 1e-300;
+    if (model_->beta > 0) return nullptr;
+    const Distribution starts =
+        Superposition({{std::make_shared<Dar>(model_->sessions, 0), copies}}).marginal();
+    std::vector<Int> counts;
+    Vector probabilities;
+    const auto most = static_cast<Int>(starts.isf(rarest));
+    for (auto count = static_cast<Int>(starts.ppf(rarest)); count <= most; ++count) {
+      counts.push_back(count);
+      probabilities.push_back(starts.pmf(count));
+    }
+    return trains(Dar(tabulated(counts, probabilities), 0), model_->lengths.law());
+  }
 
  private:
   Covariances covariances() const {

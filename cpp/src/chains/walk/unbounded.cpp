@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
 #include "chains/walk/wiener_hopf.hpp"
 #include "numerics/analysis/fft.hpp"
@@ -162,8 +163,8 @@ UnboundedWalk solve_unbounded_walk(const Steps& spaced_steps, const std::optiona
   table.weights = std::move(factors.weights);
   diagnostics.residual = balance_at_zero(table.weights, steps.up, problem.down_tails);
   if (!(diagnostics.residual < 1e-8)) {
-    throw ConvergenceError(text("The random walk's balance is off by ", brief(diagnostics.residual),
-                                ". Try method=\"matrix-analytic\", or give the queue a capacity."));
+    throw ConvergenceError(text("The random walk's balance is off by ", brief(diagnostics.residual), ". Try ",
+                                method_setting("matrix-analytic"), ", or give the queue a capacity."));
   }
 
   if (factors.divided_root) {

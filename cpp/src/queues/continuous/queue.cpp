@@ -73,13 +73,6 @@ ContinuousQueue::ContinuousQueue(Bmap arrivals, ServiceTime service, std::option
   }
 }
 
-ContinuousResult ContinuousQueue::solve() const {
-  if (servers_ > 1 || patience_) {
-    throw UnsupportedModelError("The matrix-analytic method takes one server and no patience.");
-  }
-  return capacity_ ? solve_bounded(*this) : solve_unbounded(*this);
-}
-
 ComplexMatrix ContinuousQueue::loss_transform(Complex s) const {
   const double size = std::hypot(s.real(), s.imag());
   if (!(s.real() > 0 && size < infinity)) {

@@ -8,11 +8,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "arrivals/on_off/alternating.hpp"
-#include "burstq/dar.hpp"
-#include "burstq/dbmap.hpp"
 #include "burstq/errors.hpp"
-#include "burstq/superposition.hpp"
 #include "distributions/model.hpp"
 
 namespace burstq::detail {
@@ -23,7 +19,11 @@ template <class Work>
 std::optional<double> if_within_reach(const Work& work) {
   try {
     return work();
-  } catch (const Error&) {
+  } catch (const LimitError&) {
+    return std::nullopt;
+  } catch (const ConvergenceError&) {
+    return std::nullopt;
+  } catch (const UnsupportedModelError&) {
     return std::nullopt;
   }
 }
@@ -41,21 +41,10 @@ void describe_service(const Law& law, Int servers, ModelFacts& facts) {
   facts.service_scv = law.var() / law.mean() / law.mean();
 }
 
-/// As for any autoregression, from the first p correlations. Summing them all takes seconds at a high order.
-double long_run_variance_of(const Dar& process) {
-  std::vector<Int> lags(process.lags().size());
-  std::iota(lags.begin(), lags.end(), 1);
-  const std::vector<double> acf = process.acf(lags);
-  const double beta = process.beta();
-  const double explained = beta * std::inner_product(acf.begin(), acf.end(), process.lags().begin(), 0.0);
-  return process.marginal().var() * (1 - explained) / (1 - beta) / (1 - beta);
-}
-
 /// A run of L counts that pass the servers by e builds a triangle of backlog, of area (e + e^2 / spare) L^2
 /// / 2. At a light load the few largest of these make the mean content.
-double content_scatter_of(const Dar& process, Int servers, double room) {
-  const Distribution counts = process.marginal();
-  const double spare = real(servers) - counts.mean(), beta = process.beta(), run = 1 / (1 - beta);
+double content_scatter_of(const Distribution& counts, double beta, Int servers, double room) {
+  const double spare = real(servers) - counts.mean(), run = 1 / (1 - beta);
   if (!(spare > 0)) return 0;
   double areas = 0, squares = 0;
   for (Int low = 0; low < largest_count && counts.sf(servers + low) > 1e-9; low += 1 + low / 8) {
@@ -72,28 +61,18 @@ double content_scatter_of(const Dar& process, Int servers, double room) {
 
 /// Looks at each source by itself, which is far cheaper than the law of their sum.
 void inspect_source(const SlottedArrivals& source, double copies, Int peak, ModelFacts& facts) {
-  if (const auto* sum = dynamic_cast<const Superposition*>(&source)) {
-    for (const auto& part : sum->parts())
-      inspect_source(*part.source, copies * real(part.copies), peak, facts);
-    return;
-  }
   const Distribution counts = source.marginal();
-  const auto* dar = dynamic_cast<const Dar*>(&source);
-  facts.sends |= counts.mean() > 0;
+  const auto [least, most] = source.count_range();
+  facts.sends |= most > 0;
+  facts.removes |= least < 0;
   facts.infinite_count_variance |= counts.var() == infinity;
-  if (dar != nullptr) {
-    facts.sends |= counts.support().second > 0;
-    facts.removes |= counts.support().first < 0;
+  if (source.has_quick_marginal()) {
     facts.count_order = std::min(facts.count_order, least_infinite_order(counts));
-  }
-  // The law of a count of trains takes long to work out.
-  if (dar != nullptr || dynamic_cast<const Dbmap*>(&source) != nullptr ||
-      dynamic_cast<const AlternatingRenewal*>(&source) != nullptr) {
     facts.beyond_peak += copies * counts.model().excess(peak);
   }
   const std::optional<double> variance = if_within_reach([&] {
     if (counts.var() == 0 || counts.var() == infinity) return counts.var();
-    return dar != nullptr ? long_run_variance_of(*dar) : source.variance_rate({infinity})[0];
+    return source.long_run_variance();
   });
   facts.variance_rate = facts.variance_rate && variance
                             ? std::optional(*facts.variance_rate + copies * *variance)
@@ -118,7 +97,8 @@ ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, 
   facts.unit = "slots";
   facts.bounded = queue.capacity.has_value();
   facts.variance_rate = 0;
-  inspect_source(arrivals, 1, std::llround(peak), facts);
+  for (const auto& [source, copies] : arrivals.sources())
+    inspect_source(*source, real(copies), std::llround(peak), facts);
   facts.rate = arrivals.rate();
   facts.load = queue.load(facts.rate);
   if (facts.removes && queue.max_removed) {
@@ -129,9 +109,8 @@ ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, 
   if (const double spread = arrivals.marginal().var(); spread > 0 && spread < infinity) {
     facts.source_memory = facts.variance_rate.value_or(0) / spread;
   }
-  if (const auto* dar = dynamic_cast<const Dar*>(&arrivals);
-      dar != nullptr && dar->order() == 1 && queue.service.support().second == 1) {
-    facts.content_scatter = content_scatter_of(*dar, queue.servers, facts.room);
+  if (const auto beta = arrivals.repeat_probability(); beta && queue.service.support().second == 1) {
+    facts.content_scatter = content_scatter_of(arrivals.marginal(), *beta, queue.servers, facts.room);
   }
   return facts;
 }

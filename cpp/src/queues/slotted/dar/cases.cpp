@@ -79,7 +79,6 @@ DarBacklog bounded(DarModel& model, Int capacity, const DarMethod& method) {
 SlottedResult solve_dar(DarModel model, const DarMethod& method) {
   const std::optional<Int> capacity = model.queue.capacity;
   DarBacklog backlog = capacity ? bounded(model, *capacity, method) : unbounded(model, method);
-  backlog.diagnostics.method = method.name;
   return complete_result(std::move(model), std::move(backlog));
 }
 

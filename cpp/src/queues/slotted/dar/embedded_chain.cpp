@@ -5,15 +5,19 @@
 
 #include <cmath>
 
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
 #include "chains/skip_free/readout.hpp"
 #include "chains/walk/bounded.hpp"
+#include "queues/slotted/dar/method.hpp"
 #include "queues/slotted/dar/model.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
 namespace {
+
+std::string use_the_walk() { return text("Use ", method_setting("random-walk"), "."); }
 
 struct EmbeddedChain {
   /// Steps are cut at `longest` levels either way.
@@ -22,9 +26,12 @@ struct EmbeddedChain {
     const double beta = steps.up.beta;
     const Int m = fresh + 1;
     chain.down = fresh > 0 ? std::min(steps.down.jumps.back(), longest_down) : 0;
-    check_entries(4 * (real(chain.down) + real(longest_up)) * real(m) * real(m),
-                  text("The papers' chain, with ", m, " phases and steps of up to ", longest_up, " levels,"),
-                  "Use method=\"random-walk\".");
+    if (const double entries = 4 * (real(chain.down) + real(longest_up)) * real(m) * real(m);
+        entries > real(max_entries)) {
+      check_entries(
+          entries, text("The papers' chain, with ", m, " phases and steps of up to ", longest_up, " levels,"),
+          use_the_walk());
+    }
     chain.blocks.assign(chain.down + longest_up + 1, Matrix(m, m));
     for (Int i = 0; i < fresh; ++i) {
       Matrix& block = chain.blocks[chain.down - std::min(steps.down.jumps[i], chain.down)];
@@ -76,7 +83,7 @@ DarBacklog unbounded_by_blocks(const DarModel& model) {
 DarBacklog bounded_by_blocks(const DarModel& model, Int top) {
   if (top > max_walk_levels) {
     throw LimitError(text("The papers' chain would have ", top, " levels, and the limit is ", max_walk_levels,
-                          ". Use method=\"random-walk\"."));
+                          ". ", use_the_walk()));
   }
   const Steps steps = model.steps();
   const Int longest = std::min(steps.up.cutoff(smallest_normal, top), top);
@@ -96,9 +103,8 @@ DarBacklog bounded_by_blocks(const DarModel& model, Int top) {
 
 }  // namespace
 
-SlottedResult solve_embedded_chain(const Dar& arrivals, const SlottedQueue& queue) {
-  return solve_dar(DarModel(arrivals, queue, "The papers' chain"),
-                   {"matrix-analytic", unbounded_by_blocks, bounded_by_blocks});
+SlottedResult solve_embedded_chain(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  return solve_dar(DarModel(arrivals, queue), {unbounded_by_blocks, bounded_by_blocks});
 }
 
 }  // namespace burstq::detail

@@ -4,19 +4,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "burstq/dar_queue.hpp"
+#include "queues/slotted/dar/method.hpp"
 #include "queues/slotted/dar/model.hpp"
 #include "support/interrupt.hpp"
 
-namespace burstq {
-
-using namespace detail;
+namespace burstq::detail {
 
 // In a slot whose run has lasted i slots before it, the backlog has taken i jumps from its stationary law:
 //     p(n, j) = b_j sum over i of (1 - beta) beta^i P(clip(backlog + i (j - s)) = n)
-double joint_probability(const SlottedArrivals& arrivals, const SlottedQueue& queue,
-                         const Distribution& backlog, Int n, Int j) {
-  const DarModel model(arrivals, queue, "The joint law");
+double joint_by_walk(const SlottedArrivals& arrivals, const SlottedQueue& queue, const Distribution& backlog,
+                     Int n, Int j) {
+  const DarModel model(arrivals, queue);
   const double beta = model.beta;
   const double share = model.marginal.pmf(j);
   const Int top = queue.capacity ? std::max<Int>(*queue.capacity - queue.servers, 0) : largest_count;
@@ -42,4 +40,4 @@ double joint_probability(const SlottedArrivals& arrivals, const SlottedQueue& qu
   return share * sum;
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

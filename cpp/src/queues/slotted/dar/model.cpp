@@ -35,15 +35,10 @@ Steps steps_of(const Atoms& counts, Int servers, double beta) {
 
 }  // namespace
 
-DarModel::DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue, const char* method)
-    : marginal(arrivals.marginal()), queue(std::move(its_queue)) {
-  queue.check();
-  const auto* const dar = dynamic_cast<const Dar*>(&arrivals);
-  if (dar != nullptr ? dar->order() > 1 : !arrivals.is_independent()) {
-    throw UnsupportedModelError(text(method, " needs DAR(1) or independent counts."));
-  }
-  if (!has_one_slot_service(queue)) throw UnsupportedModelError(text(method, " needs one-slot service."));
-  if (dar != nullptr) beta = dar->beta();
+DarModel::DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue)
+    : marginal(arrivals.marginal()),
+      beta(arrivals.repeat_probability().value_or(0)),
+      queue(std::move(its_queue)) {
   check_stable(queue, queue.load(marginal));
 }
 

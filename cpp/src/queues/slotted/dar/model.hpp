@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "burstq/dar.hpp"
+#include "burstq/slotted_arrivals.hpp"
 #include "burstq/slotted_queue.hpp"
 #include "chains/walk/unbounded.hpp"
 #include "distributions/model.hpp"
@@ -11,8 +11,8 @@ namespace burstq::detail {
 
 /// A DAR(1)/D/s queue as its solvers see it.
 struct DarModel {
-  /// Checks that the queue is of this kind, and stable. `method` is for the messages.
-  DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue, const char* method);
+  /// Throws unless the queue is stable.
+  DarModel(const SlottedArrivals& arrivals, SlottedQueue its_queue);
 
   /// Lists the counts up to `high`, which stands for all those above it.
   void list_counts(Int high);
@@ -40,14 +40,11 @@ struct DarBacklog {
 /// The two cases that need a method, each with its counts already listed. `top` is the capacity less the
 /// servers.
 struct DarMethod {
-  const char* name;
   DarBacklog (*unbounded)(const DarModel& model);
   DarBacklog (*bounded)(const DarModel& model, Int top);
 };
 
 SlottedResult solve_dar(DarModel model, const DarMethod& method);
-
-SlottedResult solve_embedded_chain(const Dar& arrivals, const SlottedQueue& queue);
 
 SlottedResult complete_result(DarModel model, DarBacklog backlog);
 

@@ -4,14 +4,12 @@
 // from the start of one run to the next it is a reflected walk. A run starts independently of the backlog, so
 // that walk's law is the backlog's.
 
-#include "burstq/dar_queue.hpp"
 #include "chains/walk/bounded.hpp"
+#include "queues/slotted/dar/method.hpp"
 #include "queues/slotted/dar/model.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 namespace {
-
-using namespace detail;
 
 DarBacklog unbounded_by_walk(const DarModel& model) {
   UnboundedWalk walk = solve_unbounded_walk(model.steps(), model.tail_root());
@@ -26,9 +24,13 @@ DarBacklog bounded_by_walk(const DarModel& model, Int top) {
 
 }  // namespace
 
-SlottedResult solve_random_walk(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
-  return solve_dar(DarModel(arrivals, queue, "The random walk"),
-                   {"random-walk", unbounded_by_walk, bounded_by_walk});
+std::optional<std::string> assess_walk(const SlottedArrivals& arrivals, const SlottedQueue& /*queue*/) {
+  if (arrivals.repeat_probability() || arrivals.is_independent()) return std::nullopt;
+  return "The random walk needs DAR(1) or independent counts.";
 }
 
-}  // namespace burstq
+SlottedResult solve_by_walk(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  return solve_dar(DarModel(arrivals, queue), {unbounded_by_walk, bounded_by_walk});
+}
+
+}  // namespace burstq::detail

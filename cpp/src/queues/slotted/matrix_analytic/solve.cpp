@@ -1,22 +1,18 @@
 // The matrix-analytic method for a slotted queue. It truncates the counts and the service at an n with
 // E[max(X - n, 0)] <= tolerance, solves that queue, and checks that the truncation did no harm.
 
-#include "burstq/matrix_analytic.hpp"
-
 #include <cmath>
 
-#include "burstq/dar.hpp"
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
 #include "queues/slotted/basics/checks.hpp"
-#include "queues/slotted/dar/model.hpp"
+#include "queues/slotted/dar/method.hpp"
+#include "queues/slotted/matrix_analytic/method.hpp"
 #include "queues/slotted/matrix_analytic/queue.hpp"
 #include "support/text.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 namespace {
-
-using namespace detail;
 
 constexpr double usual_tolerance = 1e-22;
 constexpr double least_tolerance = 1e-306;
@@ -139,18 +135,45 @@ DbmapAnswer bounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, 
   return refine_truncation(arrivals, queue, tolerance);
 }
 
+bool has_embedded_chain(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  return arrivals.repeat_probability() && has_one_slot_service(queue);
+}
+
 }  // namespace
 
-SlottedResult solve_matrix_analytic(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
-  queue.check();
-  const bool one_slot = has_one_slot_service(queue);
-  const auto* const dar = dynamic_cast<const Dar*>(&arrivals);
-  if (dar != nullptr && dar->order() == 1 && one_slot) return solve_embedded_chain(*dar, queue);
-  if (!one_slot && queue.servers > 1) {
-    throw UnsupportedModelError(
-        text("The block method takes one-slot service or one server, and this queue has ", queue.servers,
-             " servers with longer service."));
+std::optional<std::string> assess_blocks(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  if (has_embedded_chain(arrivals, queue)) return std::nullopt;
+  if (!has_one_slot_service(queue) && queue.servers > 1) {
+    return text("The matrix-analytic method needs one-slot service or one server, and this queue has ",
+                queue.servers, " servers with longer service.");
   }
+  try {
+    arrivals.dbmap_size();
+  } catch (const UnsupportedModelError& error) {
+    return error.what();
+  } catch (const LimitError&) {  // NOLINT(bugprone-empty-catch): a capacity may yet bring it within reach
+  }
+  return std::nullopt;
+}
+
+double cost_of_blocks(const SlottedArrivals& arrivals, const SlottedQueue& /*queue*/) {
+  try {
+    const Regeneration bursts = arrivals.regeneration();
+    const auto [phases, blocks] = arrivals.dbmap_size();
+    // The tables run level by level until the bursts have been forgotten.
+    const double levels = bursts.pairs > 0 ? 40 * std::sqrt(std::abs(bursts.due_pairs) / bursts.rate) : 0;
+    if (std::isnan(levels)) return infinity;
+    const double entries = phases * phases * blocks;
+    return std::max({entries * (phases + blocks) / 2e9, levels * entries / 1e10, levels * phases / 3e7});
+  } catch (const UnsupportedModelError&) {
+    return 0;
+  } catch (const LimitError&) {
+    return infinity;
+  }
+}
+
+SlottedResult solve_by_blocks(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  if (has_embedded_chain(arrivals, queue)) return solve_embedded_chain(arrivals, queue);
   const double rate = arrivals.rate();
   const double load = queue.load(rate);
   check_stable(queue, load);
@@ -159,8 +182,7 @@ SlottedResult solve_matrix_analytic(const SlottedArrivals& arrivals, const Slott
                                                  : unbounded(arrivals, queue, tolerance_for(arrivals, queue));
   if (queue.capacity && lost > 0) result.loss_ratio = rate == infinity ? 1 : std::min(lost / rate, 1.0);
   result.utilization = std::min(queue.capacity ? queue.load(accepted) : load, 1.0);
-  result.diagnostics.method = "matrix-analytic";
   return std::move(result);
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

@@ -8,10 +8,11 @@
 
 #include <cmath>
 
-#include "burstq/dar.hpp"
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
 #include "distributions/deferred.hpp"
 #include "queues/slotted/basics/checks.hpp"
+#include "queues/slotted/moments/method.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
 #include "support/tolerances.hpp"
@@ -20,17 +21,6 @@ namespace burstq {
 namespace {
 
 using namespace detail;
-
-void check_fits(const SlottedQueue& queue) {
-  queue.check();
-  if (queue.servers == 1 && has_one_slot_service(queue) && !queue.capacity) return;
-  const std::string other = queue.servers > 1 ? text(queue.servers, " servers")
-                            : queue.capacity  ? text("a capacity of ", *queue.capacity)
-                                              : "longer service";
-  throw UnsupportedModelError(
-      text("The moment method takes one server, one-slot service and no capacity, and this queue has ", other,
-           "."));
-}
 
 /// Sums that diverge leave infinity - infinity, or 0 * infinity, where the moment is infinite.
 double moment_from(double sums) { return std::isfinite(sums) ? std::max(sums, 0.0) : infinity; }
@@ -52,8 +42,17 @@ void warn_of_errors(const Regeneration& arrivals, double variance, Diagnostics& 
   }
 }
 
-SlottedResult apply_theorem(const Regeneration& arrivals, const SlottedQueue& queue,
-                            const std::string& advice) {
+/// Where to turn for whole distributions. Sizing the D-BMAP here would cost more than the moments do.
+std::string beyond_moments(bool suits_walk) {
+  const std::string advice =
+      suits_walk
+          ? method_setting("random-walk")
+          : text(method_setting("matrix-analytic"),
+                 ", which takes a few sources with bounded or geometric lengths, or ", how_to_simulate());
+  return text("The moment method gives only means and variances. For more, solve with ", advice, ".");
+}
+
+SlottedResult apply_theorem(const Regeneration& arrivals, const SlottedQueue& queue, bool suits_walk) {
   const double rate = arrivals.rate;
   const double idle = 1 - rate;
   check_stable(queue, rate);
@@ -69,68 +68,37 @@ SlottedResult apply_theorem(const Regeneration& arrivals, const SlottedQueue& qu
   const double wait = mean > 0 ? mean / rate : 0;
   const double wait_variance = mean > 0 ? moment_from(variance / rate - idle * wait * wait) : 0;
 
-  const std::string refusal =
-      text("method=\"moments\" gives only means and variances. For more, ", advice, ".");
+  const auto with_moments = [suits_walk](double its_mean, double its_variance) {
+    return deferred(
+        [suits_walk]() -> Distribution { throw UnsupportedModelError(beyond_moments(suits_walk)); },
+        {its_mean, its_variance});
+  };
   SlottedResult result;
-  result.backlog = moments_only(mean, variance, refusal);
-  result.content = moments_only(mean + rate, variance + idle * (rate + 2 * mean), refusal);
+  result.backlog = with_moments(mean, variance);
+  result.content = with_moments(mean + rate, variance + idle * (rate + 2 * mean));
   result.work = result.content;
-  result.waiting = moments_only(wait, wait_variance, refusal);
-  result.delay = moments_only(wait + 1, wait_variance, refusal);
+  result.waiting = with_moments(wait, wait_variance);
+  result.delay = with_moments(wait + 1, wait_variance);
   result.utilization = rate;
   result.diagnostics.method = "moments";
   warn_of_errors(arrivals, variance, result.diagnostics);
   return result;
 }
 
-/// Where to turn for whole distributions. Sizing the D-BMAP here would cost more than the moments do.
-const char* advice_for(const SlottedArrivals& arrivals) {
-  if (arrivals.is_independent() || dynamic_cast<const Dar*>(&arrivals) != nullptr) {
-    return "solve with method=\"random-walk\"";
-  }
-  return "solve with method=\"matrix-analytic\", which takes a few sources with bounded or geometric "
-         "lengths, or call queue.simulate(10**6)";
-}
-
-/// Whether the block method takes about a second or less.
-bool is_modest(DbmapSize size, const Regeneration& arrivals) {
-  const auto [phases, blocks] = size;
-  // Its tables run level by level until the bursts have been forgotten.
-  const double levels = arrivals.pairs > 0 ? 40 * std::sqrt(std::abs(arrivals.due_pairs) / arrivals.rate) : 0;
-  return phases * phases * blocks * (phases + blocks) <= 2e9 && levels * phases * phases * blocks <= 1e10 &&
-         levels * phases <= 3e7;
-}
-
 }  // namespace
 
-SlottedResult solve_moments(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
-  check_fits(queue);
+SlottedResult detail::solve_by_moments(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   check_stable(queue, arrivals.rate());
-  return apply_theorem(arrivals.regeneration(), queue, advice_for(arrivals));
+  return apply_theorem(arrivals.regeneration(), queue,
+                       arrivals.is_independent() || arrivals.repeat_probability());
 }
 
-SlottedResult solve_moments(const Regeneration& arrivals, const SlottedQueue& queue) {
-  check_fits(queue);
+SlottedResult detail::solve_by_description(const Regeneration& arrivals, const SlottedQueue& queue) {
   if (!(arrivals.rate >= 0) || arrivals.pairs < 0 || (arrivals.rate == 0 && arrivals.pairs != 0)) {
     throw ModelError(text("A description has the rate ", arrivals.rate, " and the pairs ", arrivals.pairs,
                           ". Neither can be negative, and pairs need packets."));
   }
-  return apply_theorem(arrivals, queue, "describe the process as a Dbmap and call solve_matrix_analytic");
-}
-
-void check_blocks_are_worthwhile(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
-  queue.check();
-  check_stable(queue, queue.load(arrivals.rate()));
-  const DbmapSize size = arrivals.dbmap_size();
-  Regeneration described;
-  try {
-    check_fits(queue);
-    described = arrivals.regeneration();
-  } catch (const UnsupportedModelError&) {
-    return;
-  }
-  if (!is_modest(size, described))
-    throw UnsupportedModelError("The block method would be slow for these arrivals.");
+  return apply_theorem(arrivals, queue, false);
 }
 
 Distribution moments_only(double mean, double var, std::string refusal) {

@@ -1,19 +1,18 @@
 // Puts a multiplexer's result together. Moments and tails are worked out at once, and tables on demand.
 
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
-#include "burstq/matrix_analytic.hpp"
-#include "burstq/multiplexer.hpp"
+#include "queues/slotted/matrix_analytic/method.hpp"
 #include "queues/slotted/spectral/answer/inversion.hpp"
+#include "queues/slotted/spectral/answer/method.hpp"
 #include "queues/slotted/spectral/answer/moments.hpp"
 #include "queues/slotted/spectral/answer/transform.hpp"
 #include "support/lazy.hpp"
 #include "support/text.hpp"
 #include "support/tolerances.hpp"
 
-namespace burstq {
+namespace burstq::detail {
 namespace {
-
-using namespace detail;
 
 constexpr std::array<Distribution SlottedResult::*, 5> fields{&SlottedResult::backlog,
                                                               &SlottedResult::content, &SlottedResult::work,
@@ -32,7 +31,7 @@ class Solved {
       : model_(std::move(model)),
         boundary_(std::move(boundary)),
         poles_(model_, *boundary_),
-        by_blocks_([this] { return solve_matrix_analytic(Superposition({model_.part}), model_.queue); }) {}
+        by_blocks_([this] { return solve_by_blocks(Superposition({model_.part}), model_.queue); }) {}
 
   const Multiplexer& model() const { return model_; }
   const BoundaryLaw& boundary() const { return *boundary_; }
@@ -85,9 +84,9 @@ class Solved {
  private:
   Distribution by_blocks(Quantity quantity) const {
     if (model_.sources > many_sources) {
-      throw LimitError(
-          text("The ", model_.method, " method cannot make this table accurately for ", model_.sources,
-               " sources. Use mean() and var(), or the much slower method=\"matrix-analytic\"."));
+      throw LimitError(text("The ", model_.method, " method cannot make this table accurately for ",
+                            model_.sources, " sources. Use mean() and var(), or the much slower ",
+                            method_setting("matrix-analytic"), "."));
     }
     try {
       return by_blocks_.get().*fields[static_cast<int>(quantity)];
@@ -131,7 +130,6 @@ SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const BoundaryLaw
   }
   result.utilization = model.load.high;
   result.diagnostics = std::move(diagnostics);
-  result.diagnostics.method = model.method;
   if (const double relative_error = 4 * epsilon / model.idle(); relative_error > promised_error) {
     result.diagnostics.warnings.push_back(
         text("The load is within ", brief(model.idle()), " of 1, so rounding in the ",
@@ -147,14 +145,25 @@ SlottedResult result_of(Multiplexer its_model, std::unique_ptr<const BoundaryLaw
 
 }  // namespace
 
-SlottedResult solve_spectral(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+std::optional<std::string> assess_spectrum(const SlottedArrivals& arrivals, const SlottedQueue& /*queue*/) {
+  if (are_multiplexed(arrivals)) return std::nullopt;
+  return "The spectral method needs copies of one two-state D-BMAP.";
+}
+
+std::optional<std::string> assess_approximation(const SlottedArrivals& arrivals,
+                                                const SlottedQueue& /*queue*/) {
+  if (are_multiplexed(arrivals)) return std::nullopt;
+  return "The approximate method needs copies of one two-state D-BMAP.";
+}
+
+SlottedResult solve_by_spectrum(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   Multiplexer model(arrivals, queue, "spectral");
   Diagnostics diagnostics;
   auto boundary = exact_boundary(model, diagnostics);
   return result_of(std::move(model), std::move(boundary), std::move(diagnostics));
 }
 
-SlottedResult solve_approximate(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+SlottedResult solve_by_approximation(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   Multiplexer model(arrivals, queue, "approximate");
   Diagnostics diagnostics;
   diagnostics.notes = {
@@ -165,4 +174,4 @@ SlottedResult solve_approximate(const SlottedArrivals& arrivals, const SlottedQu
   return result_of(std::move(model), std::move(boundary), std::move(diagnostics));
 }
 
-}  // namespace burstq
+}  // namespace burstq::detail

@@ -41,7 +41,7 @@ class BoundaryLaw {
   virtual double bounding_share() const = 0;
 };
 
-/// Solves (3.32), and records how well in `diagnostics`. Throws UnsupportedModelError in a degenerate case.
+/// Solves (3.32), and records how well in `diagnostics`. Throws DegenerateCaseError in a degenerate case.
 std::unique_ptr<const BoundaryLaw> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics);
 
 /// The approximation (3.35).

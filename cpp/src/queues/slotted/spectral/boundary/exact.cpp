@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
 #include "numerics/linear/lu.hpp"
 #include "numerics/precision/denormals.hpp"
@@ -131,7 +132,7 @@ Vector tilts_to_try(const Multiplexer& model, const Row& roots) {
 std::unique_ptr<const BoundaryLaw> exact_boundary(const Multiplexer& model, Diagnostics& diagnostics) {
   if (model.sources > max_sources) {
     throw LimitError(text("There are ", model.sources, " sources, and the spectral method takes at most ",
-                          max_sources, ". Use method=\"approximate\", which takes any number."));
+                          max_sources, ". Use ", method_setting("approximate"), ", which takes any number."));
   }
   const FlushDenormals flush;
   const Row roots = inner_roots(model);

@@ -10,30 +10,25 @@
 namespace burstq::detail {
 namespace {
 
-/// The one source and its number of copies, if the queue is a stable multiplexer.
-Superposition::Part checked_part(const SlottedArrivals& arrivals, const SlottedQueue& queue,
-                                 const std::string& method) {
-  queue.check();
-  const auto* const sum = dynamic_cast<const Superposition*>(&arrivals);
-  const bool is_copies = sum != nullptr && sum->parts().size() == 1;
-  const auto* const source = dynamic_cast<const Dbmap*>(is_copies ? sum->parts()[0].source.get() : &arrivals);
-  if (source == nullptr || source->phases() != 2) {
-    throw UnsupportedModelError(text("The ", method, " method needs copies of one two-state D-BMAP."));
-  }
-  if (queue.servers > 1 || queue.capacity) {
-    throw UnsupportedModelError(text("The ", method, " method needs one server and no capacity."));
-  }
+Superposition::Part stable_part(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   check_stable(queue, queue.load(arrivals.rate()));
-  return {std::make_shared<const Dbmap>(*source), is_copies ? sum->parts()[0].copies : 1};
+  const auto [source, copies] = arrivals.sources().front();
+  return {std::make_shared<const Dbmap>(*source->markov_chain()), copies};
 }
 
 }  // namespace
+
+bool are_multiplexed(const SlottedArrivals& arrivals) {
+  const auto sources = arrivals.sources();
+  const Dbmap* const chain = sources.size() == 1 ? sources.front().process->markov_chain() : nullptr;
+  return chain != nullptr && chain->phases() == 2;
+}
 
 Multiplexer::Multiplexer(const SlottedArrivals& arrivals, const SlottedQueue& its_queue,
                          std::string method_name)
     : method(std::move(method_name)),
       queue(its_queue),
-      part(checked_part(arrivals, its_queue, method)),
+      part(stable_part(arrivals, its_queue)),
       sources(part.copies),
       source(process()),
       service(its_queue.service),
@@ -48,7 +43,7 @@ Multiplexer::Multiplexer(const SlottedArrivals& arrivals, const SlottedQueue& it
 }
 
 void Multiplexer::refuse_as_degenerate(const std::string& reason) const {
-  throw UnsupportedModelError(text("This is a degenerate case for the ", method, " method: ", reason, "."));
+  throw DegenerateCaseError(text("This is a degenerate case for the ", method, " method: ", reason, "."));
 }
 
 }  // namespace burstq::detail

@@ -18,11 +18,14 @@ enum class Quantity { backlog, content, work, waiting, delay };
 /// Whether it is measured in slots, not in packets.
 inline bool is_time(Quantity quantity) { return quantity >= Quantity::work; }
 
+/// Whether the arrivals are copies of one two-state D-BMAP.
+bool are_multiplexed(const SlottedArrivals& arrivals);
+
 struct Multiplexer {
-  /// Throws UnsupportedModelError unless the queue is a multiplexer. `method_name` goes into messages.
+  /// Throws unless the queue is stable. `method_name` goes into messages.
   Multiplexer(const SlottedArrivals& arrivals, const SlottedQueue& its_queue, std::string method_name);
 
-  /// Throws UnsupportedModelError, in the words by which "auto" knows a degenerate case.
+  /// Throws DegenerateCaseError.
   [[noreturn]] void refuse_as_degenerate(const std::string& reason) const;
 
   /// 1 - load, with its digits.

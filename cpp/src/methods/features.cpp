@@ -1,0 +1,46 @@
+#include "methods/features.hpp"
+
+#include "queues/slotted/basics/checks.hpp"
+#include "support/text.hpp"
+
+namespace burstq::detail {
+
+QueueFeatures::QueueFeatures(const SlottedQueue& queue) {
+  // A new field of the queue does not compile until it is named here.
+  [[maybe_unused]] const auto& [servers, service, capacity, max_removed] = queue;
+  servers_ = servers;
+  capacity_ = capacity.value_or(0);
+  add(feature::several_servers, servers > 1);
+  add(feature::capacity, capacity.has_value());
+  add(feature::long_service, !has_one_slot_service(queue));
+}
+
+QueueFeatures::QueueFeatures(const SlottedArrivals& arrivals, const SlottedQueue& queue)
+    : QueueFeatures(queue) {
+  add(feature::negative_counts, arrivals.count_range().first < 0);
+}
+
+QueueFeatures::QueueFeatures(const ContinuousQueue& queue)
+    : servers_(queue.servers()), capacity_(queue.capacity().value_or(0)) {
+  add(feature::several_servers, queue.servers() > 1);
+  add(feature::capacity, queue.capacity().has_value());
+  add(feature::batches, queue.arrivals().largest_batch() > 1);
+  add(feature::patience, queue.patience().has_value());
+}
+
+std::optional<std::string> QueueFeatures::refusal(const char* method, Features taken) const {
+  const auto refuses = [&](Features feature) { return (features_ & ~taken & feature) != 0; };
+  const auto sentence = [&](const char* needed, const auto&... found) {
+    return text(method, " needs ", needed, ", and this queue has ", found..., ".");
+  };
+  if (refuses(feature::several_servers)) return sentence("one server", servers_, " servers");
+  if (refuses(feature::capacity)) return sentence("a buffer without a limit", "a capacity of ", capacity_);
+  if (refuses(feature::long_service)) return sentence("one-slot service", "longer service");
+  if (refuses(feature::negative_counts)) return sentence("counts of 0 or more", "negative ones");
+  if (refuses(feature::batches)) return sentence("packets that come one at a time", "batches");
+  if (refuses(feature::patience)) return sentence("packets that wait until they are served", "a patience");
+  if (are_within(taken)) return std::nullopt;
+  return text(method, " does not take all the options of this queue.");
+}
+
+}  // namespace burstq::detail

@@ -1,4 +1,4 @@
-"""The simulators: M/D/1 beside Ciw, slotted DAR(1), a replay, and memory in overload."""
+"""The simulators: M/D/1 and M/M/100 beside Ciw, slotted DAR(1), a replay, and memory in overload."""
 
 import ciw
 import numpy as np
@@ -9,16 +9,38 @@ from measure import Row, figure, peak_megabytes, timed
 CUSTOMERS, PEER_CUSTOMERS, SLOTS = 10**7, 30_000, 10**7
 
 
-def by_ciw():
+def by_ciw(queue, service):
+    """The share of its time that a server is busy, and the mean wait."""
     ciw.seed(1)
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Exponential(0.8)],
-        service_distributions=[ciw.dists.Deterministic(1.0)],
-        number_of_servers=[1],
+        arrival_distributions=[ciw.dists.Exponential(queue.arrivals.rate)],
+        service_distributions=[service],
+        number_of_servers=[queue.servers],
     )
     run = ciw.Simulation(network)
     run.simulate_until_max_customers(PEER_CUSTOMERS)
-    return np.mean([record.waiting_time for record in run.get_all_records()])
+    records = run.get_all_records()
+    busy = sum(record.service_time for record in records) / queue.servers / run.current_time
+    return busy, np.mean([record.waiting_time for record in records])
+
+
+def beside_ciw(job, queue, service, wait, peer_error, target):
+    """`peer_error` is how far the mean wait of the peer's short run may stray."""
+    ours_took, run = timed(lambda: queue.simulate(CUSTOMERS, seed=1))
+    peer_took, (peer_busy, peer_wait) = timed(lambda: by_ciw(queue, service))
+    low, high = run.interval("waiting.mean")
+    assert low <= wait <= high
+    np.testing.assert_allclose([run.utilization, peer_busy], queue.load, rtol=0.03)
+    np.testing.assert_allclose(peer_wait, wait, rtol=peer_error)
+    ours, theirs = CUSTOMERS / ours_took, PEER_CUSTOMERS / peer_took
+    return Row(
+        job,
+        f"{figure(ours / 1e6)} million customers/s",
+        f"Ciw: {figure(theirs)} customers/s",
+        f"{figure(ours / theirs)} times faster",
+        f"{target} times",
+        ours >= target * theirs,
+    )
 
 
 def overloaded(slots):
@@ -28,18 +50,11 @@ def overloaded(slots):
 
 def rows():
     queue = bq.ContinuousQueue(bq.BMAP.poisson(0.8), service=1.0)
-    ours_took, run = timed(lambda: queue.simulate(CUSTOMERS, seed=1))
-    peer_took, peer_wait = timed(by_ciw)
-    np.testing.assert_allclose(run.waiting.mean(), 2, rtol=0.01)
-    np.testing.assert_allclose(peer_wait, 2, rtol=0.15)
-    ours, theirs = CUSTOMERS / ours_took, PEER_CUSTOMERS / peer_took
-    yield Row(
-        "Simulating M/D/1 at load 0.8",
-        f"{figure(ours / 1e6)} million customers/s",
-        f"Ciw: {figure(theirs)} customers/s",
-        f"{figure(ours / theirs)} times faster",
-        "1000 times",
-        ours >= 1000 * theirs,
+    yield beside_ciw("Simulating M/D/1 at load 0.8", queue, ciw.dists.Deterministic(1.0), 2, 0.15, 1000)
+    pool = bq.ContinuousQueue(bq.BMAP.poisson(90.0), service=bq.PhaseType.exponential(1.0), servers=100)
+    erlang_c_wait = 0.021694
+    yield beside_ciw(
+        "Simulating M/M/100 at load 0.9", pool, ciw.dists.Exponential(1.0), erlang_c_wait, 0.7, 500
     )
 
     traffic = bq.DAR(bq.Geometric(2.7), 0.5)

@@ -31,9 +31,11 @@ py::tuple slotted(const SlottedArrivals& arrivals, const SlottedQueue& queue, In
 py::tuple continuous(const ContinuousQueue& queue, Int batches, std::uint64_t seed) {
   Random random(seed);
   const ContinuousSimulation run = without_gil([&] { return simulate(queue, batches, random); });
-  return py::make_tuple(
-      run.result, py::dict("content"_a = run.content, "waiting"_a = run.waiting, "delay"_a = run.delay),
-      py::dict("loss_ratio"_a = ends(run.loss_ratio), "utilization"_a = ends(run.utilization)));
+  py::dict ratios("loss_ratio"_a = ends(run.loss_ratio), "utilization"_a = ends(run.utilization));
+  if (queue.patience()) ratios["abandon_ratio"] = ends(run.abandon_ratio);
+  return py::make_tuple(run.result,
+                        py::dict("content"_a = run.content, "waiting"_a = run.waiting, "delay"_a = run.delay),
+                        ratios);
 }
 
 }  // namespace

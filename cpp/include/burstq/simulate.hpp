@@ -36,6 +36,7 @@ struct ContinuousSimulation {
   Observations delay;
   Interval loss_ratio;
   Interval utilization;
+  Interval abandon_ratio = {};
 };
 
 SlottedSimulation simulate(const SlottedArrivals& arrivals, const SlottedQueue& queue, std::int64_t slots,

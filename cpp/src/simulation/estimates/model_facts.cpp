@@ -39,6 +39,8 @@ void describe_service(const Law& law, Int servers, ModelFacts& facts) {
   facts.speed = real(servers) / law.mean();
   facts.service_order = least_infinite_order(law);
   facts.service_scv = law.var() / law.mean() / law.mean();
+  if (servers > 1 && law.var() < infinity) facts.service_memory = law.mean() * (1 + facts.service_scv);
+  facts.spare_servers = real(servers) * (1 - facts.load);
 }
 
 /// A run of L counts that pass the servers by e builds a triangle of backlog, of area (e + e^2 / spare) L^2
@@ -57,6 +59,21 @@ double content_scatter_of(const Distribution& counts, double beta, Int servers, 
   const double content = counts.model().excess(0) + areas * run * (1 + beta);
   const double variance = squares * run * run * run * (1 + beta) * (1 + beta * (10 + beta));
   return squares > 0 ? variance / content / content : 0;
+}
+
+/// With patience, the wait that a newcomer is offered moves like a diffusion of the given variance, whose
+/// drift at v is load P(patience > v) - 1. It settles where that is 0, and strays until the drift outweighs
+/// the noise.
+double relaxation_with_patience(const ContinuousDistribution& patience, double load, double variance) {
+  const double settled = load > 1 ? patience.isf(1 / load) : 0;
+  const auto drift = [&](double wait) { return load * patience.sf(wait) - 1; };
+  double above = variance, below = std::min(variance / load, settled);
+  while (-above * drift(settled + above) < variance) above *= 1.25;
+  while (below < settled && below * drift(settled - below) < variance) below *= 1.25;
+  const double reach = std::max(above, std::min(below, settled));
+  // The warm-up must also fill the line.
+  const double filling = load > 1 ? std::min(settled / (load - 1), settled * settled / variance) : 0;
+  return std::max({2 * reach * reach / variance, settled, filling / 6});
 }
 
 /// Looks at each source by itself, which is far cheaper than the law of their sum.
@@ -88,8 +105,10 @@ double ModelFacts::relaxation_time() const {
   // A periodic source has no variance but for rounding.
   if (!(variance > 1e-9 * std::abs(rate) && variance < infinity)) return 0;
   const double drift = speed * (1 - load);
-  // At a light load the queue outlasts the bursts of its source instead.
-  return std::max(std::min(2 * variance / (drift * drift), 0.4 * room * room / variance), 2 * source_memory);
+  const double unbounded = patience ? relaxation_with_patience(*patience, load, variance / speed / speed)
+                                    : 2 * variance / (drift * drift);
+  // At a light load the queue outlasts the bursts of its source instead, or its services.
+  return std::max({std::min(unbounded, 0.4 * room * room / variance), 2 * source_memory, service_memory});
 }
 
 ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak) {
@@ -132,8 +151,10 @@ ModelFacts facts_of(const ContinuousQueue& queue, double peak) {
     }
   }
   facts.variance_rate = if_within_reach([&] { return arrivals.idc({infinity})[0] * facts.rate; });
-  describe_service(queue.service().distribution(), 1, facts);
-  if (const auto capacity = queue.capacity()) facts.room = real(*capacity - 1);
+  describe_service(queue.service().distribution(), queue.servers(), facts);
+  if (const auto& patience = queue.patience()) facts.patience = patience->distribution();
+  if (const auto capacity = queue.capacity())
+    facts.room = real(std::max<Int>(*capacity - queue.servers(), 0));
   return facts;
 }
 

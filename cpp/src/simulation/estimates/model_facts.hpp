@@ -19,6 +19,10 @@ struct ModelFacts {
   double rate = 0;
   double speed = 0;        ///< the packets that the servers can finish in a unit of time
   double service_scv = 0;  ///< the variance of a service over its squared mean
+  /// The time in which the services under way give one independent observation; 0 with one server.
+  double service_memory = 0;
+  double spare_servers = 0;  ///< those that the load does not need
+  std::optional<ContinuousDistribution> patience;
   double room = infinity;  ///< the places for packets that wait
   /// The variance of the packets in a long time, over that time, where it is within reach.
   std::optional<double> variance_rate;

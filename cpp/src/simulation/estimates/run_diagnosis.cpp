@@ -57,7 +57,7 @@ RunDiagnosis::RunDiagnosis(const ModelFacts& facts, Int steps, const std::vector
     levels.push_back(stretches[i].area);
   }
   const bool silent = all_.offered == 0 && !facts.sends;
-  too_short_ = !silent && (steps < run_stretches || all_.offered - all_.lost < run_sections);
+  too_short_ = !silent && (steps < run_stretches || all_.offered - all_.lost - all_.abandoned < run_sections);
   if (too_short_) {
     unseen_ = 1;
   } else if (!silent) {
@@ -81,6 +81,11 @@ RunDiagnosis::RunDiagnosis(const ModelFacts& facts, Int steps, const std::vector
     diagnostics_.notes.push_back(text("No loss was seen. With 95% confidence the loss ratio is below ",
                                       roughly(loss_ratio().interval.high), "."));
   }
+  if (all_.abandoned == 0 && abandon_ratio().interval.high > 0) {
+    diagnostics_.notes.push_back(
+        text("No packet was seen to give up. With 95% confidence the abandon ratio is below ",
+             roughly(abandon_ratio().interval.high), "."));
+  }
   if (!facts.bounded && all_.lost > 0) {
     diagnostics_.warnings.emplace_back("The content passed 2^60 packets, and was held there.");
   }
@@ -94,10 +99,13 @@ double RunDiagnosis::seen_variance_rate() const {
 /// Of what no length of run cures.
 bool RunDiagnosis::warn_of_model() {
   const bool long_memory = facts_.variance_rate == infinity && !facts_.infinite_count_variance;
-  // The queue has one moment fewer than its input.
-  const double input_order =
-      std::min({facts_.service_order, facts_.count_order, facts_.variance_rate == infinity ? 2 : infinity});
-  if (!facts_.bounded) infinite_order_ = facts_.load >= 1 - load_rounding ? 0 : input_order - 1;
+  // The queue has one moment fewer than its input. With a server to spare, though, one long service holds
+  // nobody up, and a finite variance of the service gives one of the wait (Scheller-Wolf and Vesilo, 2006).
+  const bool bypassed = facts_.service_order > 2 && facts_.spare_servers > 1 + load_rounding;
+  const double input_order = std::min({bypassed ? infinity : facts_.service_order, facts_.count_order,
+                                       facts_.variance_rate == infinity ? 2 : infinity});
+  if (!facts_.bounded && !facts_.patience)
+    infinite_order_ = facts_.load >= 1 - load_rounding ? 0 : input_order - 1;
 
   std::string warning;
   if (infinite_order_ == 0) {
@@ -188,6 +196,14 @@ RunDiagnosis::Ratio RunDiagnosis::loss_ratio() const {
 RunDiagnosis::Ratio RunDiagnosis::removal_ratio() const {
   return facts_.removes || all_.removed > 0 ? share(margins(&RunTotals::removed, &RunTotals::offered))
                                             : Ratio{};
+}
+
+RunDiagnosis::Ratio RunDiagnosis::abandon_ratio() const {
+  if (!facts_.patience || facts_.room == 0) return {};
+  Ratio abandon = share(margins(&RunTotals::abandoned, &RunTotals::offered));
+  // As for losses, a rare large batch may not have come at all.
+  abandon.interval.high = std::clamp(facts_.beyond_peak / facts_.rate + unseen_, abandon.interval.high, 1.0);
+  return abandon;
 }
 
 RunDiagnosis::Ratio RunDiagnosis::utilization() const {

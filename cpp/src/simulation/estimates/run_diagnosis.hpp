@@ -25,6 +25,7 @@ class RunDiagnosis {
   };
   Ratio loss_ratio() const;
   Ratio removal_ratio() const;
+  Ratio abandon_ratio() const;
   Ratio utilization() const;
 
  private:

@@ -16,10 +16,12 @@ struct RunTotals {
   double busy = 0;  ///< the time of all the servers
   double idle = 0;
   double area = 0;  ///< under the content, or under a quantity that moves with it
+  double abandoned = 0;
 
   RunTotals& operator+=(const RunTotals& other) {
-    for (const auto field : {&RunTotals::time, &RunTotals::net, &RunTotals::offered, &RunTotals::lost,
-                             &RunTotals::removed, &RunTotals::busy, &RunTotals::idle, &RunTotals::area}) {
+    for (const auto field :
+         {&RunTotals::time, &RunTotals::net, &RunTotals::offered, &RunTotals::lost, &RunTotals::removed,
+          &RunTotals::busy, &RunTotals::idle, &RunTotals::area, &RunTotals::abandoned}) {
       this->*field += other.*field;
     }
     return *this;

@@ -1,9 +1,12 @@
 // The steady-state simulation of a queue in continuous time: one long run after a warm-up, with batch means.
 
+#include <cmath>
+
 #include "burstq/simulate.hpp"
 #include "service/service_law.hpp"
 #include "simulation/estimates/run_diagnosis.hpp"
 #include "simulation/servers/continuous_servers.hpp"
+#include "simulation/servers/server_pool.hpp"
 #include "support/ziggurat.hpp"
 
 namespace burstq {
@@ -38,6 +41,23 @@ std::vector<RunTotals> run_sections_of_batches(const Bmap& arrivals, Server serv
   });
 }
 
+std::vector<RunTotals> run_queue(const ContinuousQueue& queue, Int batches, Random& random,
+                                 TimeTallies& seen) {
+  const auto run = [&](auto server) {
+    return run_sections_of_batches(queue.arrivals(), std::move(server), batches, random, seen);
+  };
+  if (queue.servers() > 1 || queue.patience()) return run(ServerPool(queue, random));
+  return queue.service().law().is_constant() ? run(ConstantServer(queue)) : run(RandomServer(queue, random));
+}
+
+double longest_wait_in(const ContinuousQueue& queue) {
+  const auto capacity = queue.capacity();
+  const double rounds = capacity ? real((*capacity - 1) / queue.servers()) : infinity;
+  const auto& patience = queue.patience();
+  return std::min(rounds > 0 ? rounds * queue.service().law().highest() : 0,
+                  patience ? patience->law().highest() : infinity);
+}
+
 void check_can_be_run(const ContinuousQueue& queue) {
   constexpr Int most_accepted = 100'000'000;
   if (const double mean = queue.service().mean(); mean < 1e-100 || mean > 1e100) {
@@ -55,31 +75,28 @@ void check_can_be_run(const ContinuousQueue& queue) {
 
 ContinuousSimulation simulate(const ContinuousQueue& queue, Int batches, Random& random) {
   check_run_length(batches, "batches");
-  if (queue.servers() > 1 || queue.patience()) {
-    throw UnsupportedModelError("The simulation in continuous time takes one server and no patience.");
-  }
   check_can_be_run(queue);
   const ServiceLaw& law = queue.service().law();
   const double service = law.mean();
   TimeTallies seen{CountHistogram(), TimeHistogram(service), TimeHistogram(service)};
-  const std::vector<RunTotals> stretches =
-      law.is_constant()
-          ? run_sections_of_batches(queue.arrivals(), ConstantServer(queue), batches, random, seen)
-          : run_sections_of_batches(queue.arrivals(), RandomServer(queue, random), batches, random, seen);
+  const std::vector<RunTotals> stretches = run_queue(queue, batches, random, seen);
 
   const RunRecord contents = seen.content.finish(), waits = seen.waiting.finish();
   const RunDiagnosis diagnosis(facts_of(queue, contents.highs.back()), batches, stretches, contents, waits);
   const double room = queue.capacity() ? real(queue.capacity().value_or(0)) : infinity;
-  const double longest_wait = room > 1 ? (room - 1) * law.highest() : 0;
+  const double longest_wait = longest_wait_in(queue);
+  // In a pool that is sized for its load, a wait is of this order (Halfin and Whitt, 1981).
+  const double typical_wait = service / std::sqrt(real(queue.servers()));
   const Observations content = observations_of(contents, diagnosis.limits(0, room, 1));
-  const Observations waiting = observations_of(waits, diagnosis.limits(0, longest_wait, service));
+  const Observations waiting = observations_of(waits, diagnosis.limits(0, longest_wait, typical_wait));
   const Observations delay =
       observations_of(law.is_constant() ? waits.shifted(law.lowest()) : seen.delay.finish(),
                       diagnosis.limits(law.lowest(), longest_wait + law.highest(), service));
-  const RunDiagnosis::Ratio loss = diagnosis.loss_ratio(), use = diagnosis.utilization();
-  ContinuousResult result{content.counts(), waiting.times(), delay.times(),
-                          loss.estimate,    use.estimate,    diagnosis.diagnostics()};
-  return {std::move(result), content, waiting, delay, loss.interval, use.interval};
+  const RunDiagnosis::Ratio loss = diagnosis.loss_ratio(), use = diagnosis.utilization(),
+                            abandon = diagnosis.abandon_ratio();
+  ContinuousResult result{content.counts(), waiting.times(),         delay.times(),   loss.estimate,
+                          use.estimate,     diagnosis.diagnostics(), abandon.estimate};
+  return {std::move(result), content, waiting, delay, loss.interval, use.interval, abandon.interval};
 }
 
 }  // namespace burstq

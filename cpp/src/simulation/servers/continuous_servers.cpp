@@ -11,26 +11,6 @@
 namespace burstq::detail {
 namespace {
 
-/// Hands times to a histogram a block at a time.
-class TimeBuffer {
- public:
-  explicit TimeBuffer(TimeHistogram& histogram) : histogram_(histogram) {}
-
-  void add(double time) {
-    if (size_ == run_block) {
-      flush();
-      check_interrupt();
-    }
-    times_[size_++] = time;
-  }
-  void flush() { histogram_.add(times_.data(), std::exchange(size_, 0)); }
-
- private:
-  TimeHistogram& histogram_;
-  std::array<double, run_block> times_{};
-  Int size_ = 0;
-};
-
 /// max(x, 0), by the sign bit: whether a server is idle is the hardest branch to predict.
 double positive_part(double x) {
   const Int bits = portable::bits_of(x);

@@ -1,6 +1,7 @@
 #pragma once
 
-// The server of a continuous queue, run batch by batch. Neither kind keeps a list of the packets that wait.
+// One server whose packets never give up, run batch by batch. Neither kind keeps a list of the packets that
+// wait.
 
 #include <array>
 #include <utility>
@@ -18,6 +19,26 @@ class ServiceSampler;
 struct TimeTallies {
   CountHistogram content;
   TimeHistogram waiting, delay;
+};
+
+/// Hands times to a histogram a block at a time.
+class TimeBuffer {
+ public:
+  explicit TimeBuffer(TimeHistogram& histogram) : histogram_(histogram) {}
+
+  void add(double time) {
+    if (size_ == run_block) {
+      flush();
+      check_interrupt();
+    }
+    times_[size_++] = time;
+  }
+  void flush() { histogram_.add(times_.data(), std::exchange(size_, 0)); }
+
+ private:
+  TimeHistogram& histogram_;
+  std::array<double, run_block> times_{};
+  Int size_ = 0;
 };
 
 /// With constant service the content follows from the work, so departures need not be followed.

@@ -172,9 +172,9 @@ def test_other_content_is_named(read, content, message):
 def test_a_path_must_lead_to_a_file(tmp_path):
     for path, message in [
         (tmp_path / "absent.csv", "absent.csv does not exist"),
-        (tmp_path, "is a folder"),
+        (tmp_path, "is a folder without files"),
         (tmp_path / ("long" * 100), "cannot be read"),
-        ([1, 2], r"path is \[1, 2\]"),
+        ([1, 2], "path is 1"),
     ]:
         with pytest.raises(bq.TraceError, match=message):
             bq.read_trace(path)

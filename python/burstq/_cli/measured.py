@@ -11,7 +11,7 @@ import numpy as np
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._cli.options import bundled
 from burstq._cli.output import note, progress, say
-from burstq._cli.reading import ReadOptions, read_options
+from burstq._cli.reading import ReadOptions, read_options, tell_notes
 from burstq._cli.slots import SLOT, Slot, chosen_slot, coarser_clock
 from burstq._convert import Ints
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
@@ -60,6 +60,7 @@ class TraceOptions:
         note(
             f"Read {trace.kind} from column {trace.column!r}" + (f", in {trace.unit}." if trace.unit else ".")
         )
+        tell_notes(trace)
         slot = self.slot
         if trace.kind == "counts":
             if slot:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal, InvalidOperation
 from functools import wraps
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,12 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]
             return self._parse(value) if isinstance(value, str) else value
         except ValueError as error:
             self.fail(str(error), param, ctx)
+
+
+class SeveralPaths(str):
+    """A name for the files that make one trace."""
+
+    paths: tuple[str, ...]
 
 
 def exact(text: str) -> Decimal:
@@ -114,6 +121,7 @@ def bundled(name: str, kind: Any, *options: Decorator) -> Decorator:
 def check_output(path: str, *others: str | None) -> None:
     """Before any long work. `others` are the command's other files, which this one must not replace."""
     check_writable(as_path(path))
-    for other in filter(None, others):
+    files = (each.paths if isinstance(each, SeveralPaths) else (each,) for each in others if each)
+    for other in chain.from_iterable(files):
         if Path(path).resolve() == Path(other).resolve():
             raise ModelError(f"Writing {path} would replace {other}. Give the output a name of its own.")

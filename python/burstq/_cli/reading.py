@@ -2,40 +2,99 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import click
 
-from burstq._cli.options import bundled
-from burstq._cli.output import progress
+from burstq._cli.options import Parsed, SeveralPaths, bundled
+from burstq._cli.output import note, progress
 from burstq._cli.stored import is_stored_model
-from burstq._errors import TraceError
+from burstq._errors import AccuracyWarning, TraceError
 from burstq._traces import Trace, read_trace
+from burstq._traces.formats.folders import several
+from burstq._traces.options import READINGS
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """The arguments of `read_trace`. None is one that was left out."""
 
-    column: str | None
-    kind: Any
-    unit: str | None
-    dayfirst: bool | None
+    column: str | None = None
+    kind: Any = None
+    unit: str | None = None
+    dayfirst: bool | None = None
+    where: tuple[tuple[str, str], ...] | None = None
+    skip_bad: bool | None = None
+    format: str | None = None
 
     def read(self, path: str, **more: Any) -> Trace:
-        """`more` are the arguments that only some commands take."""
-        if is_stored_model(path):
-            raise TraceError(f"{path} is a stored model, not a trace. Give it to `burstq solve`.")
-        with progress("Reading"):
-            return read_trace(path, **vars(self), **more)
+        """`more` are the arguments that only some commands take. Any warning is left in the trace's notes."""
+        paths = path.paths if isinstance(path, SeveralPaths) else (path,)
+        if model := next(filter(is_stored_model, paths), None):
+            raise TraceError(f"{model} is a stored model, not a trace. Give it to `burstq solve`.")
+        where: dict[str, list[str]] = {}
+        for name, value in self.where or ():
+            where.setdefault(name, []).append(value)
+        options = vars(self) | {"where": where, "skip_bad": bool(self.skip_bad)}
+        with progress("Reading"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", AccuracyWarning)
+            return read_trace(paths, **options, **more)
 
 
+def tell_notes(trace: Trace) -> None:
+    for sentence in trace.notes:
+        note(f"Warning: {sentence}" if sentence in trace._origin.warnings else sentence)
+
+
+def _one_name(context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> str:
+    if len(paths) == 1:
+        return paths[0]
+    name = SeveralPaths(several(paths))
+    name.paths = paths
+    return name
+
+
+def _condition(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name and equals) or name[-1] in "!<>" or value.startswith("="):
+        raise ValueError(f"{text!r} is not a column and its value. Write it as status=200.")
+    return name, value
+
+
+def _or_none(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
+    return value or None
+
+
+trace_argument = click.argument("trace", nargs=-1, required=True, callback=_one_name)
 read_options = bundled(
     "reading",
     ReadOptions,
-    click.option("--column", metavar="NAME", help="The column to read, by name or by position from 0."),
-    click.option("--kind", type=click.Choice(["times", "gaps", "counts"]), help="What the column holds."),
+    click.option(
+        "--column",
+        metavar="NAME",
+        help="The column to read, by name or by position from 0. Give date,time where those are apart.",
+    ),
+    click.option(
+        "--kind",
+        type=click.Choice(READINGS),
+        metavar="KIND",
+        help=f"What the column holds: {', '.join(READINGS)}.",
+    ),
     click.option("--unit", metavar="UNIT", help="The unit of times that are bare numbers, such as ms."),
     click.option("--dayfirst/--monthfirst", default=None, help="How to read a date such as 01/02/2024."),
+    click.option(
+        "--where",
+        type=Parsed("name=value", _condition),
+        multiple=True,
+        callback=_or_none,
+        help="Keep only the rows that have this value. May be repeated.",
+    ),
+    click.option(
+        "--skip-bad", is_flag=True, callback=_or_none, help="Leave out the rows that cannot be read."
+    ),
+    click.option(
+        "--format", metavar="NAME", help="The log's format, such as nginx. [default: by its content]"
+    ),
 )

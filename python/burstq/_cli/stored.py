@@ -36,7 +36,9 @@ def is_stored_model(path: str) -> bool:
             with Path(path).open("rb") as file:
                 start = file.read(2**16)
             text = start.decode(json.detect_encoding(start), errors="replace")
-            return re.search(r'\bformat_version"?\s*[:=]', text) is not None and "type" in text
+            # A log's records may have these keys too, but a model is one object, and no array of them.
+            is_log = re.search(r"\A\s*\[\s*\{|\}\s*\{\s*\"", text) is not None
+            return re.search(r'\bformat_version"?\s*[:=]', text) is not None and "type" in text and not is_log
     return False
 
 

@@ -1,49 +1,56 @@
-"""`read_trace`: checks the options, tells the format by the content, and takes a file through the stages."""
+"""`read_trace`: checks the options, and takes the files through the stages."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
-from burstq._core import traces as core
-from burstq._errors import LimitError, warn
-from burstq._traces.cells.notes import taking_notes
-from burstq._traces.cells.table import Table
+from burstq._errors import LimitError, TraceError, warn
+from burstq._traces.cells.notes import note, taking_notes
+from burstq._traces.cells.table import BadCells, Table
 from burstq._traces.columns.choosing import choose
 from burstq._traces.columns.interpreting import interpret
-from burstq._traces.formats.access_logs import access_log_table, is_access_log
+from burstq._traces.columns.naming import find, named
 from burstq._traces.formats.captures import check_capture_options, trace_of_packets
-from burstq._traces.formats.decoding import decode
-from burstq._traces.formats.delimited import delimited_table
-from burstq._traces.formats.json_tables import json_table
-from burstq._traces.formats.json_text import is_json
-from burstq._traces.formats.sources import Readable, Source, unpacked
-from burstq._traces.formats.workbooks import is_zip, workbook_table
-from burstq._traces.options import Options
+from burstq._traces.formats.folders import sources_of
+from burstq._traces.formats.sources import Readable
+from burstq._traces.known.applying import applied, format_named
+from burstq._traces.opening import Opened, open_all
+from burstq._traces.options import Name, Options, advice_to_skip, conditions
+from burstq._traces.rows.moments import with_moments
+from burstq._traces.rows.skipping import without_bad_rows
+from burstq._traces.rows.where import rows_where
 from burstq._traces.trace import Kind, Stamp, Trace
-
-_SIGNATURE = 12  # bytes that tell a capture
+from burstq._wording import option
 
 
 def read_trace(
-    path: Readable,
+    path: Readable | Sequence[Readable],
     *,
-    column: str | int | None = None,
+    column: Name | Sequence[Name] | None = None,
     kind: Kind | None = None,
     unit: str | None = None,
     dayfirst: bool | None = None,
-    duration: str | int | None = None,
+    duration: Name | None = None,
     duration_unit: str | None = None,
-    size: str | int | None = None,
+    size: Name | None = None,
     stamp: Stamp | None = None,
+    where: Mapping[Any, object] | None = None,
+    skip_bad: bool = False,
+    format: str | None = None,
 ) -> Trace:
-    """Read arrival times, gaps or counts from delimited text, an access log, JSON, xlsx, pcap or pcapng.
+    """Read arrivals, with their durations and sizes, or counts by slot, from a log, a table or a capture.
 
     The content tells the format, and may be compressed. Each option is needed only where the file leaves it
     in doubt, and the `TraceError` then asks for it.
 
-    path: of a file, or "-" for standard input, or an open file.
-    column: a name in the header, a JSON key such as "request.time", or a position from 0.
-    kind: "times" of arrivals, "gaps" between them, or "counts" of them by slot.
+    path: of a file, or "-" for standard input, or an open file or a DataFrame. A folder, a pattern such as
+        "access.log*" or a list of files makes one trace.
+    column: a name in the header, a JSON key such as "request.time", or a position from 0. A pair is a date
+        and a time of day. Several columns of counts are added up.
+    kind: "times" of arrivals, "gaps" between them, or "counts" of them by slot. Running "totals" and "rates"
+        a second are turned into counts.
     unit: of bare numbers: "ns", "us", "ms", "s", "min", "h" or "d". By default the unit in the column's
         name, or the one that the size of epoch times shows, or else seconds.
     dayfirst: whether 01/02/2024 is the first of February (True) or the second of January (False).
@@ -52,41 +59,76 @@ def read_trace(
         seconds if they have fractions.
     size: the column that holds each arrival's size, in bytes, bits or tokens.
     stamp: whether a time marks the "start" of its request or the "end".
+    where: keeps the rows that have these values, as in {"outcome": "AGENT", "status": [200, 201]}.
+    skip_bad: leave out the rows that cannot be read. The trace's `notes` count them.
+    format: a known format such as "nginx" or "jmeter", or "csv" or "json" for a plain table.
     """
-    source = Source(path)
-    options = Options(column, kind, unit, dayfirst, duration, duration_unit, size, stamp).checked()
+    several = isinstance(column, tuple | list) and len(column) > 0
+    options = Options(
+        column=None if several else column,  # type: ignore[arg-type]
+        parts=tuple(column) if several else (),  # type: ignore[arg-type]
+        kind=kind,
+        unit=unit,
+        dayfirst=dayfirst,
+        duration=duration,
+        duration_unit=duration_unit,
+        size=size,
+        stamp=stamp,
+        where=conditions(where),
+        skip_bad=skip_bad,
+        format=None if format is None else format_named(format),
+    ).checked()
+    sources, name = sources_of(path)
     try:
         with taking_notes() as notes:
-            trace = _read(source, options)
+            found = open_all(sources, name, options)
+            if isinstance(found, Opened):
+                trace = _read(found, options)
+            else:
+                check_capture_options(name, options)
+                trace = trace_of_packets(found, name)
+            if len(sources) > 1 and trace.kind == "times" and trace.start is None:
+                note("The times have no dates, so the files are taken to share one clock.", warning=True)
     except MemoryError:
         pass  # raised outside, so that the error does not keep the memory
     else:
-        for sentence in filter(notes.get, notes):
-            warn(f"{source.name}: {sentence}")
-        trace._origin = replace(trace._origin, notes=tuple(notes))
+        sentences = notes.worded(losses_are_expected=skip_bad)
+        warnings = tuple(filter(sentences.get, sentences))
+        for sentence in warnings:
+            warn(sentence if name in sentence else f"{name}: {sentence}")
+        trace._origin = replace(trace._origin, notes=tuple(sentences), warnings=warnings)
         return trace
-    raise LimitError(f"{source.name} needs more memory than is free. Split it, or keep fewer columns.")
+    raise LimitError(f"{name} needs more memory than is free. Split it, or keep fewer columns.")
 
 
-def _read(source: Source, options: Options) -> Trace:
-    name = source.name
-    if source.file and core.is_capture(source.peek(_SIGNATURE)):
-        check_capture_options(name, options)
-        return trace_of_packets(*core.read_capture(source.file), name)
-    data = unpacked(source.read(), name)
-    if core.is_capture(data):
-        check_capture_options(name, options)
-        return trace_of_packets(*core.parse_capture(data, name), name)
-    table = _table(data, name)
-    del data  # the table may hold a decoded copy
-    table = replace(table, preview=[replace(each, dayfirst=options.dayfirst) for each in table.preview])
-    return interpret(table, choose(table, options.column, options.kind), options)
+def _read(opened: Opened, options: Options) -> Trace:
+    table, entry = opened
+    if options.where:
+        table = rows_where(table, options.where)
+    table, options = _with_one_column(table, options)
+    if entry:
+        table, options = applied(entry, table, options)
+    choice = choose(table, options.column, options.kind)
+    try:
+        if options.skip_bad or entry:
+            trace = without_bad_rows(table, lambda rows: interpret(rows, choice, options))
+        else:
+            trace = interpret(table, choice, options)
+    except BadCells as error:
+        raise TraceError(f"{error} {advice_to_skip()}" if error.are_few else str(error)) from None
+    trace._origin = replace(trace._origin, format=entry.title if entry else None)
+    return trace
 
 
-def _table(data: bytes, source: str) -> Table:
-    if is_zip(data):
-        return workbook_table(data, source)
-    text = decode(data, source)
-    if is_access_log(text):
-        return access_log_table(text, source)
-    return json_table(text.decode(), source) if is_json(text) else delimited_table(text, source)
+def _with_one_column(table: Table, options: Options) -> tuple[Table, Options]:
+    """Where `column` names several, the table gains the one that they make."""
+    parts = options.parts
+    if isinstance(options.column, str) and "," in options.column and not find(table.preview, options.column):
+        parts = tuple(options.column.split(","))
+    columns = list(dict.fromkeys(named(table.preview, part) for part in parts))
+    if len({column.part for column in columns}) > 1:
+        raise TraceError(f"{table.source}: {option('column')} names columns of several tables. Keep to one.")
+    if len(columns) > 1:
+        table = with_moments(table, *columns[:2])
+        columns = [table.preview[-1]]
+    return table, replace(options, column=columns[0].position) if columns else options

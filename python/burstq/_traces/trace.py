@@ -54,6 +54,7 @@ class Origin:
     size_column: str | int | None = None
     size_unit: str | None = None  # "bytes", "bits" or "tokens"
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # those of the notes that were warned of
 
 
 class Trace(Immutable):

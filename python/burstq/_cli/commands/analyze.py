@@ -13,6 +13,7 @@ from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, 
 from burstq._cli.measures import Question, WaitOptions, wait_options
 from burstq._cli.options import WHOLE, capacity_option, json_option, plot_option
 from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.reading import trace_argument
 from burstq._cli.stored import QueueOptions, queue_settings, say_queue
 from burstq._errors import UnstableQueueError
 from burstq._laws import Geometric
@@ -29,7 +30,7 @@ _plot_option = plot_option("the tail of the wait, the trace and the fit")
 
 
 @click.command(short_help="Show how long a trace's arrivals wait, and how many are lost.")
-@click.argument("trace")
+@trace_argument
 @click.option(
     "--servers", type=WHOLE, help=f"How many can be served in a slot. [default: for a load of {_CHOSEN_LOAD}]"
 )

@@ -11,6 +11,7 @@ from burstq._cli import pictures
 from burstq._cli.measured import USUAL_PHASES, Fitted, TraceOptions, family_option, trace_options
 from burstq._cli.options import WHOLE, check_output, json_option, plot_option
 from burstq._cli.output import note, print_json, print_table, say
+from burstq._cli.reading import trace_argument
 from burstq._errors import ModelError
 from burstq._laws import Geometric, MittagLeffler, SkewLaplace, Tabulated
 from burstq._storage.stored import Stored, as_content, check_destination, write_stored
@@ -25,7 +26,7 @@ _FAMILY_WITH = {"order": "dar", "marginal": "dar", "phases": "dbmap"}
 
 
 @click.command(short_help="Fit a model to a trace, and save it.")
-@click.argument("trace")
+@trace_argument
 @click.option("-o", "--output", metavar="MODEL", help="The JSON file to write, or - for standard output.")
 @trace_options
 @family_option

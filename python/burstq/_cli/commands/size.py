@@ -13,6 +13,7 @@ from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, 
 from burstq._cli.measures import Question, WaitOptions, wait_options
 from burstq._cli.options import NUMBER, SHARE, capacity_option, json_option, plot_option
 from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.reading import trace_argument
 from burstq._cli.sizing import Sized, Target, open_sizes, size_model, size_replay
 from burstq._cli.stored import (
     QueueOptions,
@@ -32,7 +33,7 @@ _LABELS = {"servers": "fewest servers", "capacity": "smallest capacity", "source
 
 
 @click.command(short_help="Find the servers or the buffer that meet a target.")
-@click.argument("trace")
+@trace_argument
 @wait_options("The target for the wait")
 @click.option("--loss", type=SHARE, help="The target for the share that is lost, such as 1e-6.")
 @servers_option
@@ -107,7 +108,7 @@ def _refuse_trace_options(path: str, source: TraceOptions, family: str) -> None:
     given = vars(source.reading) | {"model": None if family == "auto" else family}
     for name, value in given.items():
         if value is not None:
-            option = "monthfirst" if value is False else name
+            option = "monthfirst" if value is False else name.replace("_", "-")
             raise ModelError(f"--{option} is for a trace, and {path} is a stored model. Leave it out.")
 
 

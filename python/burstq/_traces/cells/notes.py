@@ -6,14 +6,33 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-# Each sentence, and whether it is worth a warning too.
-_notes: ContextVar[dict[str, bool] | None] = ContextVar("notes", default=None)
+from burstq._convert import Ints
+
+UNREADABLE = "could not be read"
+
+
+class Notes:
+    def __init__(self) -> None:
+        self.sentences: dict[str, bool] = {}  # and whether each is worth a warning too
+        # By the noun and the cause, and then by the file: how many, and where the first is.
+        self.losses: dict[tuple[str, str], dict[str, tuple[int, str]]] = {}
+
+    def worded(self, *, losses_are_expected: bool) -> dict[str, bool]:
+        """The losses of all the files make one sentence for each cause."""
+        losses = {}
+        for (noun, cause), files in self.losses.items():
+            count, first = sum(count for count, _ in files.values()), next(iter(files.values()))[1]
+            place = f"the first is at {first}" if count > 1 else first
+            losses[f"Left out {counted(count, noun)} that {cause} ({place})."] = not losses_are_expected
+        return losses | self.sentences
+
+
+_notes: ContextVar[Notes | None] = ContextVar("notes", default=None)
 
 
 @contextmanager
-def taking_notes() -> Iterator[dict[str, bool]]:
-    notes: dict[str, bool] = {}
-    token = _notes.set(notes)
+def taking_notes() -> Iterator[Notes]:
+    token = _notes.set(notes := Notes())
     try:
         yield notes
     finally:
@@ -23,14 +42,19 @@ def taking_notes() -> Iterator[dict[str, bool]]:
 def note(sentence: str, *, warning: bool = False) -> None:
     """A sentence is kept once. The warning comes when the reading has succeeded, with the file's name."""
     if (notes := _notes.get()) is not None:
-        notes[sentence] = warning
+        notes.sentences[sentence] = warning
 
 
-def skipped(lines: Sequence[int], source: str) -> None:
-    """The rows that `skip_bad` left out."""
+def left_out(count: int, noun: str, cause: str, source: str, first: str) -> None:
+    """Lines or rows that are lost. `first` is the place of the first, such as "line 7"."""
+    if count and (notes := _notes.get()) is not None:
+        notes.losses.setdefault((noun, cause), {})[source] = count, f"{source}, {first}"
+
+
+def skipped(lines: Sequence[int] | Ints, source: str) -> None:
+    """The lines that a reader passed over for `skip_bad`."""
     if len(lines):
-        rows = counted(len(lines), "row")
-        note(f"Left out {rows} of {source} that could not be read, from line {lines[0]}.")
+        left_out(len(lines), "line", UNREADABLE, source, f"line {lines[0]}")
 
 
 def counted(count: int, noun: str) -> str:

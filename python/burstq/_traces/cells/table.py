@@ -24,6 +24,7 @@ class BadCells(TraceError):
     """Cells that cannot be read. `skip_bad` leaves out the rows on these `lines`."""
 
     lines: Ints
+    are_few: bool  # so that the other rows still show the traffic
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,11 @@ class Column:
             return self.prefix + self.name
         return self.name or self.position
 
+    @property
+    def text(self) -> Cells:
+        """The cells as text, which those of a DataFrame need not be."""
+        return self.cells
+
     def take(self, rows: slice | NDArray[Any]) -> Column:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
@@ -68,6 +74,7 @@ class Column:
         if bad.any():
             error = BadCells(str(self.error(int(bad.argmax()), complaint)))
             error.lines = self.lines[: len(bad)][bad]
+            error.are_few = len(error.lines) == 1 < len(bad) or 10 * len(error.lines) <= len(bad)
             raise error
 
     def doubt(self, unclear: Mask, question: str) -> None:

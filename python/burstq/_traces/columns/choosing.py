@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple, cast
 
 from burstq._errors import TraceError
-from burstq._traces.cells.table import Column, Table
+from burstq._traces.cells.table import Table
+from burstq._traces.columns.naming import in_words, named
 from burstq._traces.columns.profiles import Profile, profiles_of
 from burstq._traces.trace import KINDS, Kind
 from burstq._wording import option
@@ -31,7 +31,7 @@ def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
             profiles = _telling_part(profiles, kind)
             main, kind = _unaided(profiles, _clocks(profiles), kind)
         else:
-            main = named(profiles, column)
+            main = profile_named(profiles, column)
     except _Doubt as doubt:
         raise TraceError(f"{table.source}: {doubt}") from None
     profiles = [p for p in profiles if p.column.part == main.column.part]
@@ -47,44 +47,9 @@ def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
     return Choice(main, kind, labels[0] if len(labels) == 1 else None, [p for p in profiles if p is not main])
 
 
-def named(profiles: Sequence[Profile], column: str | int, argument: str = "column") -> Profile:
-    """The column that the user gave as this argument."""
-    source = profiles[0].column.source
-    if isinstance(column, str):
-        for names, loose in product((_own_names, _other_names), (False, True)):
-            found = [p for p in profiles if any(_same(name, column, loose) for name in names(p.column))]
-            if len(found) > 1:
-                positions = " or ".join(str(p.column.position) for p in found)
-                raise TraceError(
-                    f"{source}: several columns are called {column!r}. "
-                    f"Give {option(argument)} as {positions}."
-                )
-            if found:
-                return found[0]
-    for profile in profiles:
-        if str(profile.column.position) == str(column):  # a command line gives a position as text
-            return profile
-    raise TraceError(
-        f"{source}: there is no column {column!r}. Give {option(argument)} as {listed(profiles)}."
-    )
-
-
-def _own_names(column: Column) -> list[str]:
-    return (
-        [column.label, *(column.names if column.part is None else ())]
-        if isinstance(column.label, str)
-        else []
-    )
-
-
-def _other_names(column: Column) -> list[str]:
-    """Any end of a name such as "data.request.time"."""
-    keys = (column.prefix + column.name).split(".") if column.name else []
-    return [*(".".join(keys[start:]) for start in range(len(keys))), column.name, *column.names]
-
-
-def _same(name: str, wanted: str, loose: bool) -> bool:
-    return bool(name) and (name.strip().casefold() == wanted.strip().casefold() if loose else name == wanted)
+def profile_named(profiles: Sequence[Profile], name: str | int, argument: str = "column") -> Profile:
+    column = named([profile.column for profile in profiles], name, argument)
+    return next(profile for profile in profiles if profile.column is column)
 
 
 def _telling_part(profiles: list[Profile], kind: Kind | None) -> list[Profile]:
@@ -165,5 +130,4 @@ def _unclear(candidates: list[Profile], profiles: Sequence[Profile] = ()) -> _Do
 
 
 def listed(profiles: Sequence[Profile]) -> str:
-    *most, last = (repr(p.column.label) for p in profiles[:20])
-    return f"{', '.join(most)} or {last}" if most else last
+    return in_words(profile.column.label for profile in profiles)

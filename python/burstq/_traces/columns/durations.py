@@ -39,7 +39,7 @@ def read_durations(column: Column, unit: str | None, others: Sequence[Profile]) 
     rows = ~missing if missing.any() else slice(None)
     filled = column.take(rows)
     numbers = read_decimals(filled)
-    unit = unit or unit_of(column.name)
+    unit = unit or unit_of(column.name) or column.unit
     if unit is None and numbers.are_whole and b"." not in filled.cells[0]:
         unit = _unit_between_clocks(filled.lines, numbers.whole, others)
         if unit is None:

@@ -16,12 +16,12 @@ from burstq._convert import Floats, Ints
 from burstq._errors import TraceError
 from burstq._traces.cells.dates import read_dates
 from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
-from burstq._traces.cells.table import Column
-from burstq._traces.columns.choosing import Choice, listed, named
+from burstq._traces.cells.table import BadCells, Column
+from burstq._traces.columns.choosing import Choice, listed, profile_named
 from burstq._traces.columns.durations import is_missing, read_durations
 from burstq._traces.columns.profiles import Profile
 from burstq._traces.columns.vocabulary import is_size, may_include_queueing, size_unit_of
-from burstq._traces.options import Options
+from burstq._traces.options import Options, advice_to_skip
 from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import NANOSECONDS, SECOND
 from burstq._wording import option
@@ -58,25 +58,37 @@ class Marks:
         options = self._options
         durations: Floats | TraceError | None = None
         sizes: Ints | TraceError | None = None
-        stamp = options.stamp or self._main.edge
+        stamp = options.stamp or options.hints.stamp or self._main.edge
         origin = replace(origin, stamp=stamp or "start", stamp_is_assumed=stamp is None)
         if self._durations:
             column = self._durations[0].column
-            found = _or_error(lambda: self._read_durations(instants, origin, full), options.duration)
+            found = self._or_error(lambda: self._read_durations(instants, origin, full), "duration")
             durations, unit = (found, None) if isinstance(found, TraceError) else found
-            queueing = may_include_queueing(column.name)
+            is_net = column.position == options.hints.duration and not options.hints.includes_queueing
+            queueing = may_include_queueing(column.name) and not is_net
             origin = replace(
                 origin, duration_column=column.label, duration_unit=unit, includes_queueing=queueing
             )
         if self._sizes:
             column = self._sizes[0].column
-            sizes = _or_error(lambda: self._read_sizes(full), options.size)
-            origin = replace(origin, size_column=column.label, size_unit=size_unit_of(column.name)[0])
+            sizes = self._or_error(lambda: self._read_sizes(full), "size")
+            size_unit = "bytes" if column.position == options.hints.size else size_unit_of(column.name)[0]
+            origin = replace(origin, size_column=column.label, size_unit=size_unit)
         return trace_of_arrivals(instants, origin, durations=durations, sizes=sizes)
+
+    def _or_error(self, read: Callable[[], _Values], argument: str) -> _Values | TraceError:
+        try:
+            return read()
+        except TraceError as error:
+            is_rare = isinstance(error, BadCells) and error.are_few
+            if getattr(self._options, argument) is not None or (is_rare and self._options.skip_bad):
+                raise
+            # Made anew, without the traceback, which holds every cell.
+            return TraceError(f"{error} {advice_to_skip()}" if is_rare else str(error))
 
     def _named(self, column: str | int, argument: str) -> Profile:
         everything = sorted([self._main, *self._others], key=lambda p: p.column.position)
-        if (found := named(everything, column, argument)) is self._main:
+        if (found := profile_named(everything, column, argument)) is self._main:
             raise TraceError(
                 f"{found.column.source}: {option(argument)} is {column!r}, the column that is read as the "
                 f"arrivals. Give another, or give the arrivals as {option('column')}."
@@ -86,6 +98,8 @@ class Marks:
     def _duration_columns(self) -> list[Profile]:
         if self._options.duration is not None:
             return [self._named(self._options.duration, "duration")]
+        if hinted := [p for p in self._others if p.column.position == self._options.hints.duration]:
+            return hinted
         found = [p for p in self._others if p.is_duration and (p.column.name != "service" or p.holds_numbers)]
         ends = [p for p in self._others if p.edge == "end" and self._is_other_edge(p)]
         return found or (ends if self._main.edge != "end" else [])
@@ -101,6 +115,8 @@ class Marks:
     def _size_columns(self) -> list[Profile]:
         if self._options.size is not None:
             return [self._named(self._options.size, "size")]
+        if hinted := [p for p in self._others if p.column.position == self._options.hints.size]:
+            return hinted
         others = [p for p in self._others if not p.is_empty and p not in self._durations]
         if any(p.column.names for p in (self._main, *self._others)):
             plain = [p for p in others if p.role == "sizes"]
@@ -145,12 +161,3 @@ def _only(found: list[Profile], what: str, argument: str) -> Profile:
             f"Give one as {option(argument)}."
         )
     return found[0]
-
-
-def _or_error(read: Callable[[], _Values], given: object) -> _Values | TraceError:
-    try:
-        return read()
-    except TraceError as error:
-        if given is not None:
-            raise
-        return TraceError(str(error))  # without the traceback, which holds every cell

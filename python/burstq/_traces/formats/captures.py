@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
 from burstq._convert import Ints
 from burstq._errors import TraceError
 from burstq._traces.arrays import clock_time
@@ -11,13 +16,15 @@ from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import LONGEST
 from burstq._wording import option
 
+Packets: TypeAlias = tuple[Ints, Ints, list[str]]  # their times, their sizes, and warnings
+
 _COLUMN, _SIZE = "time", "size"
 
 
 def check_capture_options(source: str, options: Options) -> None:
     fitting = {"column": (_COLUMN, "0"), "kind": ("times",), "size": (_SIZE, "1"), "stamp": ("start",)}
-    for name in (*fitting, "unit", "duration", "duration_unit"):
-        value = getattr(options, name)
+    for name in (*fitting, "unit", "duration", "duration_unit", "where", "format"):
+        value = getattr(options, name) or None if name == "where" else getattr(options, name)
         if value is not None and str(value).strip().casefold() not in fitting.get(name, ()):
             raise TraceError(
                 f"{source}: {option(name)} is {value!r}, but a capture holds only the times and sizes of "
@@ -25,7 +32,11 @@ def check_capture_options(source: str, options: Options) -> None:
             )
 
 
-def trace_of_packets(instants: Ints, sizes: Ints, warnings: list[str], source: str) -> Trace:
+def trace_of_packets(captures: Sequence[Packets], source: str) -> Trace:
+    instants, sizes, warnings = captures[0]
+    if len(captures) > 1:
+        instants, sizes = (np.concatenate([capture[part] for capture in captures]) for part in (0, 1))
+        warnings = [warning for capture in captures for warning in capture[2]]
     if not instants.size:
         raise TraceError(
             " ".join([f"{source} has no packet with a time.", *warnings, "Give another capture."])

@@ -42,11 +42,12 @@ class Source:
             known = getattr(given, "name", None)
             name = known if known and isinstance(known, str) else "the open file"
         else:
-            raise TraceError(f'path is {brief(given)}. Give the path of a file, an open file, or "-".')
+            raise TraceError(
+                f"path is {brief(given)}. Give a path, a list of paths, an open file or a DataFrame."
+            )
         self.name = name.encode(errors="replace").decode()
+        self._drained: bytes | None = None
         with self._reporting():
-            if isinstance(self._origin, Path) and self._origin.is_dir():
-                raise TraceError(f"{self.name} is a folder. Give the path of a file in it.")
             if isinstance(self._origin, Path) and self._origin.is_file():
                 self.file = str(self._origin)
 
@@ -65,6 +66,14 @@ class Source:
                 with self._origin.open("rb") as pipe:
                     return self._drain(pipe)
             return self._drain(self._origin)
+
+    def reread(self) -> bytes:
+        """As `read`, but a stream is kept for the next time."""
+        if self.file is not None:
+            return self.read()
+        if self._drained is None:
+            self._drained = self.read()
+        return self._drained
 
     def _drain(self, stream: Any) -> bytes:
         gathered = io.BytesIO()

@@ -1,0 +1,103 @@
+"""Which rows make the trace: where, skip_bad, a date and a time apart, and several files."""
+
+import gzip
+import json
+
+import pytest
+
+import burstq as bq
+from capture_files import pcap
+from known_logs import LOGS, requests
+
+CALLS = """date,entry,outcome,exit,held,status
+2024-03-01,7:00:00,AGENT,7:00:06,1.5,200
+2024-03-01,8:00:00,HANG,8:00:09,0.0,500
+2024-03-02,7:00:00,AGENT,7:00:07,2.5,201
+"""
+
+
+@pytest.mark.parametrize(
+    ("where", "times"),
+    [
+        ({"outcome": "AGENT"}, [0, 86400]),
+        ({"Status": [200, 500.0]}, [0, 3600]),
+        ({"outcome": "AGENT", "status": "201"}, [0]),
+    ],
+)
+def test_where(read, where, times):
+    trace = read(CALLS, column="entry", where=where)
+    assert trace.times.tolist() == times
+    assert trace.notes[0].startswith(f"Kept the {len(times)} of 3 rows")
+
+
+def test_where_finds_rows_far_below_the_head(read):
+    text = "time,host\n" + "".join(f"{n}.5,{'b' if n > 997 else 'a'}\n" for n in range(1000))
+    assert read(text, where={"host": "b"}).times.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ({"outcome": "agent"}, "no row has 'agent' in column 'outcome'.* such as 'AGENT' or 'HANG'"),
+        ({"outcome": "HANG", "status": 200}, "no row that meets the other conditions"),
+        ({"result": "AGENT"}, "no column 'result'. Give where as"),
+        ({"outcome": None}, "where has None"),
+        ("outcome=AGENT", "where is 'outcome=AGENT'"),
+    ],
+)
+def test_bad_conditions(read, where, message):
+    with pytest.raises(bq.TraceError, match=message):
+        read(CALLS, column="entry", where=where)
+
+
+@pytest.mark.parametrize("column", [("date", "exit"), ["date", "exit"], "date,exit", (0, 3)])
+def test_a_date_and_a_time_from_two_columns(read, column):
+    assert read(CALLS, column=column).times.tolist() == [0, 3603, 86401]
+
+
+def test_a_date_and_a_time_in_two_keys(read):
+    rows = [{"time": "09:00:00", "n": "a", "date": f"2024-03-0{day}"} for day in (1, 3)]
+    assert read(json.dumps(rows)).times.tolist() == [0, 2 * 86400]
+
+
+def test_rotated_logs_make_one_trace(tmp_path):
+    log, rows = LOGS["w3c"], requests([(1000 * n, n, n) for n in range(6)])
+    (tmp_path / "old").mkdir()
+    (tmp_path / "old/a.log.2.gz").write_bytes(gzip.compress(log.text(rows[:2]).encode()))
+    (tmp_path / "a.log.1").write_text(log.text(rows[2:]))
+    (tmp_path / "a.log").write_text(log.head)
+    (tmp_path / ".hidden").write_text("1\n")
+    files = [tmp_path / "a.log.1", tmp_path / "old/a.log.2.gz", tmp_path / "a.log.1"]
+    for path in (tmp_path, files, [f"{tmp_path}/*.1", tmp_path / "old"]):
+        trace = bq.read_trace(path)
+        assert trace.times.tolist() == trace.sizes.tolist() == list(range(6))
+
+
+def test_several_files_settle_the_order_of_day_and_month_together(tmp_path):
+    (tmp_path / "1.csv").write_text("time,size\n12/02/2024,1\n")
+    (tmp_path / "2.csv").write_text("size,time\n2,13/02/2024\n")
+    trace = bq.read_trace(tmp_path)
+    assert (trace.times.tolist(), trace.sizes.tolist()) == ([0, 86400], [1, 2])
+
+
+def test_an_error_names_the_file_among_several(tmp_path):
+    (tmp_path / "1.csv").write_text("time\n1.5\n2.5\n")
+    (tmp_path / "2.csv").write_text("time\n3.5\n4.5\nx\n")
+    with pytest.raises(bq.TraceError, match=r"line 4 of .*2\.csv: 'x'"):
+        bq.read_trace(tmp_path)
+    (tmp_path / "2.csv").write_text("when\n3.5\n")
+    with pytest.raises(bq.TraceError, match=r"2\.csv has no column 'time'"):
+        bq.read_trace(tmp_path)
+    (tmp_path / "2.csv").write_text("time\n0.5\n")
+    with pytest.warns(bq.AccuracyWarning, match="share one clock"):
+        assert bq.read_trace(tmp_path).times.tolist() == [0, 1, 2]
+
+
+def test_several_captures(tmp_path):
+    (tmp_path / "a").write_bytes(pcap([(7, 0, 60)]))
+    (tmp_path / "b").write_bytes(pcap([(5, 0, 90)]))
+    trace = bq.read_trace(tmp_path)
+    assert (trace.times.tolist(), trace.sizes.tolist()) == ([0, 2], [90, 60])
+    (tmp_path / "c").write_text("time\n1\n")
+    with pytest.raises(bq.TraceError, match="only files of one kind"):
+        bq.read_trace(tmp_path)

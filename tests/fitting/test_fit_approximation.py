@@ -8,8 +8,8 @@ from scipy import signal, stats
 
 import burstq as bq
 from burstq._fitting.curves import MEAN, approximated, replayed, solved
-from burstq._fitting.misfit import Misfit
-from burstq._fitting.phases import Groups, PhaseModel
+from burstq._fitting.hidden_markov import Groups, PhaseModel
+from burstq._fitting.objective import Misfit
 from burstq._fitting.starts import labelings
 
 

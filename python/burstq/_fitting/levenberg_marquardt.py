@@ -7,8 +7,8 @@ import numpy as np
 from burstq._arrivals import DBMAP
 from burstq._convert import Floats, Ints
 from burstq._errors import ConvergenceError
-from burstq._fitting.misfit import Misfit
-from burstq._fitting.phases import Groups, PhaseModel
+from burstq._fitting.hidden_markov import Groups, PhaseModel
+from burstq._fitting.objective import Misfit
 from burstq._fitting.starts import labelings
 
 # There are more parameters than targets. This pull towards the first guess keeps the rest true to the trace.

@@ -13,7 +13,7 @@ from burstq._convert import Ints, as_counts
 from burstq._errors import LimitError, ModelError
 from burstq._fidelity import Fidelity, Row, rough
 from burstq._fitting.curves import MEAN, Curve, approximated, replayed, simulated, solved
-from burstq._fitting.notes import notes_on
+from burstq._fitting.stationarity import notes_on
 from burstq._laws import LawLike
 
 _WAITS = (0, 1, 2, 5, 10, 20, 50, 100)

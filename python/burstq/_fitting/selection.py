@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._convert import Ints, as_counts
 from burstq._fidelity import CLOSE, Row
-from burstq._fitting.comparing import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._fitting.curves import Curve, approximated, replayed
-from burstq._fitting.misfit import Misfit
-from burstq._fitting.phases import Groups
-from burstq._fitting.simple import balancing_beta, repeat_probability
-from burstq._fitting.tuning import tuned
+from burstq._fitting.dar import balancing_beta, repeat_probability
+from burstq._fitting.hidden_markov import Groups
+from burstq._fitting.levenberg_marquardt import tuned
+from burstq._fitting.objective import Misfit
+from burstq._fitting.validation import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._laws import Tabulated
 
 # The numbers of phases that are tried, each with the largest count at which it is still quick to solve.

@@ -10,7 +10,7 @@ import numpy as np
 from burstq import _core
 from burstq._convert import Floats, Ints
 from burstq._fitting.curves import MEAN, Curve
-from burstq._fitting.phases import Groups, PhaseModel
+from burstq._fitting.hidden_markov import Groups, PhaseModel
 
 # A wait, the level that its figure must come down to, and the weight of a relative error in the servers. A
 # trace's waits have an end and a model's do not, so no model meets all the percentiles: the 99th comes first.

@@ -8,8 +8,8 @@ from scipy import signal, stats
 
 import burstq as bq
 from burstq._fitting.curves import MEAN, approximated, replayed, solved
-from burstq._fitting.hidden_markov import Groups, PhaseModel
-from burstq._fitting.objective import Misfit
+from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
+from burstq._fitting.objective import Objective
 from burstq._fitting.starts import labelings
 
 
@@ -40,12 +40,12 @@ def test_the_approximation_is_close_to_the_exact_waits(stay, load):
 def test_the_gradients_are_those_of_the_errors():
     counts = modulated([3, 10, 30], 20, 80).sample(3000, seed=0)
     groups = Groups(counts)
-    misfit = Misfit(counts, replayed(counts), groups)
-    model = PhaseModel(groups, 3, groups.parameters_from(next(labelings(counts, 3)), 3))
+    objective = Objective(counts, replayed(counts), groups)
+    model = HiddenMarkovModel(groups, 3, groups.parameters_from(next(labelings(counts, 3)), 3))
     step = 1e-4 * np.random.default_rng(0).normal(size=model.parameters.size)
-    change = (misfit(model.moved(step))[0] - misfit(model.moved(-step))[0]) / 2
+    change = (objective(model.moved(step))[0] - objective(model.moved(-step))[0]) / 2
     assert np.abs(change).max() > 1e-5
-    assert misfit(model)[1]() @ step == pytest.approx(change, rel=1e-3, abs=1e-8)
+    assert objective(model)[1]() @ step == pytest.approx(change, rel=1e-3, abs=1e-8)
 
 
 @pytest.mark.parametrize("phases", [1, 2, 3, 5])

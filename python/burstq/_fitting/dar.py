@@ -10,7 +10,7 @@ import numpy as np
 from burstq._convert import Ints
 
 # Each test rejects a true model about once in 10,000 traces, and a trace takes a dozen.
-_MOST_DEVIATIONS = 3.9
+_CRITICAL_Z = 3.9
 _FEWEST_BLOCKS = 8
 _HALVINGS = 6
 
@@ -25,7 +25,7 @@ def repeat_probability(counts: Ints) -> float | None:
     values, times = np.unique(counts, return_counts=True)
     chance = float(np.sum((times / counts.size) ** 2))
     beta = (float(np.mean(counts[1:] == counts[:-1])) - chance) / (1 - chance)
-    if beta <= _MOST_DEVIATIONS * math.sqrt(chance / (1 - chance) / counts.size) and _is_unrelated(counts):
+    if beta <= _CRITICAL_Z * math.sqrt(chance / (1 - chance) / counts.size) and _is_uncorrelated(counts):
         return 0.0
     if beta <= 0:
         return None
@@ -35,11 +35,15 @@ def repeat_probability(counts: Ints) -> float | None:
     is_fresh = (counts[1:] != counts[:-1]) | (draws * (beta + fresh) < fresh)
     drawn = np.flatnonzero(np.concatenate([[True], is_fresh]))
     lengths = np.diff(drawn, append=counts.size)
-    is_dar = _is_unrelated(counts[drawn]) and _is_unrelated(lengths) and _are_alike(counts[drawn], lengths)
+    is_dar = (
+        _is_uncorrelated(counts[drawn])
+        and _is_uncorrelated(lengths)
+        and _lengths_are_uncorrelated(counts[drawn], lengths)
+    )
     return beta if is_dar else None
 
 
-def _is_unrelated(series: Ints) -> bool:
+def _is_uncorrelated(series: Ints) -> bool:
     """Whether neighbouring blocks of 1, 2, 4, ... items show no correlation."""
     sums = series.astype(float)
     while sums.size >= _FEWEST_BLOCKS:
@@ -47,17 +51,17 @@ def _is_unrelated(series: Ints) -> bool:
         products = centred[1:] * centred[:-1]
         # Where a few items dwarf the rest, so do their products, and the usual variance is far too small.
         variance = max(float(products @ products), float(centred @ centred) ** 2 / sums.size)
-        if products.sum() ** 2 > _MOST_DEVIATIONS**2 * variance:
+        if products.sum() ** 2 > _CRITICAL_Z**2 * variance:
             return False
         sums = sums[:-1:2] + sums[1::2]
     return True
 
 
-def _are_alike(values: Ints, lengths: Ints) -> bool:
+def _lengths_are_uncorrelated(values: Ints, lengths: Ints) -> bool:
     """Whether the runs of high counts last as long as those of low ones."""
     if values.std() == 0 or lengths.std() == 0:
         return True
-    return bool(abs(np.corrcoef(values, lengths)[0, 1]) * math.sqrt(values.size) <= _MOST_DEVIATIONS)
+    return bool(abs(np.corrcoef(values, lengths)[0, 1]) * math.sqrt(values.size) <= _CRITICAL_Z)
 
 
 def balancing_beta(slots: int, surplus: Callable[[float], float]) -> float:

@@ -34,8 +34,8 @@ class Groups:
 
     def parameters_from(self, labels: Ints, phases: int) -> Floats:
         """The parameters of the chain whose phase in each slot is its label, smoothed to rule nothing out."""
-        flows = _crossed(labels, np.roll(labels, -1), phases, phases)
-        splits = _crossed(labels, self.of_slot, phases, self.shares.size)
+        flows = _contingency_table(labels, np.roll(labels, -1), phases, phases)
+        splits = _contingency_table(labels, self.of_slot, phases, self.shares.size)
         shares = (flows.sum(1) + 1) / (labels.size + phases)
         flows = (flows + 2 * np.outer(shares, shares) + 0.02) / labels.size
         splits = splits + 0.03 * labels.size * np.outer(shares, self.shares)
@@ -43,7 +43,7 @@ class Groups:
         return logs
 
 
-class PhaseModel:
+class HiddenMarkovModel:
     """The member of the family that has these parameters."""
 
     def __init__(self, groups: Groups, phases: int, parameters: Floats) -> None:
@@ -61,8 +61,8 @@ class PhaseModel:
         self.flows = (1 - self._renewal) * self._free_flows + self._renewal * fresh
         self.mixes = self._joint / self._shares[:, None]
 
-    def moved(self, step: Floats) -> PhaseModel:
-        return PhaseModel(self._groups, self.phases, self.parameters + step)
+    def moved(self, step: Floats) -> HiddenMarkovModel:
+        return HiddenMarkovModel(self._groups, self.phases, self.parameters + step)
 
     def by_parameters(self, gradients: Floats) -> Floats:
         """Gradients by the parameters, from those by the flows and the mixes; a row each."""
@@ -92,5 +92,5 @@ class PhaseModel:
         return DBMAP(blocks)
 
 
-def _crossed(rows: Ints, columns: Ints, height: int, width: int) -> Floats:
+def _contingency_table(rows: Ints, columns: Ints, height: int, width: int) -> Floats:
     return np.bincount(rows * width + columns, minlength=height * width).reshape(height, width).astype(float)

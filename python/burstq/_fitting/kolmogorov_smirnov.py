@@ -1,4 +1,4 @@
-"""A Kolmogorov-Smirnov test that allows for correlation."""
+"""A Kolmogorov-Smirnov test that allows for correlation, by a parametric bootstrap of max |F_n - F|."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Moves a chain of phases from a first guess until its queue matches the replay."""
+"""Moves a chain of phases from a first guess until its queue matches the replay.
+
+It minimises |r(x)|^2 + ridge |x - x_0|^2, for the objective's errors r, by Levenberg and Marquardt's method
+(Nocedal and Wright, Numerical Optimization, chapter 10).
+"""
 
 from __future__ import annotations
 
@@ -7,36 +11,38 @@ import numpy as np
 from burstq._arrivals import DBMAP
 from burstq._convert import Floats, Ints
 from burstq._errors import ConvergenceError
-from burstq._fitting.hidden_markov import Groups, PhaseModel
-from burstq._fitting.objective import Misfit
+from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
+from burstq._fitting.objective import Objective
 from burstq._fitting.starts import labelings
 
 # There are more parameters than targets. This pull towards the first guess keeps the rest true to the trace.
 _RIDGE = 1e-5
 _LONGEST_STEP = 1.5
-# How many descents stay in the race, and the steps that each then takes.
+# How many runs stay in the race, and the steps that each then takes.
 _ROUNDS = ((8, 10), (4, 15), (2, 40))
 
 
-def tuned(counts: Ints, groups: Groups, misfit: Misfit, phases: int) -> tuple[DBMAP, float]:
+def best_of_restarts(counts: Ints, groups: Groups, objective: Objective, phases: int) -> tuple[DBMAP, float]:
     """The best chain of so many phases that any of the first guesses leads to, and its cost."""
-    descents = [
-        Descent(misfit, PhaseModel(groups, phases, groups.parameters_from(labels, phases)))
+    runs = [
+        LevenbergMarquardt(
+            objective, HiddenMarkovModel(groups, phases, groups.parameters_from(labels, phases))
+        )
         for labels in labelings(counts, phases)
     ]
     for kept, steps in _ROUNDS:
-        descents = sorted(descents, key=lambda descent: descent.cost)[:kept]
-        for descent in descents:
-            descent.advance(steps)
-    best = min(descents, key=lambda descent: descent.cost)
+        runs = sorted(runs, key=lambda run: run.cost)[:kept]
+        for run in runs:
+            run.advance(steps)
+    best = min(runs, key=lambda run: run.cost)
     return best.model.to_dbmap(), best.cost
 
 
-class Descent:
-    """Levenberg and Marquardt's method, solved among the errors, which are fewer than the parameters."""
+class LevenbergMarquardt:
+    """One start. Each step is solved among the errors, which are fewer than the parameters."""
 
-    def __init__(self, misfit: Misfit, start: PhaseModel) -> None:
-        self._misfit, self._start, self._damping, self._is_done = misfit, start.parameters, 1e-2, False
+    def __init__(self, objective: Objective, start: HiddenMarkovModel) -> None:
+        self._objective, self._start, self._damping, self._is_done = objective, start.parameters, 1e-2, False
         self.model, self.cost = start, np.inf
         self._is_done = not self._move_to(start)
 
@@ -53,20 +59,20 @@ class Descent:
                 self._damping = max(self._damping, _RIDGE) * 5
 
     def _step(self) -> Floats:
-        stiffness, gradients = self._damping + _RIDGE, self._gradients
+        stiffness, gradients = self._damping + _RIDGE, self._jacobian
         pull = _RIDGE / stiffness * (self._start - self.model.parameters)
         normal = gradients @ gradients.T + stiffness * np.eye(len(gradients))
         step: Floats = pull - gradients.T @ np.linalg.solve(normal, self._errors + gradients @ pull)
         return step / max(1.0, float(np.abs(step).max()) / _LONGEST_STEP)
 
-    def _move_to(self, model: PhaseModel) -> bool:
+    def _move_to(self, model: HiddenMarkovModel) -> bool:
         """Only if it is better."""
         try:
-            errors, gradients = self._misfit(model)
+            errors, gradients = self._objective(model)
         except ConvergenceError:
             return False
         cost = float(errors @ errors + _RIDGE * np.sum((model.parameters - self._start) ** 2))
         if not cost < self.cost:
             return False
-        self.model, self.cost, self._errors, self._gradients = model, cost, errors, gradients()
+        self.model, self.cost, self._errors, self._jacobian = model, cost, errors, gradients()
         return True

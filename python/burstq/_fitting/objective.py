@@ -10,7 +10,7 @@ import numpy as np
 from burstq import _core
 from burstq._convert import Floats, Ints
 from burstq._fitting.curves import MEAN, Curve
-from burstq._fitting.hidden_markov import Groups, PhaseModel
+from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
 
 # A wait, the level that its figure must come down to, and the weight of a relative error in the servers. A
 # trace's waits have an end and a model's do not, so no model meets all the percentiles: the 99th comes first.
@@ -35,7 +35,7 @@ _CLEARANCE = 0.12
 _RAMP = 0.25
 
 
-class Misfit:
+class Objective:
     """The weighted errors log(model's servers / replay's servers), with servers taken as a real number."""
 
     def __init__(self, counts: Ints, trace: Curve, groups: Groups) -> None:
@@ -65,7 +65,7 @@ class Misfit:
             [max(trace.rate, grid[0] - 1, 0.5), *grid, max(groups.values[-1], grid[-1] + 1)]
         )
 
-    def __call__(self, model: PhaseModel) -> tuple[Floats, Callable[[], Floats]]:
+    def __call__(self, model: HiddenMarkovModel) -> tuple[Floats, Callable[[], Floats]]:
         """The errors, and a function that gives their gradients by the parameters."""
         solution = self._grid.solve(model.flows, model.mixes)
         scales = self._levels * self._rate

@@ -13,8 +13,8 @@ from burstq._fidelity import CLOSE, Row
 from burstq._fitting.curves import Curve, approximated, replayed
 from burstq._fitting.dar import balancing_beta, repeat_probability
 from burstq._fitting.hidden_markov import Groups
-from burstq._fitting.levenberg_marquardt import tuned
-from burstq._fitting.objective import Misfit
+from burstq._fitting.levenberg_marquardt import best_of_restarts
+from burstq._fitting.objective import Objective
 from burstq._fitting.validation import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._laws import Tabulated
 
@@ -24,11 +24,11 @@ _JUDGED_WAITS = (*range(31), 40, 50)
 _BALANCED_WAITS = (0, 1, 2, 5, 10, 20)
 _WEIGHT_OF_TOO_FEW = 1.5
 # Scores are about the worst relative error in the servers. More phases must gain this much.
-_WORTHWHILE = 0.01
+_LEAST_GAIN = 0.01
 _GOOD_ENOUGH = 0.05
 # In a shorter trace, passing the tests for a DAR(1) says too little to excuse a miss of the replay.
-_TELLING_SLOTS = 1000
-_OWN_TRACES = 30
+_FEWEST_TESTED_SLOTS = 1000
+_BOOTSTRAP_TRACES = 30
 _FEWEST_TUNED_SLOTS = 8
 # A model has no count rarer, and no run longer, than its trace, so a short trace needs a short simulation.
 _SIMULATED_TRACES, _FEWEST_SIMULATED_SLOTS = 500, 200_000
@@ -47,10 +47,10 @@ def fit(counts: ArrayLike) -> SlottedArrivals:
     series = as_counts(counts)
     trace, law = replayed(series), Tabulated.fit(series)
     obstacle = None
-    model: SlottedArrivals | None = _simple(series, law, trace)
+    model: SlottedArrivals | None = _plausible_dar(series, law, trace)
     if model is None:
-        obstacle = _obstacle(series)
-        model = _balanced_dar(series, law, trace) if obstacle else _best_chain(series, trace)
+        obstacle = _why_no_dbmap(series)
+        model = _balanced_dar(series, law, trace) if obstacle else _best_dbmap(series, trace)
     report = compared(model, series, trace, slots=_simulated_slots(series))
     model._fidelity = replace(report, notes=(*report.notes, obstacle)) if obstacle else report
     return model
@@ -64,7 +64,7 @@ def _rough_rows(model: DAR, counts: Ints, trace: Curve) -> tuple[Row, ...]:
     return rows_for(model, trace, _BALANCED_WAITS, slots=_simulated_slots(counts) // 4)[0]
 
 
-def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
+def _plausible_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
     beta = repeat_probability(counts)
     if beta is None:
         return None
@@ -73,15 +73,17 @@ def _simple(counts: Ints, law: Tabulated, trace: Curve) -> DAR | None:
         return model
     rows = _rough_rows(model, counts, trace)
     missed = [row for row in rows if abs(row.error) > CLOSE and row.model_servers != row.replay_servers + 1]
-    if not missed or (counts.size >= _TELLING_SLOTS and _is_chance(model, counts.size, missed)):
+    if not missed or (
+        counts.size >= _FEWEST_TESTED_SLOTS and _within_sampling_error(model, counts.size, missed)
+    ):
         return model
     return None
 
 
-def _is_chance(model: DAR, slots: int, missed: list[Row]) -> bool:
+def _within_sampling_error(model: DAR, slots: int, missed: list[Row]) -> bool:
     """Whether the model's own traces of this length need as many servers, or as few, as the replay does."""
     needs = []
-    for seed in range(_OWN_TRACES):
+    for seed in range(_BOOTSTRAP_TRACES):
         own = replayed(model.sample(slots, seed=seed))
         needs.append([own.servers_for(row.waiting, 0.01, row.model_servers) for row in missed])
     return all(
@@ -90,7 +92,7 @@ def _is_chance(model: DAR, slots: int, missed: list[Row]) -> bool:
     )
 
 
-def _obstacle(counts: Ints) -> str | None:
+def _why_no_dbmap(counts: Ints) -> str | None:
     """Why no D-BMAP will do."""
     if counts.min() < 0:
         return "Only a DAR(1) can have negative counts, so no closer model was tried."
@@ -113,23 +115,23 @@ def _balanced_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR:
     return DAR(law, balancing_beta(counts.size, surplus))
 
 
-def _best_chain(counts: Ints, trace: Curve) -> DBMAP:
+def _best_dbmap(counts: Ints, trace: Curve) -> DBMAP:
     groups = Groups(counts)
-    misfit = Misfit(counts, trace, groups)
+    objective = Objective(counts, trace, groups)
     found: list[tuple[float, DBMAP]] = []
     for phases, largest in _PHASES:
         if groups.values[-1] > largest:
             break
-        model, cost = tuned(counts, groups, misfit, phases)
-        worst = max(map(_harm, rows_between(approximated(model), trace, _JUDGED_WAITS)))
+        model, cost = best_of_restarts(counts, groups, objective, phases)
+        worst = max(map(_asymmetric_error, rows_between(approximated(model), trace, _JUDGED_WAITS)))
         # The cost stands for the other percentiles and the mean wait.
         score = worst + 0.3 * math.sqrt(cost)
-        if not found or score < found[-1][0] - _WORTHWHILE:
+        if not found or score < found[-1][0] - _LEAST_GAIN:
             found.append((score, model))
         if found[-1][0] < _GOOD_ENOUGH:
             break
     return found[-1][1]
 
 
-def _harm(row: Row) -> float:
+def _asymmetric_error(row: Row) -> float:
     return max(row.error, -_WEIGHT_OF_TOO_FEW * row.error)

@@ -20,7 +20,7 @@ _LEAST_CHANGE = 0.1
 _LEAST_CYCLE_SHARE = 0.04
 _PEAKS_TRIED = 12
 _HARMONICS = 6
-_ALIKE = 0.1
+_CORRELATION_SLACK = 0.1
 # A Hann window spreads a line over so many bins on each side.
 _LOBE = 2
 _NEIGHBOURS = 40
@@ -30,11 +30,11 @@ _MOST_BETWEEN_HALVES = 1.25
 
 
 def notes_on(counts: Ints) -> tuple[str, ...]:
-    drift = _drift(counts) or _unlike_halves(counts)
-    return tuple(note for note in (_shortness(counts), drift, _cycle(counts)) if note)
+    drift = _drift(counts) or _split_half_difference(counts)
+    return tuple(note for note in (_too_short(counts), drift, _cycle(counts)) if note)
 
 
-def _shortness(counts: Ints) -> str | None:
+def _too_short(counts: Ints) -> str | None:
     if counts.size >= _FEWEST_SLOTS:
         return None
     slots = f"{counts.size} slot{'s' * (counts.size > 1)}"
@@ -71,7 +71,7 @@ def _explained_by_steps(series: Floats) -> Floats:
     return np.cumsum(series - series.mean())[:-1] ** 2 * series.size / (before * (series.size - before))
 
 
-def _unlike_halves(counts: Ints) -> str | None:
+def _split_half_difference(counts: Ints) -> str | None:
     if counts.size < _FEWEST_SLOTS:
         return None
     halves = [replayed(half) for half in np.array_split(counts, 2)]
@@ -98,7 +98,7 @@ def _cycle(counts: Ints) -> str | None:
     is_peak = (power >= np.roll(power, 1)) & (power >= np.append(power[1:], 0))
     peaks = np.flatnonzero(is_peak & (lobes > _LEAST_CYCLE_SHARE * whole))
     strongest = sorted(peaks[peaks >= 2].tolist(), key=lambda peak: -power[peak])[:_PEAKS_TRIED]
-    lines = [_centre(power, peak) for peak in strongest if _stands_out(power, peak)]
+    lines = [_centroid(power, peak) for peak in strongest if _is_significant_peak(power, peak)]
     if not lines:
         return None
     period = _fundamental(centred, counts.size / lines[0])
@@ -111,21 +111,21 @@ def _cycle(counts: Ints) -> str | None:
 def _fundamental(centred: Floats, period: float) -> float:
     """The strongest line may be a harmonic. Then the trace is more like itself after a multiple of it."""
 
-    def likeness(lag: float) -> float:
+    def autocorrelation(lag: float) -> float:
         near = {math.floor(lag), math.ceil(lag)}
         return max(float(np.mean(centred[k:] * centred[:-k])) for k in near) / float(centred.var())
 
     multiples = [k * period for k in range(1, _HARMONICS + 1) if k == 1 or 3 * k * period < centred.size]
-    likenesses = np.array([likeness(lag) for lag in multiples])
-    return multiples[int(np.argmax(likenesses > likenesses.max() - _ALIKE))]
+    correlations = np.array([autocorrelation(lag) for lag in multiples])
+    return multiples[int(np.argmax(correlations > correlations.max() - _CORRELATION_SLACK))]
 
 
-def _centre(power: Floats, peak: int) -> float:
+def _centroid(power: Floats, peak: int) -> float:
     bins = np.arange(peak - 1, min(peak + 2, power.size))
     return float(np.average(bins, weights=power[bins]))
 
 
-def _stands_out(power: Floats, peak: int) -> bool:
+def _is_significant_peak(power: Floats, peak: int) -> bool:
     width = min(max(2 * peak, 12), _NEIGHBOURS)
     bins = np.arange(max(peak - width, 1), min(peak + width + 1, power.size))
     bins = bins[np.abs(bins - peak) > _LOBE]

@@ -60,7 +60,7 @@ def tail(
     floor = as_float(down_to, "down_to")
     if not 0 < floor < 1:
         raise ModelError(f"down_to is {floor}. Give a probability between 0 and 1, such as 1e-6.")
-    shown = _read(curves, field, "waiting")
+    shown = _as_curves(curves, field, "waiting")
     ends = [_highest(law, floor) for _, law in shown.laws]
     xlabel, scale = shown.axis(slot, max(ends))
     ax = canvas(ax)
@@ -81,7 +81,7 @@ def tail(
 
 def pmf(*curves: Any, field: str | None = None, slot: Slot = None, ax: Axes | None = None) -> Axes:
     """P(X = x) over all but a thousandth of the probability. Of a result it shows `field`, or "content"."""
-    shown = _read(curves, field, "content")
+    shown = _as_curves(curves, field, "content")
     if any(isinstance(law, TimeDistribution) for _, law in shown.laws):
         raise ModelError("A continuous time has no pmf to draw. Use plot.tail.")
     lowest = min(_lowest(law) for _, law in shown.laws)
@@ -116,7 +116,7 @@ def joint(result: SlottedResult, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _read(curves: Sequence[Any], field: str | None, usual: str) -> _Curves:
+def _as_curves(curves: Sequence[Any], field: str | None, usual: str) -> _Curves:
     if field is not None and field not in _NAMES:
         raise ModelError(f"field is {brief(field)}. Give one of {', '.join(_NAMES)}.")
     laws = []

@@ -44,7 +44,7 @@ def trace(counts: ArrayLike, *, slot: Slot = None, ax: Axes | None = None) -> Ax
 
 def acf(*sources: Any, lags: int | None = None, slot: Slot = None, ax: Axes | None = None) -> Axes:
     """The autocorrelation at lags 1 to `lags`, of series of counts as points and of models as lines."""
-    shown = _read(sources)
+    shown = _as_sources(sources)
     shortest = min((source.size for _, source in shown if isinstance(source, np.ndarray)), default=200)
     last = min(100, max(shortest // 4, 1)) if lags is None else as_int(lags, "lags")
     if not 1 <= last <= 10**5:
@@ -66,7 +66,7 @@ def acf(*sources: Any, lags: int | None = None, slot: Slot = None, ax: Axes | No
 
 def idc(*sources: Any, slot: Slot = None, ax: Axes | None = None) -> Axes:
     """The index of dispersion by time scale, of series of counts and of models. Poisson traffic has 1."""
-    shown = _read(sources)
+    shown = _as_sources(sources)
     if _is_continuous(shown):
         gap = 1 / next(source.batch_rate for _, source in shown if isinstance(source, BMAP))
         windows, (unit, per_slot) = gap * np.geomspace(1e-2, 1e4, 40), ("the model's unit of time", 1.0)
@@ -91,7 +91,7 @@ def idc(*sources: Any, slot: Slot = None, ax: Axes | None = None) -> Axes:
 def marginal(counts: ArrayLike, *models: Any, ax: Axes | None = None) -> Axes:
     """The law of a slot's count in each model, over the histogram of the counts."""
     series = as_counts(counts)
-    shown = _read([series, *models])[1:]
+    shown = _as_sources([series, *models])[1:]
     lowest, highest = int(series.min()), int(series.max())
     width = (highest - lowest) // _MOST_BARS + 1
     shares = np.bincount((series - lowest) // width) / series.size
@@ -108,7 +108,7 @@ def marginal(counts: ArrayLike, *models: Any, ax: Axes | None = None) -> Axes:
     return finish(ax, "count (packets a slot)", "probability", whole_x=True)
 
 
-def _read(sources: Sequence[Any]) -> list[tuple[str | None, _Source]]:
+def _as_sources(sources: Sequence[Any]) -> list[tuple[str | None, _Source]]:
     def is_model(source: Any) -> bool:
         return isinstance(source, SlottedArrivals | BMAP | Distribution) or hasattr(source, "pmf")
 

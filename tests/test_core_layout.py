@@ -27,12 +27,12 @@ arrivals/regeneration/
 arrivals/dbmap/ dbmap.hpp | arrivals/bmap/ bmap.hpp
 arrivals/dar/ dar.hpp | arrivals/superposition/ superposition.hpp
 arrivals/on_off/ on_off.hpp | arrivals/trains/ trains.hpp
-queues/slotted/basics/ slotted_queue.hpp | continuous_queue.hpp
+queues/slotted/basics/ slotted_queue.hpp | queues/continuous/ continuous_queue.hpp
 queues/slotted/dar/ dar_queue.hpp | queues/slotted/moments/ moments.hpp | queues/continuous/one_server/
 queues/slotted/matrix_analytic/ matrix_analytic.hpp | queues/continuous/transient/
 queues/slotted/spectral/model/ | queues/slotted/many_servers/ | queues/continuous/many_servers/
 queues/slotted/spectral/boundary/
-queues/slotted/spectral/answer/ multiplexer.hpp | queues/continuous/
+queues/slotted/spectral/answer/ multiplexer.hpp
 methods/ solve.hpp
 simulation/estimates/ observations.hpp
 simulation/servers/

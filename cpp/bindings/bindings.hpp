@@ -68,9 +68,12 @@ Array<double> map_array(const Array<double>& inputs, const Function& function) {
 
 /// The name of a method, whatever was given for it. The core says if there is no such method.
 inline std::string method_name(const py::object& given) {
-  const py::str name = py::isinstance<py::str>(given) ? py::str(given) : py::repr(given);
-  if (py::len(name) <= 40 && PyUnicode_IS_ASCII(name.ptr())) return name;
-  return py::bytes(name[py::slice(0, 40, 1)].attr("encode")("utf-8", "replace"));
+  constexpr py::ssize_t longest = 40;
+  if (py::isinstance<py::str>(given) && PyUnicode_IS_ASCII(given.ptr())) {
+    auto name = given.cast<std::string>();
+    if (name.size() <= longest && name.find('\0') == std::string::npos) return name;
+  }
+  return py::str(py::module_::import("builtins").attr("ascii")(given)[py::slice(0, longest, 1)]);
 }
 
 void bind_errors();
@@ -85,6 +88,7 @@ void bind_continuous(py::module_ module);
 void bind_em(py::module_ module);
 void bind_traces(py::module_ module);
 void bind_simulation(py::module_ module);
+void bind_sizing(py::module_ module);
 void bind_queue_fit(py::module_ module);
 
 }  // namespace burstq::bindings

@@ -15,5 +15,6 @@ PYBIND11_MODULE(_core, module) {
   bind_em(module.def_submodule("em"));
   bind_traces(module.def_submodule("traces"));
   bind_simulation(module.def_submodule("simulation"));
+  bind_sizing(module.def_submodule("sizing"));
   bind_queue_fit(module.def_submodule("queue_fit"));
 }

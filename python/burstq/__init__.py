@@ -23,7 +23,7 @@ from burstq._queues import ContinuousQueue, SlottedQueue, replay
 # The rest loads on first use, since together it takes longer to import than NumPy does.
 _LOADED_LATER = {
     "_fitting": ("fidelity", "fit", "goodness_of_fit"),
-    "_sizing": ("max_sources", "min_capacity", "min_servers"),
+    "_sizing": ("EstimatedSize", "max_sources", "min_capacity", "min_servers"),
     "_storage": ("load", "save"),
     "_sweep": ("sweep",),
     "_traces": ("Trace", "read_trace"),
@@ -32,7 +32,7 @@ _LOADED_LATER = {
 if TYPE_CHECKING:
     from burstq import plot
     from burstq._fitting import fidelity, fit, goodness_of_fit
-    from burstq._sizing import max_sources, min_capacity, min_servers
+    from burstq._sizing import EstimatedSize, max_sources, min_capacity, min_servers
     from burstq._storage import load, save
     from burstq._sweep import sweep
     from burstq._traces import Trace, read_trace
@@ -60,6 +60,7 @@ __all__ = [
     "ConvergenceError",
     "DegenerateCaseError",
     "Distribution",
+    "EstimatedSize",
     "Geometric",
     "LimitError",
     "MittagLeffler",

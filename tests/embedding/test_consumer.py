@@ -21,6 +21,10 @@ def answers_in_python():
         "multiplexer of 6 sources, mean delay": bq.SlottedQueue(talker.copies(6)).solve().delay.mean(),
         "trains, mean content": bq.SlottedQueue(trains).solve(method="moments").content.mean(),
         "MMPP/D/1/200, loss ratio": bq.ContinuousQueue(switching, service=1, capacity=200).solve().loss_ratio,
+        "DAR(1), servers for a wait of 5": bq.min_servers(bq.SlottedQueue(repeating), waiting=5),
+        "MMPP/D/1, capacity for a loss of 1e-6": bq.min_capacity(
+            bq.ContinuousQueue(switching, service=1), loss=1e-6
+        ),
         "QBD, mean level": 0.8 / (1 - 0.8),
         "load of a queue refused as unstable": 2.7 / 2,
     }

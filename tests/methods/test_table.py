@@ -53,6 +53,7 @@ def test_no_steady_state_is_said_before_that_no_method_fits():
     [
         (bq.DBMAP.on_off(0.3, 1.25, 2.5).copies(4), "degenerate case", "matrix-analytic"),
         (bq.Trains([0.99, 0.01], 40), "would be slow", "moments"),
+        (bq.OnOff(30, stats.poisson(4, loc=1), 2), "no finite D-BMAP", "moments"),
         (bq.DAR({0: 0.5 + 1e-9, 2: 0.4, 1: 0.05, 3: 0.05 - 1e-9}, 0.5), "past a limit", "moments"),
     ],
 )
@@ -73,7 +74,7 @@ def test_a_degenerate_case_has_an_error_of_its_own():
 
 
 @pytest.mark.parametrize(
-    "name", [None, 3, b"auto", "", "\ud800", "é" * 10**5], ids=lambda name: ascii(name)[:9]
+    "name", [None, 3, b"auto", "", "auto\0", "\ud800", "é" * 10**5], ids=lambda name: ascii(name)[:9]
 )
 def test_a_name_that_is_no_method(name):
     for queue in (bq.SlottedQueue(COUNTS), bq.ContinuousQueue(bq.BMAP.poisson(0.5), service=1)):

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import burstq as bq
+from burstq import _sizing
+from burstq._wording import for_a_shell
 
 VIDEO = bq.DAR(bq.Geometric(2.7), 0.5)
 VOICE = bq.DBMAP.on_off(0.5, 6, 18)
@@ -40,24 +43,10 @@ def check_turn(size, answer, arrivals, options, targets):
 
 @pytest.fixture
 def solved(monkeypatch):
-    """The queues that were solved, in order."""
-    queues = []
-    for kind in (bq.SlottedQueue, bq.ContinuousQueue):
-        monkeypatch.setattr(
-            kind, "solve", lambda q, solve=kind.solve, **how: queues.append(q) or solve(q, **how)
-        )
-    return queues
-
-
-def refuse(monkeypatch, where):
-    solve = bq.SlottedQueue.solve
-
-    def choosy(queue):
-        if where(queue):
-            raise bq.LimitError("Too large.")
-        return solve(queue)
-
-    monkeypatch.setattr(bq.SlottedQueue, "solve", choosy)
+    """The size at each solve, in order."""
+    sizes, reported = [], _sizing._reported
+    monkeypatch.setattr(_sizing, "_reported", lambda size: sizes.extend(size.solved) or reported(size))
+    return sizes
 
 
 def test_reference_figures():
@@ -145,11 +134,11 @@ def test_capacity_agrees_with_the_mm1k_formula(load):
 
 
 @pytest.mark.parametrize("loss", [1e-10, 1e-200])
-def test_a_hopeless_loss_at_load_1_is_refused_without_large_solves(loss, solved):
+def test_a_hopeless_loss_at_load_1_is_refused_without_large_solves(loss):
     for queue in (build(stats.poisson(1)), build(bq.BMAP.poisson(1), service=1)):
-        with pytest.raises(bq.LimitError, match="cannot be worked out"):
+        with pytest.raises(bq.LimitError, match="cannot be worked out") as raised:
             bq.min_capacity(queue, loss=loss)
-    assert not [queue for queue in solved if 1000 < queue.capacity < 10**9]
+        assert int(re.search(r"With capacity=(\d+) it is missed", str(raised.value))[1]) < 1000
 
 
 def test_a_target_is_met_with_equality():
@@ -196,6 +185,36 @@ def test_regular_traffic_can_do_without_loss():
         check_turn(bq.min_capacity, answer, pair, options, {"loss": 0})
 
 
+@pytest.mark.parametrize("service", [2, 3, 7])
+@pytest.mark.parametrize("spare", [0, 1, 4, 30])
+def test_no_loss_with_long_service_on_several_servers(service, spare):
+    servers = 5 * service // 3 + 1 + spare
+    peak = bq.replay([0, 0, 5] * 100, servers=servers, service=service).content.support()[1]
+    assert bq.min_capacity(bq.SlottedQueue(CLOCK, servers=servers, service=service), loss=0) == peak
+    # Any slot may bring a packet, and each stays for the whole of its service.
+    assert bq.min_capacity(bq.SlottedQueue(VOICE, servers=servers, service=service), loss=0) == service
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    counts=st.lists(st.integers(-2, 12), min_size=2, max_size=40).filter(lambda counts: max(counts) > 0),
+    capacity=st.sampled_from([None, 12, 30]),
+    loss=st.sampled_from([0, 0.013, 0.21]),
+    waiting=st.integers(0, 3),
+)
+def test_the_sizes_of_a_replay_agree_with_a_scan(counts, capacity, loss, waiting):
+    def is_met(waiting, **sizes):
+        result = bq.replay(counts, **sizes)
+        return result.loss_ratio <= loss and (waiting is None or result.waiting.ppf(0.9) <= waiting)
+
+    series, queue = np.array(counts), bq.SlottedQueue(0, servers=2, capacity=capacity)
+    least = 1 if capacity else max(sum(counts) // len(counts) + 1, 1)
+    servers = next(n for n in range(least, 99) if is_met(waiting, servers=n, capacity=capacity))
+    assert _sizing.sized_replay(series, queue, "servers", loss=loss, waiting=waiting, quantile=0.9) == servers
+    places = next(n for n in range(1, 999) if is_met(None, servers=2, capacity=n))
+    assert _sizing.sized_replay(series, queue, "capacity", loss=loss) == places
+
+
 def test_the_floor_of_an_overload_is_reached_only_by_servers_that_never_idle():
     assert bq.min_capacity(bq.SlottedQueue({2: 0.5, 6: 0.5}, servers=2), loss=0.5) == 2
     assert bq.min_capacity(bq.SlottedQueue(CLOCK), loss=0.4) == 3
@@ -231,14 +250,21 @@ def test_an_unreachable_target_says_why(size, queue, targets, why):
         size(queue, **targets)
 
 
-def test_several_servers_need_one_slot_service():
-    with pytest.raises(bq.UnsupportedModelError, match="One server misses"):
-        bq.min_servers(bq.SlottedQueue(VOICE.copies(2), service=3), waiting=2)
-    with pytest.raises(bq.UnsupportedModelError, match="has one server"):
-        bq.min_servers(build(MMPP, service=1), waiting=2)
+def test_a_queue_that_no_method_fits_is_offered_a_simulation():
+    service = {1: 0.5, 5: 0.5}
+    with pytest.raises(bq.UnsupportedModelError, match=r"servers=1 it is missed.*give simulate=10\*\*6"):
+        bq.min_servers(bq.SlottedQueue(VOICE.copies(2), service=service), waiting=2)
     for size in (bq.min_capacity, bq.max_sources):
-        with pytest.raises(bq.UnsupportedModelError, match="longer service"):
-            size(bq.SlottedQueue(VOICE, servers=2, service=3, capacity=9), loss=1e-3)
+        with pytest.raises(bq.UnsupportedModelError, match=r"longer service.*give simulate="):
+            size(bq.SlottedQueue(VOICE, servers=2, service=service, capacity=9), loss=1e-3)
+
+
+def test_the_shell_reads_its_own_flags():
+    with (
+        for_a_shell(),
+        pytest.raises(bq.ModelError, match=r"meets --loss 1e-06 and --waiting 5 at --quantile"),
+    ):
+        bq.min_capacity(build(VIDEO, servers=3), loss=1e-6, waiting=5)
 
 
 def test_a_point_too_near_load_1_is_settled_by_a_bound():
@@ -259,25 +285,6 @@ def test_moments_settle_a_lax_target():
         bq.min_servers(queue, waiting=1)
 
 
-@pytest.mark.parametrize("refused", range(3, 12))
-def test_a_refusal_never_changes_the_answer(refused, monkeypatch):
-    refuse(monkeypatch, lambda queue: queue.servers == refused)
-    if refused in (7, 8):
-        with pytest.raises(bq.LimitError, match=f"servers={refused} cannot"):
-            bq.min_servers(bq.SlottedQueue(VIDEO), waiting=5)
-    else:
-        assert bq.min_servers(bq.SlottedQueue(VIDEO), waiting=5) == 8
-
-
-def test_a_limit_matters_only_below_the_answer(monkeypatch):
-    queue = bq.SlottedQueue(VIDEO, servers=4)
-    answer = bq.min_capacity(queue, loss=1e-6)
-    refuse(monkeypatch, lambda queue: queue.capacity > answer)
-    assert bq.min_capacity(queue, loss=1e-6) == answer
-    with pytest.raises(bq.LimitError, match="Too large"):
-        bq.min_capacity(queue, loss=1e-7)
-
-
 @pytest.mark.parametrize("size", CHANGED)
 @pytest.mark.parametrize(
     ("targets", "message"),
@@ -287,6 +294,10 @@ def test_a_limit_matters_only_below_the_answer(monkeypatch):
         ({"loss": 5}, "loss is 5"),
         ({"loss": math.nan}, "loss is nan"),
         ({"loss": "1%"}, "loss is '1%'"),
+        ({"abandon": 2}, "abandon is 2"),
+        ({"abandon": 0.1}, "without a patience"),
+        ({"waiting": 1, "simulate": 0}, "simulate is 0"),
+        ({"waiting": 1, "simulate": "yes"}, "simulate is 'yes'"),
         ({"waiting": -1}, "waiting is -1"),
         ({"waiting": math.inf}, "waiting is inf"),
         ({"waiting": 1, "quantile": 99}, "quantile is 99"),

@@ -1,4 +1,5 @@
-// Solves one queue of each family, each on a thread of its own, and pulls arrivals as an event loop would.
+// Solves one queue of each family and sizes two, each on a thread of its own, and pulls arrivals as an event
+// loop would.
 
 #include <burstq/burstq.hpp>
 #include <cstdio>
@@ -19,25 +20,35 @@ burstq::SlottedQueue with_servers(std::int64_t servers) {
   return queue;
 }
 
-double dar_wait() { return burstq::solve_random_walk(repeating, with_servers(3)).waiting.ppf(0.99); }
+double dar_wait() { return burstq::solve(repeating, with_servers(3)).waiting.ppf(0.99); }
 
 double markov_loss() {
   burstq::SlottedQueue queue = with_servers(3);
   queue.capacity = 40;
-  return burstq::solve_matrix_analytic(burstq::Superposition({{talker, 14}}), queue).loss_ratio;
+  return burstq::solve(burstq::Superposition({{talker, 14}}), queue).loss_ratio;
 }
 
-double multiplexer_delay() {
-  return burstq::solve_spectral(burstq::Superposition({{talker, 6}}), {}).delay.mean();
-}
+double multiplexer_delay() { return burstq::solve(burstq::Superposition({{talker, 6}}), {}).delay.mean(); }
 
 double trains_content() {
   const auto trains = burstq::trains(burstq::Dar(burstq::geometric(0.1), 0), burstq::geometric(5, 1));
-  return burstq::solve_moments(*trains, {}).content.mean();
+  return burstq::solve(*trains, {}, "moments").content.mean();
 }
 
 double continuous_loss() {
-  return burstq::ContinuousQueue(switching, burstq::ServiceTime(1), 200).solve().loss_ratio;
+  return burstq::solve(burstq::ContinuousQueue(switching, burstq::ServiceTime(1), 200)).loss_ratio;
+}
+
+double servers_needed() {
+  burstq::Targets targets;
+  targets.waiting = 5;
+  return static_cast<double>(burstq::min_servers(repeating, {}, targets).value);
+}
+
+double capacity_needed() {
+  burstq::Targets targets;
+  targets.loss = 1e-6;
+  return static_cast<double>(burstq::min_capacity({switching, burstq::ServiceTime(1)}, targets).value);
 }
 
 double chain_level() { return burstq::chains::QBD({{0.5}}, {{0.1}}, {{0.4}}).solve().level().mean(); }
@@ -57,7 +68,7 @@ double pulled_rate() {
 
 double refused_load() {
   try {
-    return burstq::solve_random_walk(repeating, with_servers(2)).utilization;
+    return burstq::solve(repeating, with_servers(2)).utilization;
   } catch (const burstq::UnstableQueueError& error) {
     return error.load();
   }
@@ -75,6 +86,8 @@ int main() {
   start("multiplexer of 6 sources, mean delay", multiplexer_delay);
   start("trains, mean content", trains_content);
   start("MMPP/D/1/200, loss ratio", continuous_loss);
+  start("DAR(1), servers for a wait of 5", servers_needed);
+  start("MMPP/D/1, capacity for a loss of 1e-6", capacity_needed);
   start("QBD, mean level", chain_level);
   start("packets pulled in a unit of time", pulled_rate);
   start("load of a queue refused as unstable", refused_load);

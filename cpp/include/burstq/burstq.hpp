@@ -29,6 +29,7 @@
 #include "burstq/replay.hpp"
 #include "burstq/service_time.hpp"
 #include "burstq/simulate.hpp"
+#include "burstq/sizing.hpp"
 #include "burstq/slotted_arrivals.hpp"
 #include "burstq/slotted_queue.hpp"
 #include "burstq/solve.hpp"

@@ -61,13 +61,14 @@ class MethodTable {
     for (const Row& row : rows_) {
       if (row.accuracy > accuracy || !fits(row, has, model...)) continue;
       const Row* fallback = row.fallback != nullptr ? &named(row.fallback) : nullptr;
-      if (fallback != nullptr && !fits(*fallback, has, model...)) fallback = nullptr;
+      if (fallback != nullptr && (fallback->accuracy > accuracy || !fits(*fallback, has, model...)))
+        fallback = nullptr;
       if (fallback != nullptr && row.cost != nullptr && row.cost(model...) > patient_seconds) {
         const std::string reason = std::string(row.title) + " would be slow for this queue.";
         if (auto result = by_fallback(*fallback, given_up, reason, model...)) return std::move(*result);
       }
       try {
-        return answer(row, given_up, model...);
+        return answer(row, with_refusal_before(row, given_up, has, model...), model...);
       } catch (const UnsupportedModelError& error) {
         given_up.emplace_back(error.what());
       } catch (const LimitError& error) {
@@ -114,6 +115,18 @@ class MethodTable {
       result.diagnostics.notes.push_back(reason + " It was passed on to the " + row.name + " method.");
     }
     return result;
+  }
+
+  /// Adds why the last method that has `row` as its fallback does not fit, if it does not.
+  std::vector<std::string> with_refusal_before(const Row& row, std::vector<std::string> reasons,
+                                               const QueueFeatures& has, const Model&... model) const {
+    const auto last = std::find_if(rows_.rbegin(), rows_.rend(), [&](const Row& other) {
+      return other.fallback != nullptr && other.fallback == std::string_view(row.name) &&
+             has.are_within(other.takes);
+    });
+    if (last == rows_.rend()) return reasons;
+    if (auto reason = refusal(*last, has, model...)) reasons.push_back(std::move(*reason));
+    return reasons;
   }
 
   static Result by_row(const Row& row, const QueueFeatures& has, const Model&... model) {

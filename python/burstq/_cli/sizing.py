@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from burstq._cli.stored import QueueOptions, queue_settings
 from burstq._convert import Ints
 from burstq._errors import ModelError
 from burstq._laws import Tabulated
-from burstq._queues import SlottedQueue, replay
+from burstq._queues import Queue, SlottedQueue, replay
 from burstq._queues.results.result import Result
-from burstq._sizing import max_sources, min_capacity, min_servers
-from burstq._sizing.variants import Queue, varied
+from burstq._sizing import max_sources, min_capacity, min_servers, sized_replay
 
 
 @dataclass(frozen=True)
@@ -66,37 +61,18 @@ def open_sizes(
 def size_model(queue: Any, target: Target) -> Sized:
     if target.find == ("sources",):
         sources = max_sources(queue, **target.demands("sources"))
-        queue = varied(queue, arrivals=queue.arrivals.copies(sources))
+        queue = queue.replace(arrivals=queue.arrivals.copies(sources))
         return Sized(queue, queue.solve(), sources)
     for name in target.find:
         search = min_servers if name == "servers" else min_capacity
-        queue = varied(queue, **{name: search(queue, **target.demands(name))})
+        queue = queue.replace(**{name: search(queue, **target.demands(name))})
     return Sized(queue, queue.solve())
 
 
 def size_replay(counts: Ints, queue: SlottedQueue, target: Target) -> Sized:
-    sizes: dict[str, Any] = {"servers": queue.servers, "capacity": queue.capacity}
-
-    def meets(name: str, size: int, loss: float | None, waiting: float | None, quantile: float) -> bool:
-        result = replay(counts, **sizes | {name: size})
-        in_time = waiting is None or result.waiting.ppf(quantile) <= waiting
-        return in_time and (loss is None or result.loss_ratio <= loss)
-
+    sized = SlottedQueue(Tabulated.fit(counts), servers=queue.servers, capacity=queue.capacity)
     if "servers" in target.find:
-        # A trace ends, so its replay can get by on fewer servers than could keep up for ever.
-        least = 1 if queue.capacity else max(int(counts.mean()) + 1, 1)
-        demands = target.demands("servers")
-        sizes["servers"] = _least(lambda n: meets("servers", n, **demands), least, int(counts.max()))
+        sized = sized.replace(servers=sized_replay(counts, sized, "servers", **target.demands("servers")))
     if "capacity" in target.find:
-        most = int(np.maximum(counts, 0).sum())
-        sizes["capacity"] = _least(
-            lambda n: meets("capacity", n, target.loss, None, target.quantile), 1, most
-        )
-    if not meets("servers", sizes["servers"], target.loss, target.waiting, target.quantile):
-        raise ModelError(f"No {' and '.join(target.find)} can meet the target on this trace.")
-    return Sized(SlottedQueue(Tabulated.fit(counts), **sizes), replay(counts, **sizes))
-
-
-def _least(meets: Callable[[int], bool], low: int, high: int) -> int:
-    """`high` if none below it will do."""
-    return low + bisect_left(range(low, high), True, key=meets)
+        sized = sized.replace(capacity=sized_replay(counts, sized, "capacity", **target.demands("capacity")))
+    return Sized(sized, replay(counts, servers=sized.servers, capacity=sized.capacity))

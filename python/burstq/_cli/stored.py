@@ -19,8 +19,7 @@ from burstq._cli.output import say
 from burstq._cli.slots import SLOT, Slot
 from burstq._errors import ModelError
 from burstq._files import as_path
-from burstq._queues import ContinuousQueue, SlottedQueue
-from burstq._sizing.variants import Queue, servers_of, varied
+from burstq._queues import ContinuousQueue, Queue, SlottedQueue
 from burstq._storage.nodes import within
 from burstq._storage.stored import Stored, from_document, read_document
 
@@ -68,7 +67,7 @@ class QueueOptions:
     max_removed: float | None = None
     sources: int | None = None
 
-    def queue(self, model: Any) -> Queue:
+    def queue(self, model: Any) -> SlottedQueue | ContinuousQueue:
         """Completes arrivals, or overrides a queue."""
         given = {name: value for name, value in asdict(self).items() if value is not None}
         options: dict[str, Any] = {
@@ -86,16 +85,16 @@ class QueueOptions:
         if isinstance(model, BMAP):
             if "service" not in options:
                 raise ModelError("This model has arrivals but no service time. Give one with --service.")
-            queue: Queue = ContinuousQueue(model, **options)
+            queue: SlottedQueue | ContinuousQueue = ContinuousQueue(model, **options)
         elif isinstance(model, SlottedQueue | ContinuousQueue):
-            queue = varied(model, **options)
+            queue = model.replace(**options)
         else:
             queue = SlottedQueue(model, **options)
-        return queue if sources == 1 else varied(queue, arrivals=queue.arrivals.copies(sources))
+        return queue if sources == 1 else queue.replace(arrivals=queue.arrivals.copies(sources))
 
 
 def queue_settings(queue: Queue) -> dict[str, Any]:
-    return {"servers": servers_of(queue), "capacity": queue.capacity, "load": queue.load}
+    return {"servers": queue.servers, "capacity": queue.capacity, "load": queue.load}
 
 
 def say_model(stored: Stored, sources: int | None = None) -> None:
@@ -106,7 +105,7 @@ def say_model(stored: Stored, sources: int | None = None) -> None:
 
 def say_queue(queue: Queue) -> None:
     least, most = queue.service.support()
-    parts = [f"servers {servers_of(queue):,}"]
+    parts = [f"servers {queue.servers:,}"]
     if isinstance(queue, ContinuousQueue) or most != 1:
         parts.append(f"service {'' if least == most else 'mean '}{queue.service.mean():.4g}")
     parts.append(f"capacity {f'{queue.capacity:,}' if queue.capacity else 'unlimited'}")

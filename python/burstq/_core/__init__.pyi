@@ -10,6 +10,7 @@ from burstq._core import em as em
 from burstq._core import laws as laws
 from burstq._core import queue_fit as queue_fit
 from burstq._core import simulation as simulation
+from burstq._core import sizing as sizing
 from burstq._core import slotted as slotted
 from burstq._core import traces as traces
 

@@ -42,18 +42,14 @@ class Curve:
 
         It gallops from the guess and then bisects, so a good guess costs few solves.
         """
-        failing, enough = self.least - 1, max(guess, self.least)
-        stride = max(enough // 64, 1)
-        while self.figure(enough, wait) > level:
-            failing, enough, stride = enough, enough + stride, 2 * stride
-        while enough - failing > max(1, self._precision * enough):
-            servers = max(enough - stride, (failing + enough) // 2)
-            stride *= 2
-            if self.figure(servers, wait) > level:
-                failing = servers
-            else:
-                enough = servers
-        return enough
+        servers = _core.sizing.least_size(
+            self.least,
+            _core.largest_count,
+            guess,
+            lambda n: not self.figure(n, wait) > level,
+            self._precision,
+        )
+        return _core.largest_count if servers is None else servers
 
 
 def replayed(counts: Ints) -> Curve:

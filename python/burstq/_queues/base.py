@@ -15,7 +15,7 @@ from burstq._convert import as_bound, as_int
 from burstq._errors import ModelError
 from burstq._laws import Tabulated, as_law
 from burstq._laws.service_time import ServiceTime, as_service_time
-from burstq._value import Arguments, Value
+from burstq._value import Arguments, Value, brief
 
 T = TypeVar("T")
 
@@ -148,3 +148,12 @@ class Queue(Value):
             name: value._as_given() if isinstance(value, ServiceTime) else value
             for name, value in self._settings().items()
         }
+
+
+def as_queue(queue: object) -> Queue:
+    if not isinstance(queue, Queue):
+        raise ModelError(
+            f"queue is {brief(queue)}. Give a queue, such as SlottedQueue(arrivals) or "
+            "ContinuousQueue(arrivals, service=...)."
+        )
+    return queue

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from burstq._arrivals import BMAP
 from burstq._convert import as_floats, as_ints
 from burstq._errors import ModelError
-from burstq._queues import ContinuousQueue, SlottedQueue
+from burstq._queues import ContinuousQueue, Queue, SlottedQueue
+from burstq._queues.base import as_queue
 from burstq._queues.results.continuous import TransientLoss
-from burstq._sizing.variants import Queue, as_queue, varied
 from burstq.plot._canvas import canvas, draw, finish, labelled, on_log_scale
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def loss(
     for label, queue in labelled(queues, _label):
         if loads is None:
             x = _capacities(as_queue(queue), capacities)
-            variants = [varied(queue, capacity=capacity) for capacity in x]
+            variants = [queue.replace(capacity=capacity) for capacity in x]
         else:
             x = np.unique(as_floats(loads, "loads"))
             variants = [_at_load(queue, float(load)) for load in x]
@@ -95,7 +95,7 @@ def _at_load(queue: Any, load: float) -> Queue:
         )
     if isinstance(queue, ContinuousQueue):
         faster = BMAP({k: block * (load / queue.load) for k, block in queue.arrivals.blocks.items()})
-        built = varied(queue, arrivals=faster)
+        built: Queue = queue.replace(arrivals=faster)
     else:
         built = as_queue(queue(load) if callable(queue) else queue)
     if built.capacity is None:

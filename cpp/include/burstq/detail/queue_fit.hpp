@@ -5,7 +5,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "burstq/dbmap.hpp"
@@ -65,5 +67,10 @@ class WaitGrid {
   struct Node;
   std::shared_ptr<const std::vector<Node>> nodes_;
 };
+
+/// The least size from `least` to `most` that `meets` a target, to within the share `precision`.
+std::optional<std::int64_t> least_size_where(std::int64_t least, std::int64_t most, std::int64_t guess,
+                                             const std::function<bool(std::int64_t)>& meets,
+                                             double precision);
 
 }  // namespace burstq::detail

@@ -19,7 +19,6 @@ from burstq._errors import UnstableQueueError
 from burstq._laws import Geometric
 from burstq._queues import SlottedQueue, replay
 from burstq._queues.results.result import Result
-from burstq._sizing.variants import varied
 
 _DEMO_TRAFFIC, _DEMO_SLOTS, _DEMO_SEED, _DEMO_SERVERS = DAR(Geometric(2.7), beta=0.7), 200_000, 1, 5
 _CHOSEN_LOAD = 0.8
@@ -88,7 +87,7 @@ def side_by_side(measured: Measured, queue: SlottedQueue) -> dict[str, Result]:
         return {
             "model": queue.solve(),
             "replay": replay(measured.counts, servers=queue.servers, capacity=queue.capacity),
-            "poisson": varied(queue, arrivals=measured.poisson()).solve(),
+            "poisson": queue.replace(arrivals=measured.poisson()).solve(),
         }
 
 

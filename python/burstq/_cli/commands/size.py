@@ -27,7 +27,6 @@ from burstq._cli.stored import (
 )
 from burstq._errors import LimitError, ModelError, UnsupportedModelError
 from burstq._queues import SlottedQueue
-from burstq._sizing.variants import varied
 
 _LABELS = {"servers": "fewest servers", "capacity": "smallest capacity", "sources": "most sources"}
 
@@ -144,7 +143,7 @@ def _three_answers(measured: Measured, queue: Any, target: Target) -> dict[str, 
     """Only the model must have an answer."""
     others: dict[str, Callable[[], Sized]] = {
         "replay": lambda: size_replay(measured.counts, queue, target),
-        "poisson": lambda: size_model(varied(queue, arrivals=measured.poisson()), target),
+        "poisson": lambda: size_model(queue.replace(arrivals=measured.poisson()), target),
     }
     with progress("Sizing"):
         answers: dict[str, Sized | None] = {"model": size_model(queue, target)}

@@ -1,0 +1,41 @@
+// Whether a queue meets the targets: by a bound where one settles it, and otherwise by a solve or a run.
+
+#pragma once
+
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "sizing/candidate.hpp"
+
+namespace burstq::detail::sizing {
+
+/// Judges the queues of one family, which differ in one size.
+class Judge {
+ public:
+  using Family = std::function<Candidate::Pointer(Int size)>;
+
+  Judge(Family family, std::optional<SizingRun> run);
+
+  /// Throws a Refusal's error if nothing settles the matter. The loss in the gap is counted from `floor`.
+  Judgement operator()(Int size, const Targets& targets, double floor = 0);
+
+  const std::optional<SizingRun>& run() const { return run_; }
+  const std::vector<Int>& solved() const { return solved_; }
+
+ private:
+  Judgement by_solving(Int size, const Candidate& queue, const Targets& targets, double floor);
+  Judgement by_simulating(Int size, const Candidate& queue, const Targets& targets, double floor,
+                          const SizingRun& run);
+  std::optional<Judgement> missed_with_a_buffer(Int size, const Candidate& queue, const Targets& targets,
+                                                double largest);
+
+  Family family_;
+  std::optional<SizingRun> run_;
+  std::vector<Int> solved_;
+  /// A search ends at the last size that met its targets, and other targets may then be asked of that.
+  std::optional<std::pair<Int, Outcome>> last_met_;
+  std::map<Int, Outcome> simulated_;
+};
+
+}  // namespace burstq::detail::sizing

@@ -1,0 +1,41 @@
+// One question of sizing: its searches, and then the answer with what it rests on.
+
+#pragma once
+
+#include "sizing/judge.hpp"
+#include "sizing/secant_search.hpp"
+
+namespace burstq::detail::sizing {
+
+class Sizer {
+ public:
+  /// `name` is that of the size, for messages.
+  Sizer(const char* name, Judge::Family family, std::optional<SizingRun> run)
+      : name_(name), judge_(std::move(family), run) {}
+
+  /// The size next to the turn that meets the targets. It is an end of the plan if none does.
+  Int search(const SearchPlan& plan, const Targets& targets);
+  /// The same, with gaps of the caller's own making.
+  Int search(const SearchPlan& plan, std::function<Judgement(Int)> judge);
+  Judgement judge(Int size, const Targets& targets, double floor = 0) { return judge_(size, targets, floor); }
+
+  /// How the size next to the last search's answer misses.
+  const std::string& why_missed() const { return neighbour_.why; }
+
+  /// `value` is the last search's answer, or was found without one. Its interval lies strictly between the
+  /// plan's ends.
+  Size answer(Int value, const SearchPlan& plan, const Targets& targets);
+
+ private:
+  Interval interval_around(Int value, const SearchPlan& plan, const Targets& targets);
+
+  const char* name_;
+  Judge judge_;
+  Judgement found_{true};
+  Judgement neighbour_;
+};
+
+/// What a search of replays or of models has found, but for the interval.
+Size size_from(Int value, const Judgement& found, const Judgement& neighbour, std::vector<Int> solved);
+
+}  // namespace burstq::detail::sizing

@@ -1,0 +1,119 @@
+// A slotted queue as sizing sees it.
+
+#include <algorithm>
+#include <cmath>
+
+#include "burstq/dar.hpp"
+#include "burstq/dbmap.hpp"
+#include "burstq/simulate.hpp"
+#include "burstq/solve.hpp"
+#include "burstq/superposition.hpp"
+#include "sizing/bounds.hpp"
+#include "sizing/candidate.hpp"
+#include "sizing/extremes.hpp"
+
+namespace burstq::detail::sizing {
+namespace {
+
+using Process = std::shared_ptr<const SlottedArrivals>;
+
+/// Nothing if the merged process is past a limit.
+Process merged_if_possible(const SlottedArrivals& arrivals, Int copies) {
+  try {
+    return arrivals.merged_copies(copies);
+  } catch (const LimitError&) {
+    return nullptr;
+  }
+}
+
+class SlottedCandidate final : public Candidate {
+ public:
+  SlottedCandidate(Process arrivals, SlottedQueue queue)
+      : arrivals_(std::move(arrivals)), queue_(std::move(queue)) {
+    queue_.check();
+    servers = queue_.servers;
+    capacity = queue_.capacity;
+    counts = arrivals_->count_range();
+    packets_per_step = rate = arrivals_->rate();
+    load = counts.first < 0 ? queue_.load(arrivals_->marginal()) : queue_.load(rate);
+    mean_service = queue_.service.mean();
+    longest_service = queue_.service.support().second;
+    has_one_slot_service = longest_service == 1;
+    if (counts.first < 0) packets_per_step = std::max(rate, std::sqrt(arrivals_->marginal().var()) / 4);
+  }
+
+  Pointer resized(Int its_servers, std::optional<Int> its_capacity) const override {
+    SlottedQueue queue = queue_;
+    queue.servers = its_servers;
+    queue.capacity = its_capacity;
+    return std::make_unique<SlottedCandidate>(arrivals_, std::move(queue));
+  }
+
+  Pointer with_copies(Int copies, bool keeps_rarest) const override {
+    if (copies == 1) return fed_by(arrivals_);
+    if (Process merged = keeps_rarest ? nullptr : merged_if_possible(*arrivals_, copies))
+      return fed_by(std::move(merged));
+    std::vector<Superposition::Part> parts;
+    for (const auto& [source, times] : arrivals_->sources()) {
+      // A sum refuses far fewer copies than largest_count, so none is changed unnoticed.
+      parts.push_back(
+          {Process(arrivals_, source), times > largest_count / copies ? largest_count : times * copies});
+    }
+    return fed_by(std::make_shared<Superposition>(std::move(parts)));
+  }
+
+  Pointer flooded() const override {
+    return fed_by(std::make_shared<Dar>(Distribution(std::min(servers + 1, largest_count)), 0));
+  }
+
+  Outcome solve(bool /*must_be_exact*/) const override {
+    return outcome_of(burstq::solve(*arrivals_, queue_));
+  }
+
+  Outcome solve_in_full() const override {
+    return outcome_of(burstq::solve(*arrivals_, queue_, "matrix-analytic"));
+  }
+
+  Outcome simulate(const SizingRun& run) const override {
+    Random random(run.seed);
+    SlottedSimulation seen = burstq::simulate(*arrivals_, queue_, run.length, random);
+    Outcome outcome = outcome_of(std::move(seen.result));
+    outcome.is_exact = false;
+    outcome.intervals = {seen.loss_ratio, {}, seen.waiting};
+    return outcome;
+  }
+
+  std::optional<Int> phases() const override {
+    if (const Dbmap* const chain = arrivals_->markov_chain()) return chain->phases();
+    return arrivals_->repeat_probability() == 0.0 ? std::optional<Int>(1) : std::nullopt;
+  }
+
+  double positive_load() const override {
+    SlottedQueue queue = queue_;
+    queue.max_removed = 0;
+    return counts.first < 0 ? queue.load(arrivals_->marginal()) : load;
+  }
+
+  double peak_content() const override { return sizing::peak_content(*arrivals_, queue_); }
+  bool can_stay_busy() const override { return sizing::can_stay_busy(*arrivals_, queue_); }
+  double share_beyond(double places) const override {
+    return chernoff_overflow_bound(*arrivals_, queue_, places);
+  }
+  double share_that_waits() const override { return dar_waiting_bound(*arrivals_, queue_); }
+
+ private:
+  Pointer fed_by(Process arrivals) const {
+    return std::make_unique<SlottedCandidate>(std::move(arrivals), queue_);
+  }
+
+  Process arrivals_;
+  SlottedQueue queue_;
+};
+
+}  // namespace
+
+Candidate::Pointer candidate_of(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  return std::make_unique<SlottedCandidate>(Process(Process(), &arrivals), queue);
+}
+
+}  // namespace burstq::detail::sizing

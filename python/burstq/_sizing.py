@@ -1,0 +1,183 @@
+"""The fewest servers, the smallest buffer and the most sources that meet a target."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from burstq import _core
+from burstq._convert import Ints, Seed, as_float, as_int, as_seed
+from burstq._diagnostics import report
+from burstq._queues import Queue, SlottedQueue
+from burstq._queues.base import as_queue
+from burstq._value import Immutable
+from burstq._wording import option
+
+_USUAL_RUN = 10**6
+
+
+class EstimatedSize(Immutable, int):
+    """A size that rests on a simulation or on a fitted law. It is an `int`, and says how sure it is."""
+
+    _interval: tuple[float, float] | None
+    _notes: str
+
+    def __new__(cls, size: int, interval: tuple[float, float] | None, notes: str) -> Self:
+        made = super().__new__(cls, size)
+        made._interval, made._notes = interval, notes
+        return made
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The least and the greatest size that the 95% intervals of a simulation leave open, or None."""
+        return self._interval
+
+    @property
+    def notes(self) -> str:
+        """What the size rests on."""
+        return self._notes
+
+    def __repr__(self) -> str:
+        if self._interval is None:
+            return f"{self} (approximate)"
+        low, high = self._interval
+        return f"{self} (simulated)" if low == high else f"{self} (simulated: {low} to {high})"
+
+    def __str__(self) -> str:
+        return str(int(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (int(self), self._interval, self._notes)
+
+
+def min_servers(
+    queue: Queue,
+    *,
+    loss: float | None = None,
+    waiting: float | None = None,
+    quantile: float = 0.99,
+    abandon: float | None = None,
+    waiting_room: int | None = None,
+    simulate: bool | int = False,
+    seed: Seed = None,
+) -> int:
+    """The fewest servers that meet every target given. The queue's own number of servers is ignored.
+
+    Args:
+        queue: A SlottedQueue or a ContinuousQueue.
+        loss: The greatest share of the packets that may be lost.
+        waiting: The longest wait at `quantile`, in slots or in the unit of the service time.
+        quantile: The share of the served packets that must wait no longer than `waiting`.
+        abandon: The greatest share of the packets that may run out of patience.
+        waiting_room: The places for packets that wait. The capacity is then the servers plus these, in
+            place of the queue's own. With 0, a packet that finds every server busy is lost.
+        simulate: Whether to simulate the sizes that no exact method fits, or the slots or batches of each
+            run. True stands for a million.
+        seed: For those runs.
+
+    Returns:
+        An int. Where it rests on a simulation or on a fitted law, it is an EstimatedSize.
+
+    >>> import burstq as bq
+    >>> min_servers(bq.SlottedQueue(bq.DAR(bq.Geometric(2.7), beta=0.5)), waiting=5)
+    8
+    """
+    room = None if waiting_room is None else as_int(waiting_room, "waiting_room")
+    model, targets = _model(queue), _targets(loss, waiting, quantile, abandon)
+    return _reported(_core.sizing.min_servers(*(*model, targets, _run(simulate, seed), room)))
+
+
+def min_capacity(
+    queue: Queue,
+    *,
+    loss: float | None = None,
+    waiting: float | None = None,
+    quantile: float = 0.99,
+    abandon: float | None = None,
+    simulate: bool | int = False,
+    seed: Seed = None,
+) -> int:
+    """The smallest capacity that meets every target given. The queue's own capacity is ignored.
+
+    A larger buffer adds to the wait, so `loss` sets the answer and the other targets can only rule it out.
+    The arguments and the answer are as for `min_servers`.
+
+    >>> import burstq as bq
+    >>> min_capacity(bq.ContinuousQueue(bq.BMAP.poisson(0.5), service=1), loss=1e-9)
+    17
+    """
+    model, targets = _model(queue), _targets(loss, waiting, quantile, abandon)
+    return _reported(_core.sizing.min_capacity(*(*model, targets, _run(simulate, seed))))
+
+
+def max_sources(
+    queue: Queue,
+    *,
+    loss: float | None = None,
+    waiting: float | None = None,
+    quantile: float = 0.99,
+    abandon: float | None = None,
+    simulate: bool | int = False,
+    seed: Seed = None,
+) -> int:
+    """The most independent copies of the queue's arrivals that meet every target given.
+
+    If even one source misses them, that is a ModelError. The arguments and the answer are as for
+    `min_servers`.
+
+    >>> import burstq as bq
+    >>> max_sources(bq.SlottedQueue(bq.DBMAP.on_off(0.5, 6, 18), servers=3, capacity=40), loss=1e-6)
+    14
+    """
+    model, targets = _model(queue), _targets(loss, waiting, quantile, abandon)
+    return _reported(_core.sizing.max_sources(*(*model, targets, _run(simulate, seed))))
+
+
+def sized_replay(
+    counts: Ints,
+    queue: SlottedQueue,
+    find: Literal["servers", "capacity"],
+    *,
+    loss: float | None = None,
+    waiting: float | None = None,
+    quantile: float = 0.99,
+) -> int:
+    """The least size with which the counts, in place of the queue's arrivals, meet the targets."""
+    search = _core.sizing.min_servers_of_replay if find == "servers" else _core.sizing.min_capacity_of_replay
+    return _reported(search(counts, queue._core, _targets(loss, waiting, quantile, None)))
+
+
+def _model(queue: object) -> tuple[Any, ...]:
+    """What the core's calls take first."""
+    given = as_queue(queue)
+    return (given.arrivals._core, given._core) if isinstance(given, SlottedQueue) else (given._core,)
+
+
+def _targets(
+    loss: float | None, waiting: float | None, quantile: float, abandon: float | None
+) -> _core.sizing.Targets:
+    def given(target: float | None, name: str) -> float | None:
+        return None if target is None else as_float(target, option(name))
+
+    share = as_float(quantile, option("quantile"))
+    return _core.sizing.Targets(
+        given(loss, "loss"), given(waiting, "waiting"), share, given(abandon, "abandon")
+    )
+
+
+def _run(simulate: bool | int, seed: Seed) -> _core.sizing.Run | None:
+    if isinstance(simulate, bool | np.bool_):
+        return _core.sizing.Run(_USUAL_RUN, as_seed(seed)) if simulate else None
+    return _core.sizing.Run(as_int(simulate, option("simulate")), as_seed(seed))
+
+
+def _reported(size: _core.sizing.Size) -> int:
+    diagnostics = report(size.diagnostics)
+    if size.is_exact:
+        return size.value
+    if size.interval is None:
+        return EstimatedSize(size.value, None, diagnostics.notes)
+    low, high = size.interval
+    return EstimatedSize(size.value, (int(low), high if math.isinf(high) else int(high)), diagnostics.notes)

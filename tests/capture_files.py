@@ -52,8 +52,8 @@ class Pcapng:
     def packet(self, ticks, size=60, interface=0):
         return self.block(6, self.pack("I", interface) + self._timed(ticks, size))
 
-    def obsolete_packet(self, ticks, size=60, interface=0):
-        return self.block(2, self.pack("HH", interface, 7) + self._timed(ticks, size))
+    def obsolete_packet(self, ticks, size=60, interface=0, missed=0xFFFF):
+        return self.block(2, self.pack("HH", interface, missed) + self._timed(ticks, size))
 
     def simple_packet(self):
         return self.block(3, self.pack("I", 60) + b"\xff" * 5)

@@ -66,5 +66,6 @@ def test_captures(shared_data, name, packets):
 
 
 def test_a_capture_with_a_packet_without_a_time(shared_data):
-    with pytest.warns(bq.AccuracyWarning, match="1 packet without a time"):
+    with pytest.warns(bq.AccuracyWarning, match="1 packet without a time|missed 53 packets") as caught:
         assert len(bq.read_trace(shared_data / "captures" / "test101_le.pcapng").times) == 3
+    assert len(caught) == 2

@@ -15,6 +15,7 @@ struct Capture {
   std::int64_t untimed_packets = 0;       ///< left out, as their blocks hold no time
   std::int64_t cut_bytes = 0;             ///< left out at the end, where they make no whole record
   std::vector<std::string> warnings;      ///< what was left out, in words
+  std::int64_t dropped_packets = 0;       ///< that the capture itself says it missed
 };
 
 /// Whether a file that starts with these bytes is a capture. Twelve are enough.

@@ -2,17 +2,35 @@
 
 // Bounds-checked reading of the fields of a packet capture.
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <istream>
 #include <string>
 #include <utility>
 
+#include "burstq/capture.hpp"
 #include "burstq/errors.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
+
+inline constexpr std::uint64_t pcapng_section = 0x0A0D0D0A;
+inline constexpr std::uint64_t pcapng_byte_order = 0x1A2B3C4D;
+inline constexpr std::uint64_t nanoseconds_in_second = 1'000'000'000;
+// No link has packets this long, so such a length is damage, and not a record that was cut short.
+inline constexpr std::uint64_t longest_record = 1U << 28;
+
+constexpr std::uint64_t swapped_word(std::uint64_t word) {
+  return (word & 0xFF) << 24 | (word & 0xFF00) << 8 | (word >> 8 & 0xFF00) | word >> 24;
+}
+
+/// A packet is at least as long as what was `kept` of it, whatever `size` some writers give.
+inline void add_packet(Capture& capture, std::int64_t nanoseconds, std::uint64_t kept, std::uint64_t size) {
+  capture.nanoseconds.push_back(nanoseconds);
+  capture.sizes.push_back(static_cast<std::int64_t>(std::max(kept, size)));
+}
 
 /// The input ended inside a record.
 struct CaptureEnded : std::exception {};

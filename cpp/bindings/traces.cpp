@@ -12,15 +12,48 @@ py::tuple capture_to_python(Capture capture) {
                         capture.warnings);
 }
 
-py::tuple split_text_rows(std::string_view text, std::int64_t first_line, char delimiter, std::size_t needed,
-                          std::size_t width, std::vector<std::pair<std::size_t, std::size_t>> spans) {
-  const detail::RowLayout layout{delimiter, needed, width, std::move(spans)};
+py::tuple split_text_rows(std::string_view text, std::int64_t first_line, const detail::RowLayout& layout) {
   detail::SplitRows rows = without_gil([&] { return detail::split_rows(text, first_line, layout); });
   py::list columns;
   for (detail::CellColumn& column : rows.columns) {
     columns.append(to_array(std::move(column.bytes)).view("S" + std::to_string(column.width)));
   }
-  return py::make_tuple(columns, to_array(std::move(rows.lines)), rows.misfit_line, rows.open_quote_line);
+  auto lines = to_array(std::move(rows.lines));
+  return py::make_tuple(columns, lines, std::move(rows));
+}
+
+py::list first_text_rows(std::string_view text, char delimiter, std::size_t most_rows,
+                         std::size_t most_cells) {
+  constexpr std::size_t longest_name = 1000;
+  py::list rows;
+  for (const detail::HeadRow& row : detail::head_rows(text, delimiter, most_rows, most_cells)) {
+    py::list cells;
+    for (const std::string_view cell : row.cells) cells.append(py::bytes(cell.substr(0, longest_name)));
+    rows.append(py::make_tuple(row.line, row.end, row.is_comment, cells));
+  }
+  return rows;
+}
+
+void bind_rows(py::module_& module) {
+  using detail::RowLayout;
+  using detail::SplitRows;
+  py::class_<RowLayout>(module, "RowLayout")
+      .def(py::init<char, std::size_t, std::size_t, decltype(RowLayout::spans), std::vector<std::size_t>>())
+      .def_readwrite("rest_is_text", &RowLayout::rest_is_text)
+      .def_readwrite("skips_misfits", &RowLayout::skips_misfits)
+      .def_readwrite("most_rows", &RowLayout::most_rows);
+  py::class_<SplitRows>(module, "OddRows")
+      .def_readonly("misfit_lines", &SplitRows::misfit_lines)
+      .def_readonly("hash_lines", &SplitRows::hash_lines)
+      .def_readonly("stray_quote_lines", &SplitRows::stray_quote_lines)
+      .def_readonly("quote_is_open", &SplitRows::quote_is_open);
+  module.def("split_rows", split_text_rows);
+  module.def("head_rows", first_text_rows);
+}
+
+py::object find_bad_decimals(const Array<std::uint8_t>& bytes, std::size_t width) {
+  const std::string_view cells(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  return to_array(without_gil([&] { return detail::bad_decimal_cells(cells, width); })).view("?");
 }
 
 py::tuple read_cells_as_decimals(const Array<std::uint8_t>& bytes, std::size_t width) {
@@ -43,7 +76,7 @@ void bind_traces(py::module_ module) {
   });
 
   module.attr("longest_cell") = detail::longest_cell;
-  module.def("split_rows", split_text_rows);
+  bind_rows(module);
   using detail::DecimalCells;
   py::class_<DecimalCells>(module, "Findings")
       .def_readonly("malformed_row", &DecimalCells::malformed_row)
@@ -52,6 +85,7 @@ void bind_traces(py::module_ module) {
       .def_readonly("first_comma_row", &DecimalCells::first_comma_row)
       .def_readonly("some_unmarked", &DecimalCells::some_unmarked)
       .def_readonly("surely_decimal", &DecimalCells::surely_decimal);
+  module.def("bad_decimals", find_bad_decimals);
   module.def("read_decimals", read_cells_as_decimals);
 }
 

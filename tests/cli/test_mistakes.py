@@ -17,7 +17,7 @@ def notes(times, *options):
 
 def test_whole_times_without_a_unit_show_their_span():
     times = np.arange(0, 3_600_001, 36_000)
-    assert "they span 41.7 d. If that is wrong, give their --unit" in notes(times)
+    assert "span 41.7 days. If that is wrong, give the unit, as in --unit ms" in notes(times)
     assert "span" not in notes(times, "--unit", "ms") + notes(times / 7)
 
 

@@ -77,10 +77,10 @@ def test_dayfirst_must_fit_the_dates(read):
         ("2023-02-28 10:00\n9999-12-31 10:00", "not a date from 1678"),
         ("2023-02-28 10:00\n2023-02-28 10:61", "not a time of day"),
         ("2023-02-28 10:00\n2023-02-28 11:00Z", "offset from UTC"),
-        ("2023-02-28 10:00\n2023-02-28 11:00 CET", "not a date or time"),
+        ("2023-02-28 10:00\n2023-02-28 11:00 soon", "not a date or time"),
         ("2023-02-28 10:00\n11:00", "only one has a date"),
         ("23:59:59\n00:00:01", "midnight"),
-        ("1700000000\n1700000000500", "Give unit"),
+        ("1700000000\n1700000000500", "no epoch time in the unit of the other rows"),
     ],
 )
 def test_doubtful_times_are_refused(read, rows, message):

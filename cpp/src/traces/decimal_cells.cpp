@@ -121,4 +121,17 @@ DecimalCells read_decimal_cells(std::string_view cells, std::size_t width) {
   return numbers;
 }
 
+std::vector<std::uint8_t> bad_decimal_cells(std::string_view cells, std::size_t width) {
+  std::vector<std::uint8_t> bad(cells.size() / width);
+  for (std::size_t row = 0; row < bad.size(); ++row) {
+    check_interrupt(static_cast<std::int64_t>(row) + 1);
+    const char* cell = cells.data() + row * width;
+    WrittenNumber number;
+    std::uint64_t whole = 0;
+    double fraction = 0;
+    bad[row] = scan_number(cell, cell + width, number) && split_number(number, whole, fraction) ? 0 : 1;
+  }
+  return bad;
+}
+
 }  // namespace burstq::detail

@@ -7,93 +7,10 @@
 #include "burstq/detail/cells.hpp"
 #include "burstq/errors.hpp"
 #include "support/interrupt.hpp"
+#include "traces/row_scanner.hpp"
 
 namespace burstq::detail {
 namespace {
-
-bool is_padding(char byte) { return byte == ' ' || byte == '\t' || byte == '\v' || byte == '\f'; }
-
-std::string_view without_padding(const char* first, const char* last) {
-  while (first != last && is_padding(*first)) ++first;
-  while (first != last && is_padding(last[-1])) --last;
-  return {first, static_cast<std::size_t>(last - first)};
-}
-
-/// Walks a text cell by cell. The line feed at its end stops every loop.
-class CellScanner {
- public:
-  CellScanner(std::string_view text, char delimiter)
-      : at_(text.data()), end_(text.data() + text.size()), delimiter_(delimiter) {}
-
-  bool done() const { return at_ == end_; }
-  std::int64_t line() const { return line_; }
-  bool quote_is_open() const { return quote_is_open_; }
-  bool was_quoted() const { return was_quoted_; }
-
-  void skip_line() {
-    at_ = std::find(at_, end_, '\n') + 1;
-    ++line_;
-  }
-
-  std::string_view cell() {
-    while (is_padding(*at_) && (*at_ != delimiter_ || delimiter_ == ' ')) ++at_;
-    const char* first = at_;
-    was_quoted_ = *at_ == '"';
-    if (was_quoted_) return quoted_cell();
-    find_cell_end();
-    return without_padding(first, at_);
-  }
-
-  /// Steps over what ended the cell. False if that was the end of the row.
-  bool row_goes_on() {
-    if (delimiter_ == ' ') {
-      while (is_padding(*at_)) ++at_;
-      if (*at_ != '\n') return true;
-    }
-    if (*at_++ != '\n') return true;
-    ++line_;
-    return false;
-  }
-
- private:
-  void find_cell_end() {
-    const char other = delimiter_ == ' ' ? '\t' : delimiter_;
-    const char* at = at_;
-    while (*at != '\n' && *at != delimiter_ && *at != other) ++at;
-    at_ = at;
-  }
-
-  std::string_view quoted_cell() {
-    const char* first = at_;
-    const char* closing = first + 1;
-    std::int64_t breaks = 0;
-    for (; closing != end_; ++closing) {
-      if (*closing == '\n') ++breaks;
-      if (*closing != '"') continue;
-      if (closing[1] != '"') break;
-      ++closing;
-    }
-    if (closing == end_) {
-      quote_is_open_ = true;
-      at_ = end_ - 1;
-      return {};
-    }
-    line_ += breaks;
-    at_ = closing + 1;
-    find_cell_end();
-    if (without_padding(closing + 1, at_).empty()) return without_padding(first + 1, closing);
-    // Text follows the quote. Lines later, it must be one that opens a cell, and rows would be swallowed.
-    if (breaks > 0) quote_is_open_ = true;
-    return without_padding(first, at_);
-  }
-
-  const char* at_;
-  const char* end_;
-  char delimiter_;
-  std::int64_t line_ = 1;
-  bool quote_is_open_ = false;
-  bool was_quoted_ = false;
-};
 
 /// Fills a column that has room for so many rows, and widens it when a cell needs that.
 void store_cell(CellColumn& column, std::size_t row, std::size_t room, std::string_view cell) {
@@ -123,53 +40,108 @@ std::string_view join_cells(const std::string_view* first, const std::string_vie
   return joined;
 }
 
+void require_last_line_feed(std::string_view text) {
+  if (text.empty() || text.back() != '\n') throw TraceError("The text must end with a line feed.");
+}
+
+bool fits_layout(const RowScanner::Row& row, const RowLayout& layout) {
+  return !row.has_open_quote && row.count >= layout.needed && row.filled <= layout.width;
+}
+
+/// A line such as "#general,12:00" is a row, if it has all the cells of rows that start with text.
+bool is_row_after_all(const RowScanner::Row& row, const RowLayout& layout) {
+  const std::vector<std::size_t>& places = layout.value_places;
+  if (!fits_layout(row, layout)) return false;
+  if (row.count < layout.width || (layout.delimiter == ' ' && row.cells[0] == "#")) return false;
+  return std::any_of(places.begin(), places.end(),
+                     [&](std::size_t place) { return looks_like_value(row.cells[place]); });
+}
+
 }  // namespace
 
 SplitRows split_rows(std::string_view text, std::int64_t first_line, const RowLayout& layout) {
-  if (text.empty() || text.back() != '\n') throw TraceError("The text must end with a line feed.");
-  CellScanner scanner(text, layout.delimiter);
+  require_last_line_feed(text);
+  RowScanner scanner(text, layout.delimiter);
   while (scanner.line() < first_line && !scanner.done()) scanner.skip_line();
 
-  const auto room = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n'));
+  const auto room = layout.most_rows > 0
+                        ? layout.most_rows
+                        : static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n'));
   SplitRows rows;
   rows.lines.reserve(room);
   rows.columns.resize(layout.spans.size());
-  std::size_t kept = 0;
+  std::size_t kept = layout.needed;
   for (const auto& span : layout.spans) kept = std::max(kept, span.second);
-  std::vector<std::string_view> cells(kept);
+  for (const std::size_t place : layout.value_places) kept = std::max(kept, place + 1);
+  RowScanner::Row row;
+  row.cells.resize(kept);
   std::string joined;
+  const bool starts_with_text = !layout.value_places.empty() && layout.value_places.front() > 0;
+  std::size_t read_in_vain = 0;  // past the ends of comments, which quotes could make the square of the text
 
-  while (!scanner.done()) {
-    const std::int64_t line = scanner.line();
-    check_interrupt(line);
-    std::size_t count = 0;
-    std::size_t filled = 0;
-    do {
-      const std::string_view cell = scanner.cell();
-      if (count < kept) cells[count] = cell;
-      ++count;
-      if (!cell.empty()) filled = count;
-    } while (scanner.row_goes_on());
-
-    if (scanner.quote_is_open()) {
-      rows.open_quote_line = line;
-      break;
+  while (!scanner.done() && rows.lines.size() < room) {
+    check_interrupt(scanner.line());
+    const bool may_be_comment = scanner.at_comment();
+    if (may_be_comment && (!starts_with_text || read_in_vain > text.size())) {
+      scanner.skip_line();
+      continue;
+    }
+    const RowScanner before = scanner;
+    scanner.read(row, layout.rest_is_text);
+    for (std::size_t place = row.count; place < kept; ++place) row.cells[place] = {};
+    if (may_be_comment) {
+      if (!is_row_after_all(row, layout)) {
+        const char* reached = scanner.position();
+        scanner = before;
+        scanner.skip_line();
+        read_in_vain += reached - scanner.position();
+        continue;
+      }
+      rows.hash_lines.push_back(row.line);
     }
     // A lone "" is how a missing value is written in a single column.
-    if (filled == 0 && !(layout.width == 1 && scanner.was_quoted())) continue;
-    if (count < layout.needed || filled > layout.width) {
-      rows.misfit_line = line;
+    if (row.filled == 0 && !(layout.width == 1 && row.ends_quoted)) continue;
+    if (!fits_layout(row, layout)) {
+      rows.misfit_lines.push_back(row.line);
+      rows.quote_is_open = row.has_open_quote;
+      if (layout.skips_misfits) continue;
       break;
     }
-    for (; count < kept; ++count) cells[count] = {};
+    if (row.has_stray_quote) rows.stray_quote_lines.push_back(row.line);
     for (std::size_t column = 0; column < layout.spans.size(); ++column) {
       const auto [first, last] = layout.spans[column];
+      const std::string_view* cells = row.cells.data();
       store_cell(rows.columns[column], rows.lines.size(), room,
-                 last == first + 1 ? cells[first] : join_cells(&cells[first], cells.data() + last, joined));
+                 last == first + 1 ? cells[first] : join_cells(cells + first, cells + last, joined));
     }
-    rows.lines.push_back(line);
+    rows.lines.push_back(row.line);
   }
   for (CellColumn& column : rows.columns) column.bytes.resize(rows.lines.size() * column.width);
+  return rows;
+}
+
+std::vector<HeadRow> head_rows(std::string_view text, char delimiter, std::size_t most_rows,
+                               std::size_t most_cells) {
+  require_last_line_feed(text);
+  RowScanner scanner(text, delimiter);
+  RowScanner::Row row;
+  row.cells.resize(std::min(most_cells, text.size()));
+  std::vector<HeadRow> rows;
+  while (!scanner.done() && rows.size() < most_rows) {
+    HeadRow& head = rows.emplace_back();
+    head.line = scanner.line();
+    if (scanner.at_comment()) {
+      head.is_comment = true;
+      scanner.skip_line();
+    } else {
+      scanner.read(row);
+      if (row.filled > 0 || (row.count == 1 && row.ends_quoted)) {
+        const auto count = static_cast<std::ptrdiff_t>(std::min(row.count, row.cells.size()));
+        head.cells.assign(row.cells.begin(), row.cells.begin() + count);
+      }
+    }
+    head.end = scanner.position() - text.data();
+  }
   return rows;
 }
 

@@ -73,9 +73,6 @@ class TraceOptions:
                 f"Every arrival in {path} has the same time, so there is nothing to fit. "
                 "Give a longer trace, or another --column."
             )
-        if self.reading.unit is None and trace.unit == "s" and not (trace.times % 1).any():
-            span = Slot.parse("1s").real_time(trace.times[-1])
-            note(f"As whole seconds they span {span}. If that is wrong, give their --unit, such as ms.")
         if slot is None:
             slot = chosen_slot(trace.times)
             note(f"Chose --slot {slot} to suit the trace. A slot is the time of one service: give your own.")

@@ -114,7 +114,7 @@ def _plain_text(text: bytes, source: str, options: Options) -> Opened:
     def opened(skip_bad: bool) -> Opened:
         if is_json(text) or (skip_bad and has_records):
             return prepared(json_table(text.decode(), source), options)
-        return prepared(delimited_table(text, source), options)
+        return prepared(delimited_table(text, source, skip_bad=skip_bad), options)
 
     if options.skip_bad:
         return opened(True)

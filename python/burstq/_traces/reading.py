@@ -10,6 +10,7 @@ from burstq._errors import LimitError, TraceError, warn
 from burstq._traces.cells.notes import note, taking_notes
 from burstq._traces.cells.table import BadCells, Table
 from burstq._traces.columns.choosing import choose
+from burstq._traces.columns.days import with_days
 from burstq._traces.columns.interpreting import interpret
 from burstq._traces.columns.naming import find, named
 from burstq._traces.formats.captures import check_capture_options, trace_of_packets
@@ -108,6 +109,8 @@ def _read(opened: Opened, options: Options) -> Trace:
     table, options = _with_one_column(table, options)
     if entry:
         table, options = applied(entry, table, options)
+    else:
+        table = with_days(table, options.column)
     choice = choose(table, options.column, options.kind)
     try:
         if options.skip_bad or entry:

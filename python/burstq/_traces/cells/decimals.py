@@ -9,7 +9,7 @@ import numpy as np
 
 from burstq._convert import Floats, Ints
 from burstq._core import traces as core
-from burstq._traces.cells.table import Column
+from burstq._traces.cells.table import Column, Mask
 from burstq._units import LONGEST
 
 _NUMBER = re.compile(r"\s*[+-]?(?=[.,]?\d)\d*+[.,]?\d*+(?:[eE][+-]?\d{1,3})?\s*", re.ASCII)
@@ -44,17 +44,23 @@ def read_decimals(column: Column) -> Decimals:
     if (row := findings.malformed_row) >= 0:
         if _GROUPED.fullmatch(cells[row]):
             raise column.error(row, "has thousands separators. Write the numbers without them.")
-        raise column.error(row, "is not a plain number. Correct it, or remove the row.")
+        column.refuse(bad_numbers(column), "is not a plain number. Correct it, or remove the row.")
     if findings.too_large_row >= 0:
         raise column.error(findings.too_large_row, _TOO_LARGE)
     _check_marks(findings, column, are_whole=not fraction.size)
     return Decimals(whole, fraction)
 
 
+def bad_numbers(column: Column) -> Mask:
+    """The cells that are no plain number, or too large a one."""
+    cells = np.ascontiguousarray(column.cells)
+    return core.bad_decimals(cells.view(np.uint8), cells.itemsize)
+
+
 def in_nanoseconds(numbers: Decimals, unit: int, column: Column) -> Ints:
     """The numbers, which count units of so many nanoseconds, to the nearest nanosecond."""
     if max(numbers.whole.max(), -numbers.whole.min()) >= LONGEST // unit:
-        column.refuse(np.abs(numbers.whole) >= LONGEST // unit, _TOO_LARGE)
+        column.doubt(np.abs(numbers.whole) >= LONGEST // unit, _TOO_LARGE)
     nanoseconds = numbers.whole * unit
     for start in range(0, len(numbers.fraction), _BLOCK):
         rows = slice(start, start + _BLOCK)

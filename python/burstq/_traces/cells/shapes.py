@@ -17,6 +17,7 @@ from burstq._traces.cells.table import Cells
 
 _BLOCK = 2**15  # rows at a time, so that the work stays in the cache
 _WORD = 8
+_FEW_SHAPES = 8
 
 
 class Group(NamedTuple):
@@ -34,7 +35,7 @@ class Group(NamedTuple):
 
 
 def groups(cells: Cells) -> Iterator[Group]:
-    """Every cell once, in groups of one shape that come in the order of their first rows."""
+    """Every cell once, in groups of one shape, each with its rows in order."""
     width = -(-cells.itemsize // _WORD) * _WORD
     for start in range(0, len(cells), _BLOCK):
         block = np.ascontiguousarray(cells[start : start + _BLOCK], dtype=f"S{width}")
@@ -43,16 +44,22 @@ def groups(cells: Cells) -> Iterator[Group]:
         digits *= digits < 10
         shapes = text - digits
         for rows in _equal_rows(shapes.view(np.uint64)):
-            shape = shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1")
+            shape = shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1")  # a place for each byte
             yield Group(shape, rows + start, digits if len(rows) == len(block) else digits.take(rows, axis=0))
 
 
 def _equal_rows(words: NDArray[np.uint64]) -> Iterator[Ints]:
     varying = [word for word in np.ascontiguousarray(words.T) if (word != word[0]).any()]
     rows = np.arange(len(words))
-    while rows.size:
+    for _ in range(_FEW_SHAPES):
+        if not rows.size:
+            return
         same = np.ones(len(rows), dtype=np.bool_)
         for word in varying:
             same &= word[rows] == word[rows[0]]
         yield rows[same]
         rows = rows[~same]
+    if rows.size:  # a pass for each of many shapes would take the square of the time
+        rows = rows[np.lexsort([word[rows] for word in varying])]
+        edges = np.any([word[rows[1:]] != word[rows[:-1]] for word in varying], axis=0)
+        yield from np.split(rows, np.flatnonzero(edges) + 1)

@@ -36,7 +36,7 @@ def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
         raise TraceError(f"{table.source}: {doubt}") from None
     profiles = [p for p in profiles if p.column.part == main.column.part]
     clocks = _clocks(profiles)
-    if kind is None and main.holds_dates:
+    if kind is None and main.holds_dates and main.role != "gaps":
         kind = "times"
     # People head a list of times with "arrivals" as readily as a list of counts.
     if kind is None and main.role in KINDS and main.column.name.casefold() != "arrivals":
@@ -66,7 +66,10 @@ def _telling_part(profiles: list[Profile], kind: Kind | None) -> list[Profile]:
 def _clocks(profiles: list[Profile]) -> list[Profile]:
     """The columns with the best claim to say when things happened."""
     titled = [p for p in profiles if p.role == "times" and not (p.is_empty and len(profiles) > 1)]
-    dated = [p for p in profiles if p.holds_dates and not p.is_duration]
+    dated = [p for p in profiles if p.holds_dates and not p.is_duration and p.role != "gaps"]
+    if any(p.holds_dates and not p.is_whole_days for p in titled + dated):
+        # Read alone, the date beside a time of day would put every arrival at midnight.
+        titled, dated = ([p for p in each if not p.is_whole_days] for each in (titled, dated))
     if any(p.holds_dates for p in titled):
         return titled
     likely = [p for p in profiles if p.looks_like_times and p.role is None]
@@ -125,7 +128,11 @@ def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
 
 
 def _unclear(candidates: list[Profile], profiles: Sequence[Profile] = ()) -> _Doubt:
-    readable = [p for p in candidates if p.holds_numbers or p.holds_dates] or profiles or candidates
+    readable = (
+        [p for p in candidates if p.holds_numbers or p.holds_dates or p.holds_lengths]
+        or profiles
+        or candidates
+    )
     return _Doubt(f"it is not clear which column to read. Give {option('column')} as {listed(readable)}.")
 
 

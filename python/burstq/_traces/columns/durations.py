@@ -12,9 +12,11 @@ from burstq._convert import Floats, Ints
 from burstq._errors import TraceError
 from burstq._traces.cells.dates import readings
 from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
+from burstq._traces.cells.lengths import read_lengths
 from burstq._traces.cells.names import unit_of
 from burstq._traces.cells.notes import note
 from burstq._traces.cells.table import Column, Mask
+from burstq._traces.cells.times import form_of
 from burstq._traces.columns.profiles import Profile
 from burstq._units import NANOSECONDS, SECOND
 from burstq._wording import setting
@@ -38,6 +40,10 @@ def read_durations(column: Column, unit: str | None, others: Sequence[Profile]) 
         return seconds, unit
     rows = ~missing if missing.any() else slice(None)
     filled = column.take(rows)
+    if form_of(filled) != "numbers":
+        lengths = read_lengths(filled, unit, option="duration_unit")
+        seconds[rows] = np.where(lengths < 0, np.nan, lengths / SECOND)
+        return seconds, None
     numbers = read_decimals(filled)
     unit = unit or unit_of(column.name) or column.unit
     if unit is None and numbers.are_whole and b"." not in filled.cells[0]:

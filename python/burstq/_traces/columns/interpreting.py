@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +11,12 @@ from burstq._errors import TraceError
 from burstq._traces.arrays import clock_time
 from burstq._traces.cells.dates import parts_of, read_dates, readings
 from burstq._traces.cells.decimals import Decimals, in_nanoseconds, read_decimals
+from burstq._traces.cells.lengths import read_lengths
 from burstq._traces.cells.names import unit_of
 from burstq._traces.cells.table import Column, Table
+from burstq._traces.cells.times import read_times, warn_of_unit
 from burstq._traces.columns.choosing import Choice
-from burstq._traces.columns.kinds import infer_kind, infer_unit_of_times
+from burstq._traces.columns.kinds import infer_kind, kind_of_lengths
 from burstq._traces.columns.marks import Marks
 from burstq._traces.columns.profiles import Profile
 from burstq._traces.columns.wireshark import is_wireshark, refuse_deltas
@@ -36,55 +37,41 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
     column = full[main]
     origin = Origin(source=column.source, column=column.label)
 
-    if kind == "times" and not (main.holds_dates or main.holds_numbers):
+    body = _without_margins(column, kind)
+    numbers = None
+    if main.holds_lengths and kind in (None, "gaps"):
+        kind = kind or kind_of_lengths(read_lengths(body, unit), body)
+    elif main.holds_dates and kind != "times":
+        raise column.error(0, f"is a date or time, so it cannot be one of the {kind}. Give another column.")
+    elif kind == "times" and not (main.holds_dates or main.holds_lengths or main.holds_numbers):
         main.column.refuse(
-            np.array([not is_value(cell.decode().strip()) for cell in main.column.cells]),
+            np.array([not is_value(cell.decode(errors="replace").strip()) for cell in main.column.cells]),
             "is neither a plain number nor a date like 2024-01-31 13:45:00.5. Correct it.",
         )
-    if main.holds_dates:
-        if kind != "times":
-            raise column.error(
-                0, f"is a date or time, so it cannot be one of the {kind}. Give another column."
-            )
-        _refuse_unit(unit, column, "dates")
-        instants = read_dates(column)
-        start = clock_time(int(instants.min()), _offset(column, instants)) if main.is_dated else None
-        return marks.trace(_within_reach(instants, column), replace(origin, start=start), full)
-
-    body = _without_margins(column, kind)
-    numbers = read_decimals(body)
-    kind = kind or infer_kind(numbers, body, unit or column.unit)
-    if kind == "counts":
-        _refuse_unit(unit, column, "counts")
-        marks.refuse_for_counts()
-        return _counts(numbers, body, clock, full[clock] if clock else None)
-    unit = unit or unit_of(column.name) or column.unit
+    elif kind != "times":
+        numbers = read_decimals(body)
+        kind = kind or infer_kind(numbers, body, unit or column.unit)
+        if kind == "counts":
+            _refuse_unit(unit, column, "counts")
+            marks.refuse_for_counts()
+            return _counts(numbers, body, clock, full[clock] if clock else None)
     if kind == "gaps":
-        instants = _after_gaps(numbers, body, unit or "s")
+        instants, unit = _after_gaps(numbers, body, unit)
         # Where each row describes an arrival, the first gap lies before the first of them.
         described = packets or marks.give_durations or options.size is not None
-        origin = replace(origin, kind="gaps", unit=unit or "s")
+        origin = replace(origin, kind="gaps", unit=unit)
         if not described:
             return trace_of_arrivals(instants, origin)
         return marks.trace(instants[-len(column.cells) :], origin, full)
+    del numbers
     if len(body.cells) < len(column.cells):
         column.refuse(column.cells == b"", "is not a time. Fill it in, or remove the row.")
-    if packets and options.kind is None:
-        refuse_deltas(numbers, column)
-    unit = unit or infer_unit_of_times(numbers, column)
-    instants = _within_reach(in_nanoseconds(numbers, NANOSECONDS[unit], column), column)
-    start = clock_time(int(instants.min()), 0) if main.is_epoch else None
-    del numbers
-    return marks.trace(instants, replace(origin, unit=unit, start=start), full)
-
-
-def _offset(column: Column, instants: Ints) -> int | None:
-    """Seconds east of UTC at the first arrival, if the log says."""
-    text = column.cells[instants.argmin()].decode()
-    if "zone" not in parts_of(text):
-        return None
-    found = re.search(r"([+-]\d\d):?(\d\d)?( utc)?$", text, re.IGNORECASE)
-    return int(found[1]) * 3600 + int(found[1][0] + (found[2] or "0")) * 60 if found else 0
+    if packets and options.kind is None and main.holds_numbers:
+        refuse_deltas(read_decimals(column), column)
+    times = read_times(column, unit)
+    instants = _within_reach(times.instants, column)
+    start = clock_time(int(instants.min()), times.offset) if times.is_dated else None
+    return marks.trace(instants, replace(origin, unit=times.unit, start=start), full)
 
 
 def _without_margins(column: Column, kind: str | None) -> Column:
@@ -102,12 +89,21 @@ def _within_reach(instants: Ints, column: Column) -> Ints:
     return instants
 
 
-def _after_gaps(numbers: Decimals, column: Column, unit: str) -> Ints:
-    gaps = in_nanoseconds(numbers, NANOSECONDS[unit], column)
+def _after_gaps(numbers: Decimals | None, column: Column, given: str | None) -> tuple[Ints, str | None]:
+    """Also the unit, if the gaps are bare numbers."""
+    unit = (given or unit_of(column.name) or column.unit) if numbers else None
+    if numbers and not unit:
+        warn_of_unit(numbers, float(numbers.values.sum(dtype=float)), column)
+        unit = "s"
+    gaps = (
+        in_nanoseconds(numbers, NANOSECONDS[unit], column)
+        if numbers and unit
+        else read_lengths(column, given)
+    )
     column.doubt(gaps < 0, "is a negative gap. Correct it, or give another kind.")
     instants = np.concatenate([[0], np.cumsum(gaps)])
     column.doubt(instants[1:] < 0, "takes the trace past 292 years. Give the unit that the gaps are in.")
-    return instants
+    return instants, unit
 
 
 def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Column | None) -> Trace:
@@ -120,7 +116,7 @@ def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Co
 
 def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:
     """The rows in the order of their labels."""
-    if are_dates and "year" not in parts_of(labels.cells[0].decode()):
+    if are_dates and "day" not in parts_of(labels.cells[0].decode()):
         return _order_within_day(readings(labels)[0])
     candidates = readings(labels) if are_dates else [read_decimals(labels).values]
     if any(map(rises, candidates)):
@@ -133,7 +129,7 @@ def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:
             read_dates(labels)  # raises, as the order of day and month matters
     labels.take(order[1:]).refuse(
         np.diff(candidates[0][order]) == 0,
-        "labels two slots, and the rows are not in order of time. Sort them, or remove the column.",
+        "labels two slots, and the rows are not in order of time. Give one row for each slot.",
     )
     return order
 

@@ -14,16 +14,16 @@ import numpy as np
 
 from burstq._convert import Floats, Ints
 from burstq._errors import TraceError
-from burstq._traces.cells.dates import read_dates
 from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
 from burstq._traces.cells.table import BadCells, Column
+from burstq._traces.cells.times import read_times
 from burstq._traces.columns.choosing import Choice, listed, profile_named
 from burstq._traces.columns.durations import is_missing, read_durations
 from burstq._traces.columns.profiles import Profile
 from burstq._traces.columns.vocabulary import is_size, may_include_queueing, size_unit_of
 from burstq._traces.options import Options, advice_to_skip
 from burstq._traces.trace import Origin, Trace, trace_of_arrivals
-from burstq._units import NANOSECONDS, SECOND
+from burstq._units import SECOND
 from burstq._wording import option
 
 _Values = TypeVar("_Values")
@@ -136,10 +136,7 @@ class Marks:
         seconds, rows = np.full(len(instants), np.nan), ~is_missing(column)
         if rows.any():
             ends = column.take(rows)
-            if origin.unit is None:
-                moments = read_dates(ends)
-            else:
-                moments = in_nanoseconds(read_decimals(ends), NANOSECONDS[origin.unit], ends)
+            moments = read_times(ends, origin.unit or self._options.unit).instants
             seconds[rows] = (moments - instants[rows]) / (SECOND if origin.stamp == "start" else -SECOND)
         seconds[seconds < 0] = np.nan
         return seconds, origin.unit

@@ -9,9 +9,11 @@ import numpy as np
 from burstq._errors import TraceError
 from burstq._traces.cells.dates import is_date, parts_of, readings
 from burstq._traces.cells.decimals import is_number, read_decimals
+from burstq._traces.cells.lengths import is_length
 from burstq._traces.cells.names import role_of
+from burstq._traces.cells.stamps import coded_stamps, epoch_unit
 from burstq._traces.cells.table import Column, Table
-from burstq._traces.columns.kinds import epoch_unit, is_even, is_ordered
+from burstq._traces.columns.kinds import is_even, is_ordered
 from burstq._traces.columns.vocabulary import edge_of, is_duration
 
 
@@ -21,13 +23,16 @@ class Profile:
     def __init__(self, column: Column) -> None:
         self.column = column
         self.role = role_of(column.name)
-        texts = [cell.decode() for cell in column.cells]
+        texts = [cell.decode(errors="replace") for cell in column.cells]
         filled = sum(map(bool, texts))
         dates, numbers = (np.array([bool(t) and test(t) for t in texts]) for test in (is_date, is_number))
         self.is_empty = filled == 0
         self.holds_dates = 2 * dates.sum() >= filled > 0
         self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates
-        self.is_dated = self.holds_dates and "year" in parts_of(texts[dates.argmax()])
+        self.holds_lengths = not self.holds_numbers and 2 * sum(map(is_length, texts)) >= filled > 0
+        parts = parts_of(texts[dates.argmax()]) if self.holds_dates else set()
+        self.is_dated = "day" in parts
+        self.is_whole_days = self.is_dated and "hour" not in parts
         self.is_epoch = self.is_whole = self.is_even = self.is_ordered = self.looks_like_times = False
         with suppress(TraceError):
             if self.holds_dates:
@@ -41,9 +46,11 @@ class Profile:
         numbers = read_decimals(column)
         values = numbers.values
         self.is_whole = numbers.are_whole
-        self.is_even = is_even(values)
+        stamps = coded_stamps(numbers, column)
+        self.is_even = is_even(stamps.instants if stamps else values)
+        self.is_whole_days = bool(stamps and stamps.form.endswith("mmdd"))
         self.is_ordered = is_ordered(values)
-        self.is_epoch = epoch_unit(values) is not None
+        self.is_epoch = epoch_unit(values) is not None or bool(stamps and stamps.is_dated)
         self.looks_like_times = self.is_epoch or (not self.is_whole and self.is_ordered)
         if not self.column.names and self.column.position == 0 and self.is_whole:
             row_numbers = np.array_equal(values - values[0], np.arange(len(values))) and values[0] in (0, 1)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
 from burstq._errors import TraceError
@@ -34,9 +36,9 @@ _TYPOGRAPHY = {
     "\N{NARROW NO-BREAK SPACE}": " ",
     "\N{MINUS SIGN}": "-",
     **{chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.+-"},  # their full-width forms
-    "\N{NEXT LINE}": "\n",
-    "\N{LINE SEPARATOR}": "\n",
 }
+_BREAKS = ("\N{NEXT LINE}", "\N{LINE SEPARATOR}", "\N{PARAGRAPH SEPARATOR}")
+_CHUNK = 2**18  # bytes at a time, since one emoji makes Python keep a whole text at four bytes a character
 
 
 def decode(data: bytes, source: str) -> bytes:
@@ -60,8 +62,8 @@ def decode(data: bytes, source: str) -> bytes:
 def _as_utf8(data: bytes, source: str) -> bytes:
     if encoding := _wide_encoding(data):
         try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
+            text = _recoded(data, encoding)
+        except UnicodeError:
             raise TraceError(
                 f"{source} is binary, or damaged {encoding.upper()}. Save it as UTF-8."
             ) from None
@@ -69,24 +71,40 @@ def _as_utf8(data: bytes, source: str) -> bytes:
         return data
     else:
         try:
-            text = data.decode()
+            is_plain = all(plain_typography(piece) == piece for piece in _pieces(data, "utf-8"))
+            text = data if is_plain else _recoded(data, "utf-8")
         except UnicodeDecodeError:
             text = _from_code_page(data.removeprefix(codecs.BOM_UTF8))
-    return plain_typography(text).encode()
+    # Among ordinary line ends, Unicode's own are part of some cell's text.
+    if not re.search(rb"[\r\n]\s*+\S", text):
+        for mark in _BREAKS:
+            text = text.replace(mark.encode(), b"\n")
+    return text
 
 
-def _from_code_page(data: bytes) -> str:
+def _pieces(data: bytes, encoding: str, errors: str = "strict") -> Iterator[str]:
+    chunks = (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
+    return codecs.iterdecode(chunks, encoding, errors)
+
+
+def _recoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
+    gathered = io.BytesIO()
+    for piece in _pieces(data, encoding, errors):
+        gathered.write(plain_typography(piece).encode())
+    return gathered.getvalue()
+
+
+def _from_code_page(data: bytes) -> bytes:
     """Code pages agree on digits and delimiters, so the wrong one can only misspell a name."""
-    if _SECOND_BYTE_BACKSLASH.search(
-        data
-    ):  # half of a Japanese character, which JSON would take for an escape
+    # Half of a Japanese character may be a backslash, which JSON would take for an escape.
+    if _SECOND_BYTE_BACKSLASH.search(data):
         with suppress(UnicodeDecodeError):
-            return data.decode("cp932")
-    return data.decode("cp1252", errors="replace")
+            return _recoded(data, "cp932")
+    return _recoded(data, "cp1252", "replace")
 
 
 def plain_typography(text: str) -> str:
-    for fancy, plain in _TYPOGRAPHY.items():
+    for fancy, plain in () if text.isascii() else _TYPOGRAPHY.items():
         text = text.replace(fancy, plain)
     return text
 

@@ -8,59 +8,88 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
-from burstq._core.traces import split_rows
+from burstq._core import traces as core
 from burstq._errors import TraceError
-from burstq._traces.cells.table import Column, Table, as_cells, line_error
+from burstq._traces.cells.notes import counted, note, skipped
+from burstq._traces.cells.table import HEAD_ROWS, Column, Table, line_error
 from burstq._traces.columns.wireshark import without_escaped_quotes
-from burstq._traces.formats.header import is_value
 from burstq._traces.formats.layout import find_layout
-from burstq._traces.formats.records import OPEN_QUOTE, SPACES, split, without_comments
+from burstq._traces.formats.records import SPACES, split
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
+# As the kernel and Nagios start a line.
+_SECONDS_IN_BRACKETS = re.compile(rb"^\[ *(\d+(?:\.\d+)?)\](?= +[^\s\[,\]])", re.MULTILINE)
 
 
-def delimited_table(text: bytes, source: str, *, delimiter: str | None = None) -> Table:
-    reader = _Reader(without_escaped_quotes(text), source, delimiter)
+def delimited_table(
+    text: bytes, source: str, *, delimiter: str | None = None, skip_bad: bool = False
+) -> Table:
+    """`skip_bad` leaves out the rows that have too many or too few cells, with a note."""
+    reader = _Reader(without_escaped_quotes(text), source, delimiter, skip_bad)
     return Table(source, reader.preview(), reader.read)
 
 
 class _Reader:
-    def __init__(self, text: bytes, source: str, delimiter: str | None) -> None:
-        self._text, comments = without_comments(text, source)
-        self._source = source
-        self._layout = find_layout(self._text, comments, source, delimiter)
-        self._first_line = self._layout.head[0].line
-        self._refuse_rows_among(comments)
+    def __init__(self, text: bytes, source: str, delimiter: str | None, skip_bad: bool) -> None:
+        is_log = _SECONDS_IN_BRACKETS.match(text) is not None
+        self._text = _SECONDS_IN_BRACKETS.sub(rb"\1", text) if is_log else text
+        self._source, self._skip_bad = source, skip_bad
+        self._layout = find_layout(self._text, source, SPACES if is_log else delimiter, is_log=is_log)
 
     def preview(self) -> list[Column]:
-        head = self._layout.head
-        lines = np.array([row.line for row in head])
-        mark = "," if self._layout.delimiter == ";" else "."
-        texts = {
-            span: [" ".join(map(row.cell, span)).strip() for row in head] for span in self._layout.columns
-        }
+        layout = self._layout
+        rows = self._row_layout(list(layout.columns))
+        rows.skips_misfits, rows.most_rows = True, min(len(layout.head) + 20, HEAD_ROWS)
+        cells, lines, odd = core.split_rows(self._text, layout.first_line, rows)
+        if not lines.size:
+            raise self._misfit(min(odd.misfit_lines, default=layout.first_line), odd.quote_is_open)
+        mark = "," if layout.delimiter == ";" else "."
         return [
-            Column(self._source, span.start, names, as_cells(texts[span]), lines, mark)
-            for span, names in self._layout.columns.items()
+            Column(self._source, span.start, names, own, lines, mark)
+            for (span, names), own in zip(layout.columns.items(), cells, strict=True)
         ]
 
     def read(self, columns: Sequence[Column]) -> list[Column]:
-        layout = self._layout
-        stops = {span.start: span.stop for span in layout.columns}
-        spans = [(column.position, stops[column.position]) for column in columns]
-        cells, lines, misfit, open_quote = split_rows(
-            self._text, self._first_line, layout.delimiter, layout.needed, layout.width, spans
-        )
-        if open_quote:
-            raise line_error(self._source, open_quote, OPEN_QUOTE)
-        if misfit or not lines.size:
-            raise self._misfit(misfit or self._first_line)
+        spans = {span.start: span for span in self._layout.columns}
+        rows = self._row_layout([spans[column.position] for column in columns])
+        rows.skips_misfits = self._skip_bad
+        cells, lines, odd = core.split_rows(self._text, self._layout.first_line, rows)
+        if odd.misfit_lines and not self._skip_bad:
+            raise self._misfit(odd.misfit_lines[0], odd.quote_is_open)
         self._refuse_summary(int(lines[-1]))
+        self._note(odd)
+        if rows.rest_is_text:
+            note("Each line of the log is taken as one arrival, whatever it says.")
         return [replace(column, cells=own, lines=lines) for column, own in zip(columns, cells, strict=True)]
 
-    def _misfit(self, line: int) -> TraceError:
+    def _row_layout(self, spans: list[range]) -> core.RowLayout:
+        layout = self._layout
+        edges = [(span.start, span.stop) for span in spans]
+        if layout.message and all(span.stop <= layout.message for span in spans):
+            places = [place for place in layout.value_places if place < layout.message]
+            rows = core.RowLayout(layout.delimiter, layout.message, layout.message, edges, places)
+            rows.rest_is_text = True
+            return rows
+        return core.RowLayout(layout.delimiter, layout.needed, layout.width, edges, layout.value_places)
+
+    def _note(self, odd: core.OddRows) -> None:
+        skipped(odd.misfit_lines, self._source)
+        if lines := odd.hash_lines:
+            note(
+                f"Read {counted(len(lines), 'line')} as data, from line {lines[0]}: a # starts them, but "
+                "they have all the cells of a row. If they are comments, remove them.",
+                warning=True,
+            )
+        if lines := odd.stray_quote_lines:
+            note(
+                f"Read the opening quote in {counted(len(lines), 'row')} as text, from line {lines[0]}, "
+                "since it would take the rows below into its cell.",
+                warning=True,
+            )
+
+    def _misfit(self, line: int, quote_is_open: bool) -> TraceError:
+        if quote_is_open:
+            return line_error(self._source, line, "a quote is not closed. Correct the row.")
         row = next(islice(io.BytesIO(self._text), line - 1, None)).decode().strip()
         return line_error(
             self._source,
@@ -68,19 +97,6 @@ class _Reader:
             f"the row {row[:60]!r} does not have the {self._layout.width} cells of the others. "
             "Correct it, or remove it.",
         )
-
-    def _refuse_rows_among(self, comments: dict[int, str]) -> None:
-        """A row whose first cell is like "#general" must not vanish as a comment."""
-        for line, text in comments.items():
-            if line >= self._first_line - 1 and text[:1].strip() and self._layout.delimiter != SPACES:
-                cells = split(text, self._layout.delimiter)
-                if len(cells) == self._layout.width and any(map(is_value, cells[1:])):
-                    raise line_error(
-                        self._source,
-                        line,
-                        f"{'#' + text[:60]!r} may be a comment or a row. Put a space after its #, "
-                        "or quotes around the cell.",
-                    )
 
     def _refuse_summary(self, line: int) -> None:
         """A spreadsheet's last row may be a total, which would pass for one more count."""

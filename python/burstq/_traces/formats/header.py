@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from burstq._traces.cells.dates import is_date
 from burstq._traces.cells.decimals import is_number
+from burstq._traces.cells.lengths import is_length
 from burstq._traces.cells.names import is_unit, role_of, unit_of
 from burstq._traces.cells.table import line_error
 from burstq._traces.formats.records import SPACES, Record, split
@@ -22,7 +23,7 @@ _HEDGED_VALUE = re.compile(r"([a-z]+\.? |[~<>=]+ ?)[-+]?\d[\d.,]*")  # "about 17
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return is_number(cell) or is_date(cell) or is_length(cell)
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Head:
     """The first lines of a file, and what most of its rows look like."""
 
     source: str
-    lines: list[str]
+    filled_lines: set[int]
     delimiter: str
     spans: list[range]  # the cells that make each column
     value_places: list[int]  # the cells that hold numbers or dates
@@ -74,9 +75,9 @@ class Head:
         if self._may_be_data(row) and not any(role_of(row.cell(place)) for place in self.value_places):
             return []
         if self.delimiter == SPACES:
-            names = self._spaced_names(self.lines[row.line - 1])
+            names = self._spaced_names(row.text)
             # A title may have as many words as there are columns, but it tends to stand apart.
-            stands_apart = not split(self.lines[row.line], SPACES)
+            stands_apart = row.line + 1 not in self.filled_lines
             return [] if stands_apart and not any(map(role_of, names)) else names
         if row.filled == 1 < len(self.spans) and max(self.value_places, default=0) > 0:
             return []  # a title, which a spreadsheet pads with empty cells

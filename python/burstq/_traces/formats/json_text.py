@@ -41,7 +41,8 @@ _decode = json.JSONDecoder(
 
 
 def is_json(text: bytes) -> bool:
-    return _START.match(text) is not None
+    """Not a log whose lines start with seconds in brackets."""
+    return _START.match(text) is not None and not re.match(rb"\[ *[\d.]+\] +[^\s\[,\]#/]", text)
 
 
 def values(text: str, source: str) -> Iterator[tuple[int, Any]]:

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from burstq._errors import LimitError, TraceError
-from burstq._traces.cells.dates import is_date, parts_of
+from burstq._errors import TraceError
+from burstq._traces.cells.date_forms import parts_of
 from burstq._traces.cells.names import role_of
-from burstq._traces.cells.table import HEAD_ROWS, check_width, line_error
+from burstq._traces.cells.table import check_width, line_error
 from burstq._traces.formats.header import Head, is_value
-from burstq._traces.formats.records import SPACES, UNSPLIT, Record, records, split
+from burstq._traces.formats.records import MARKS, SPACES, UNSPLIT, Record, head_of, lines_of, records, split
+from burstq._traces.formats.spans import find_spans, named_spans
 
-_MOST_HEAD_LINES = 10**5  # empty ones included
-_LONGEST_LINE = 2**20
-_FEW_ROWS = 20  # enough to choose by, where the rows are very long
-_TIME_SUFFIX = re.compile(r"[ap]m|z|utc|gmt|[+-]\d\d:?\d\d", re.IGNORECASE)
+_MOST_WORDS = 12  # before the time in a line of a log
 
 
 @dataclass(frozen=True)
@@ -25,14 +22,22 @@ class Layout:
     delimiter: str
     width: int  # cells in a row
     needed: int  # cells up to the last number or date; a row may leave out those after them
+    value_places: list[int]  # the cells that hold numbers or dates
     columns: dict[range, tuple[str, ...]]  # the cells that make each column, and its names
-    head: list[Record]  # the first rows, without title and header
+    first_line: int  # after the title and the header
+    head: list[Record]  # the first rows from there on
+    message: int | None  # the cell at which free text starts, in a log
 
 
-def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: str | None) -> Layout:
-    lines = _head(text, source)
-    delimiter = delimiter or _delimiter([line.strip() for line in lines if line.strip()])
-    rows = list(records(lines, delimiter, source))
+def find_layout(text: bytes, source: str, delimiter: str | None, *, is_log: bool = False) -> Layout:
+    """`is_log` if each line is known to start with its time, and to go on in free text."""
+    start = head_of(text, source)
+    delimiter = delimiter or _delimiter(lines_of(start))
+    rows, comments = records(start, delimiter)
+    message = 1 if is_log else _start_of_message(rows) if delimiter == SPACES else None
+    if message and (is_log or _is_ragged(rows, message)):
+        rows = [row._replace(cells=row.cells[:message], text=" ".join(row.cells[:message])) for row in rows]
+    check_width(max((len(row.cells) for row in rows), default=0), source)
     valued = [row for row in rows if any(map(is_value, row.cells))]
     if not valued:
         raise _nothing_to_read(rows, source)
@@ -42,39 +47,45 @@ def find_layout(text: bytes, comments: dict[int, str], source: str, delimiter: s
     value_places = [
         p for p in range(width) if 2 * sum(is_value(row.cells[p]) for row in typical) >= len(typical)
     ]
-    spans = _spans(typical[-1], delimiter)
-    names, first_line = Head(source, lines, delimiter, spans, value_places).find_header(rows, comments)
-    head = [row for row in rows if row.line >= first_line]
-    if not head:
+    spans = find_spans(typical, delimiter)
+    head = Head(source, {row.line for row in rows}, delimiter, spans, value_places)
+    names, first_line = head.find_header(rows, comments)
+    body = [row for row in rows if row.line >= first_line]
+    if not body:
         raise _nothing_to_read(rows[:1], source)
+    if not names:  # a first row may start with #
+        first_line = 1 + max((row.line for row in rows if row.line < first_line), default=0)
     columns: dict[range, tuple[str, ...]]
     if len(names) == len(spans) < width:
         columns = {span: (name,) for span, name in zip(spans, names, strict=True)}
     else:
         spans += [range(place, place + 1) for place in range(width, len(names))]
-        columns = {span: tuple(filter(None, names[span.start : span.stop])) for span in spans}
+        columns = named_spans(spans, names, typical[-1])
     needed = width if delimiter == SPACES else max(value_places, default=0) + 1
-    return Layout(delimiter, max(width, len(names)), needed, columns, head)
+    return Layout(delimiter, max(width, len(names)), needed, value_places, columns, first_line, body, message)
 
 
-def _head(text: bytes, source: str) -> list[str]:
-    lines: list[str] = []
-    filled, stream = 0, io.BytesIO(text)
-    for line in stream:
-        if len(line) > _LONGEST_LINE or len(lines) == _MOST_HEAD_LINES:
-            if filled >= _FEW_ROWS:
-                break
-            raise LimitError(
-                f"{source}, line {len(lines) + 1}: past the limit of {_LONGEST_LINE:,} bytes in a line or "
-                f"{_MOST_HEAD_LINES:,} empty lines. Give a file with a line for each arrival or slot."
-            )
-        unquoted = re.sub(rb'"[^"]*"', b"x", line)
-        check_width(1 + (max(map(unquoted.count, b",;\t")) or len(unquoted.split()) - 1), source)
-        lines.append(line.decode())
-        filled += bool(line.strip(b" \t\n,;"))
-        if filled == HEAD_ROWS or (filled >= _FEW_ROWS and stream.tell() > _LONGEST_LINE):
-            break
-    return lines
+def _start_of_message(rows: list[Record]) -> int | None:
+    """The cell after the date and time of a log's lines, if words follow there."""
+    dated = [row for row in rows if any(":" in cell and is_value(cell) for cell in row.cells[:_MOST_WORDS])]
+    if not dated or 4 * len(dated) < len(rows):
+        return None
+    padded = [Record(row.line, [row.cell(place) for place in range(_MOST_WORDS)]) for row in dated]
+    for span in find_spans(padded, SPACES):
+        if 2 * sum("hour" in parts_of(" ".join(map(row.cell, span))) for row in dated) > len(dated):
+            worded = sum(not all(map(is_value, row.cells[span.stop :])) for row in dated)
+            return span.stop if 2 * worded > len(dated) else None
+    return None
+
+
+def _is_ragged(rows: list[Record], message: int) -> bool:
+    """Whether the words make no columns. One odd row among numbers is damage to a table."""
+    dated = [row for row in rows if any(map(is_value, row.cells[:message]))]
+    widths = Counter(len(row.cells) for row in dated)
+    width, usual = widths.most_common(1)[0]
+    typical = [row for row in dated if len(row.cells) == width]
+    has_values = any(all(is_value(row.cells[p]) for row in typical) for p in range(message, width))
+    return len(widths) > (2 if has_values and usual > 0.6 * len(dated) else 1)
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -82,7 +93,7 @@ def _delimiter(lines: list[str]) -> str:
     if _is_single_column(lines):
         return UNSPLIT
 
-    for delimiter in "\t;,":
+    for delimiter in MARKS:
         widths = {len(split(line, delimiter)) for line in lines}
         if len(widths) == 1 and widths != {1} and all(map(_is_word, split(lines[0], delimiter))):
             return delimiter  # a header that every row matches
@@ -91,14 +102,24 @@ def _delimiter(lines: list[str]) -> str:
         rows = (split(line, delimiter) for line in lines[-50:])
         return sum(is_value(cell) for cells in rows if len(cells) > 1 for cell in cells)
 
-    freed = {delimiter: values_freed(delimiter) for delimiter in ("\t", ";", ",", SPACES)}
-    best = max("\t;,", key=freed.__getitem__)
+    freed = {delimiter: values_freed(delimiter) for delimiter in MARKS + SPACES}
+    if freed["|"] <= freed[SPACES] and all(" | " in line for line in lines[-50:]):
+        freed["|"] = 0  # the bars of a log or a printed table, which spaces part as well
+    best = max(MARKS, key=freed.__getitem__)
     # Spaces also stand inside dates and prose, so they win only against stray marks and decimal commas.
-    marks = r"(?<!\d),|,(?!\d)" if best == "," else best
+    marks = r"(?<!\d),|,(?!\d)" if best == "," else re.escape(best)
     widespread = 2 * sum(re.search(marks, line) is not None for line in lines) > len(lines)
-    if freed[SPACES] > freed[best] and not (freed[best] and widespread):
+    if freed[SPACES] > freed[best] and not (freed[best] and widespread and not _is_log(lines, best)):
         return SPACES
     return best if freed[best] else UNSPLIT
+
+
+def _is_log(lines: list[str], mark: str) -> bool:
+    """Whether the lines start with a time and words, so that the marks are those of free text."""
+    starts = [split(re.split(r"[\t;|]|,(?!\d)", line, maxsplit=1)[0], SPACES) for line in lines[-50:]]
+    worded = [cells for cells in starts if cells and not is_value(" ".join(cells))]
+    rows = [Record(0, cells) for cells in worded]
+    return mark == "," and 2 * len(worded) > len(starts) and (_start_of_message(rows) or 9) <= 3
 
 
 def _is_word(cell: str) -> bool:
@@ -120,19 +141,6 @@ def _is_single_column(lines: list[str]) -> bool:
     return any(role_of(line) for line in above[-1:]) or any(re.search(r",0\d", line) for line in with_comma)
 
 
-def _spans(row: Record, delimiter: str) -> list[range]:
-    """The cells of each column. A date and the time of day after it make one."""
-    starts, joined = [], ""
-    for place, cell in enumerate(row.cells):
-        continues = parts_of(joined) == {"year"} or (delimiter == SPACES and _TIME_SUFFIX.fullmatch(cell))
-        if cell and continues and is_date(f"{joined} {cell}"):
-            joined += f" {cell}"
-        else:
-            starts.append(place)
-            joined = cell
-    return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(row.cells)], strict=True)]
-
-
 def _nothing_to_read(rows: list[Record], source: str) -> TraceError:
     if len(rows) < 2:
         return TraceError(f"{source} has no rows of data. Give a file of times, gaps or counts.")
@@ -140,5 +148,5 @@ def _nothing_to_read(rows: list[Record], source: str) -> TraceError:
         source,
         rows[1].line,
         f"{' '.join(rows[1].cells)[:60]!r} holds no number or date, nor do the lines around it. Give "
-        "plain numbers or dates like 2024-01-31 13:45:00.5, between commas, semicolons, tabs or spaces.",
+        "plain numbers or dates like 2024-01-31 13:45:00.5, between delimiters such as commas or spaces.",
     )

@@ -33,7 +33,7 @@ def with_date_and_time_joined(table: Table) -> Table:
     date, time = ([c for c in table.preview if c.name.casefold() == name] for name in ("date", "time"))
     if len(date) != 1 or len(time) != 1 or date[0].part != time[0].part:
         return table
-    if _parts(date[0].text[0]) != {"year"} or _parts(time[0].text[0]) - {"zone"} != {"hour"}:
+    if _parts(date[0].text[0]) != {"year", "day"} or _parts(time[0].text[0]) - {"zone"} != {"hour"}:
         return table
     table = with_moments(table, date[0], time[0])
     return Table(table.source, [c for c in table.preview if c not in date + time], table.read)

@@ -1,0 +1,93 @@
+"""Puts a time of day together with the date in another column, lest the days be laid over each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from burstq._errors import TraceError
+from burstq._traces.cells.date_forms import is_date, parts_of
+from burstq._traces.cells.dates import bad_dates, readings
+from burstq._traces.cells.decimals import bad_numbers, is_number
+from burstq._traces.cells.names import role_of, words_of
+from burstq._traces.cells.notes import note, taking_notes
+from burstq._traces.cells.table import Column, Table
+from burstq._traces.cells.times import read_times
+from burstq._traces.columns.vocabulary import edge_of
+from burstq._units import DAY
+
+_DAY_WORDS = {"date", "day", "weekday", "dow", "datum"}
+_NEUTRAL_WORDS = {"of", "week", "month", "year", "call", "request", "event", "log", "arrival", "start", "no"}
+
+
+def with_days(table: Table, asked: object) -> Table:
+    """The table with a date before each time of day that marks an arrival. `asked` is the user's column."""
+    clocks = [column for column in table.preview if _parts(column) == {"hour"}]
+    wanted = [c for c in clocks if _marks_arrivals(c, asked) or (not c.names and len(clocks) == 1)]
+    days = [c for c in table.preview if c not in clocks and _may_hold_days(c)]
+    days = [c for c in days if "day" in _parts(c)] or days
+    if not wanted or len(days) != 1 or any(c.part != days[0].part for c in wanted):
+        return table
+    day, positions = days[0], {column.position for column in wanted}
+
+    def read(columns: Sequence[Column]) -> list[Column]:
+        if positions.isdisjoint(column.position for column in columns):
+            return table.read(columns)
+        *full, dates = table.read([*columns, replace(day, dayfirst=columns[0].dayfirst)])
+        return [_dated(column, dates) if column.position in positions else column for column in full]
+
+    def previewed(column: Column) -> Column:
+        with suppress(TraceError), taking_notes():
+            return _dated(column, day) if column.position in positions else column
+        return column
+
+    return replace(table, preview=list(map(previewed, table.preview)), read=read)
+
+
+def _parts(column: Column) -> set[str]:
+    texts = (cell.decode(errors="replace") for cell in column.cells[:5])
+    return parts_of(next(filter(None, texts), ""))
+
+
+def _marks_arrivals(column: Column, asked: object) -> bool:
+    """Other times of day may be durations."""
+    is_asked = str(asked).strip().casefold() in (column.name.casefold(), str(column.position))
+    return is_asked or role_of(column.name) == "times" or edge_of(column.name) is not None
+
+
+def _may_hold_days(column: Column) -> bool:
+    parts = _parts(column)
+    words = set(words_of(column.names[0] if column.names else ""))
+    if words & _DAY_WORDS and words <= _DAY_WORDS | _NEUTRAL_WORDS:
+        return "zone" not in parts and bool(column.cells[0])
+    return parts - {"year"} == {"day"} and (not words or role_of(column.name) == "times")
+
+
+def _dated(clock: Column, dates: Column) -> Column:
+    first = dates.cells[0].decode(errors="replace")
+    if not (is_date(first) or (is_number(first) and len(first) in (6, 8))):
+        clock.doubt(
+            dates.cells != dates.cells[0],
+            f"is on another day than the first row, and column {dates.label!r} does not say which. "
+            "Write the days as dates, such as 2024-01-31.",
+        )
+        return clock
+    rows = ~bad_dates(clock)
+    if not rows.any():
+        return clock
+    dates = dates.take(rows)
+    if is_number(first):
+        dates.refuse(bad_numbers(dates), "is not a date. Correct it, or remove the row.")
+    days = read_times(dates)
+    if not days.is_dated:
+        raise dates.error(0, "is not a full date. Write the days as dates, such as 2024-01-31.")
+    moments = days.instants // DAY * DAY + readings(clock.take(rows))[0]
+    # A date that has a time of its own may be followed by one just after midnight.
+    moments += DAY * (moments < days.instants - DAY // 2) * (moments % DAY > 0)
+    cells = clock.cells.astype(np.promote_types(clock.cells.dtype, "S29"))
+    cells[rows] = moments.astype("datetime64[ns]").astype("S29")
+    note(f"The times of day in column {clock.label!r} take their dates from column {dates.label!r}.")
+    return replace(clock, cells=cells)

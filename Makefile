@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CPP_FILES := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
+CPP_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 BUILT_FILES := $(filter-out cpp/examples/% cpp/tests/%,$(CPP_FILES))
 # clang-tidy reads the units of the build whose names hold TIDY, such as TIDY=chains.
 UNITS = $$(sed -n 's/^ *"file": "\(.*$(TIDY).*\)",*$$/\1/p' build/tidy/compile_commands.json)
@@ -42,6 +42,7 @@ lint: .venv/built .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 	@mkdir -p build/tidy && sed 's/ -fcx-limited-range//' build/dev/compile_commands.json > build/tidy/compile_commands.json
 	echo $(UNITS) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) $(BIN)/clang-tidy --quiet -p build/tidy

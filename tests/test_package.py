@@ -1,3 +1,4 @@
+import importlib.metadata
 import re
 import subprocess
 import sys
@@ -21,23 +22,17 @@ def test_the_reference_lists_every_public_name():
     assert [name for name in bq.__all__ if not re.search(rf"`{name}[`(]", reference)] == []
 
 
-def upward_uses(folder, suffixes, pattern, ranks):
-    """What a file takes from a layer that is not below its own. A part without a rank is at the bottom."""
-    for path in folder.rglob("*"):
-        own = path.relative_to(folder).parts[0].removesuffix(".py")
-        if path.suffix in suffixes and own not in ("__init__", "__main__"):
-            # An import for type hints alone is indented under TYPE_CHECKING, and is no dependency.
-            for used in re.findall(pattern, path.read_text(), flags=re.MULTILINE):
-                if used != own and ranks.get(used, -1) >= ranks.get(own, 0):
-                    yield f"{path.relative_to(folder)} uses {used}"
+def test_the_version_is_that_of_the_distribution():
+    assert bq.__version__ == importlib.metadata.version("burstq")
 
 
-def ranked(*layers):
-    return {name: rank for rank, layer in enumerate(layers) for name in layer.split()}
-
-
-def test_python_imports_follow_the_layers():
-    ranks = ranked(
-        "_laws _traces chains", "_arrivals", "_queues", "_sizing _storage _sweep", "_fitting", "plot", "_cli"
-    )
-    assert list(upward_uses(ROOT / "python/burstq", {".py"}, r"^from burstq\.(\w+)", ranks)) == []
+def test_the_classes_of_results_are_public():
+    slotted = bq.SlottedQueue({0: 0.6, 2: 0.4})
+    continuous = bq.ContinuousQueue(bq.BMAP.poisson(0.5), service=1, capacity=3)
+    counts = slotted.arrivals.sample(2000, seed=1)
+    for answer in (
+        *(slotted.solve(), slotted.simulate(10**5, seed=1), slotted.solve().diagnostics, bq.replay(counts)),
+        *(continuous.solve(), continuous.simulate(10**5, seed=1), continuous.transient_loss([1])),
+        *(bq.fidelity(slotted.arrivals, counts), bq.goodness_of_fit(slotted.arrivals, counts, seed=1)),
+    ):
+        assert getattr(bq, type(answer).__name__) is type(answer)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from burstq import chains
 from burstq._arrivals import BMAP, DAR, DBMAP, OnOff, Trains, superpose
+from burstq._diagnostics import Diagnostics
 from burstq._distribution import Distribution
 from burstq._errors import (
     AccuracyWarning,
@@ -17,12 +18,19 @@ from burstq._errors import (
     UnstableQueueError,
     UnsupportedModelError,
 )
+from burstq._fidelity import Fidelity
 from burstq._laws import Geometric, MittagLeffler, PhaseType, SkewLaplace, Tabulated
 from burstq._queues import ContinuousQueue, SlottedQueue, replay
+from burstq._queues.results.continuous import ContinuousResult, TransientLoss
+from burstq._queues.results.result import Result
+from burstq._queues.results.simulated import ContinuousSimulation, Simulation, SlottedSimulation
+from burstq._queues.results.slotted import SlottedResult
+
+__version__ = "0.1.0"
 
 # The rest loads on first use, since together it takes longer to import than NumPy does.
 _LOADED_LATER = {
-    "_fitting": ("fidelity", "fit", "goodness_of_fit"),
+    "_fitting": ("GoodnessOfFit", "fidelity", "fit", "goodness_of_fit"),
     "_sizing": ("EstimatedSize", "max_sources", "min_capacity", "min_servers"),
     "_storage": ("load", "save"),
     "_sweep": ("sweep",),
@@ -31,7 +39,7 @@ _LOADED_LATER = {
 
 if TYPE_CHECKING:
     from burstq import plot
-    from burstq._fitting import fidelity, fit, goodness_of_fit
+    from burstq._fitting import GoodnessOfFit, fidelity, fit, goodness_of_fit
     from burstq._sizing import EstimatedSize, max_sources, min_capacity, min_servers
     from burstq._storage import load, save
     from burstq._sweep import sweep
@@ -47,7 +55,7 @@ else:
         raise AttributeError(f"module 'burstq' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "__version__"]
 
 
 __all__ = [
@@ -57,22 +65,32 @@ __all__ = [
     "AccuracyWarning",
     "BurstqError",
     "ContinuousQueue",
+    "ContinuousResult",
+    "ContinuousSimulation",
     "ConvergenceError",
     "DegenerateCaseError",
+    "Diagnostics",
     "Distribution",
     "EstimatedSize",
+    "Fidelity",
     "Geometric",
+    "GoodnessOfFit",
     "LimitError",
     "MittagLeffler",
     "ModelError",
     "OnOff",
     "PhaseType",
+    "Result",
+    "Simulation",
     "SkewLaplace",
     "SlottedQueue",
+    "SlottedResult",
+    "SlottedSimulation",
     "Tabulated",
     "Trace",
     "TraceError",
     "Trains",
+    "TransientLoss",
     "UnstableQueueError",
     "UnsupportedModelError",
     "chains",

@@ -35,8 +35,8 @@ class Distribution(Immutable):
     _recipe: Recipe | None = None
     _field: str | None = None  # its name in a result, for a plot's axes
 
-    def __init__(self, core: _core.Distribution) -> None:
-        self._core = core
+    def __init__(self, core: _core.Distribution, recipe: Recipe | None = None) -> None:
+        self._core, self._recipe = core, recipe
 
     def pmf(self, n: ArrayLike) -> Any:
         """P(X = n)."""

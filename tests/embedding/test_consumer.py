@@ -85,3 +85,7 @@ def test_the_public_headers_need_the_standard_library_alone(checkout):
 def test_every_header_is_listed(checkout, index):
     headers = {header.name for header in (checkout / "cpp/include/burstq").glob("*.hpp")} - {"burstq.hpp"}
     assert headers <= set(re.findall(r"\w+\.hpp", (checkout / index).read_text()))
+
+
+def test_every_declaration_of_a_release_still_compiles_and_links(build, checkout):
+    assert (build(checkout / "tests/embedding/released") / "released").exists()

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(released CXX)
+find_package(burstq REQUIRED)
+add_executable(released 0.1.0.cpp)
+target_link_libraries(released burstq::burstq)

@@ -17,6 +17,8 @@
 #include "burstq/errors.hpp"
 #include "burstq/interrupt.hpp"
 #include "burstq/laws.hpp"
+#include "burstq/log_replay.hpp"
+#include "burstq/log_sizing.hpp"
 #include "burstq/matrix.hpp"
 #include "burstq/matrix_analytic.hpp"
 #include "burstq/moments.hpp"

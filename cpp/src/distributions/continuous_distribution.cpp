@@ -33,6 +33,7 @@ Estimate bounded_sf(const ContinuousModel& model, double x) {
 
 double time_exceeded(const ContinuousModel& model, double q) {
   constexpr double tolerance = 1e-11;
+  if (const std::optional<double> exact = model.exact_isf(q)) return *exact;
   const auto [lowest, highest] = model.support();
   if (q == 0) return highest;
   // Negative below the answer. The slack keeps a quantile on an atom that reaches it but for rounding.

@@ -2,6 +2,7 @@
 
 // The interface that each law of a time implements.
 
+#include <optional>
 #include <utility>
 
 #include "burstq/continuous_distribution.hpp"
@@ -25,6 +26,8 @@ class ContinuousModel {
   virtual double var() const = 0;
   /// Quantiles are not resolved at tail probabilities below this.
   virtual double floor() const = 0;
+  /// The least x with sf(x) <= q, from a law that has it without a search.
+  virtual std::optional<double> exact_isf(double /*q*/) const { return std::nullopt; }
   virtual double draw(Random& random) const;
 };
 

@@ -32,6 +32,16 @@ __version__ = "0.1.0"
 _LOADED_LATER = {
     "_fitting": ("GoodnessOfFit", "fidelity", "fit", "goodness_of_fit"),
     "_sizing": ("EstimatedSize", "max_sources", "min_capacity", "min_servers"),
+    "_planning": (
+        "LinkPlan",
+        "LinkResult",
+        "PoolPlan",
+        "PoolResult",
+        "plan_link",
+        "plan_pool",
+        "replay_link",
+        "replay_pool",
+    ),
     "_storage": ("load", "save"),
     "_sweep": ("sweep",),
     "_traces": ("Trace", "read_trace"),
@@ -40,6 +50,16 @@ _LOADED_LATER = {
 if TYPE_CHECKING:
     from burstq import plot
     from burstq._fitting import GoodnessOfFit, fidelity, fit, goodness_of_fit
+    from burstq._planning import (
+        LinkPlan,
+        LinkResult,
+        PoolPlan,
+        PoolResult,
+        plan_link,
+        plan_pool,
+        replay_link,
+        replay_pool,
+    )
     from burstq._sizing import EstimatedSize, max_sources, min_capacity, min_servers
     from burstq._storage import load, save
     from burstq._sweep import sweep
@@ -76,10 +96,14 @@ __all__ = [
     "Geometric",
     "GoodnessOfFit",
     "LimitError",
+    "LinkPlan",
+    "LinkResult",
     "MittagLeffler",
     "ModelError",
     "OnOff",
     "PhaseType",
+    "PoolPlan",
+    "PoolResult",
     "Result",
     "Simulation",
     "SkewLaplace",
@@ -101,9 +125,13 @@ __all__ = [
     "max_sources",
     "min_capacity",
     "min_servers",
+    "plan_link",
+    "plan_pool",
     "plot",
     "read_trace",
     "replay",
+    "replay_link",
+    "replay_pool",
     "save",
     "superpose",
     "sweep",

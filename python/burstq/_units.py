@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from datetime import timedelta
@@ -11,6 +12,7 @@ import numpy as np
 
 from burstq._errors import ModelError
 from burstq._value import brief
+from burstq._wording import either, option
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -23,6 +25,16 @@ NANOSECONDS = {
     "min": 60 * SECOND,
     "h": 3600 * SECOND,
     "d": DAY,
+}
+_SPELLED = {
+    "msec": "ms",
+    "sec": "s",
+    "second": "s",
+    "min": "min",
+    "minute": "min",
+    "hr": "h",
+    "hour": "h",
+    "day": "d",
 }
 
 _DURATION = re.compile(r"((?:\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})(?:[eE][+-]?\d{1,3})?)\s*(\w*)")
@@ -47,6 +59,40 @@ def parse_duration(value: object, name: str) -> int:
     return round(exact)
 
 
+def as_seconds(value: object, name: str) -> float:
+    """The same in seconds, for a time that may be 0."""
+    exact = _nanoseconds(value)
+    if exact is None or not 0 <= exact <= LONGEST:
+        examples = either(python='0.2 (seconds) or "200ms"', shell="200ms, 5s or 3min")
+        raise ModelError(
+            f"{option(name)} is {brief(value)}. Give a time from 0 to 292 years, such as {examples}."
+        )
+    return float(exact / SECOND)
+
+
+def is_time_text(text: str) -> bool:
+    """Whether it is a number with a unit of time."""
+    match = _DURATION.fullmatch(text.strip())
+    return match is not None and _spelled_unit(match[2]) is not None
+
+
+def show_time(seconds: float) -> str:
+    """To three digits, in a unit that suits it."""
+    if not 0 < seconds < math.inf:
+        return f"{seconds:g}"
+    length = float(f"{seconds * SECOND:.3g}")
+    # Minutes, hours and days read well only from two up.
+    suitable = [
+        unit for unit, size in NANOSECONDS.items() if length >= (size if size <= SECOND else 2 * size)
+    ]
+    unit = suitable[-1] if suitable else "ns"
+    return f"{float(f'{seconds * SECOND / NANOSECONDS[unit]:.3g}'):g} {unit}"
+
+
+def _spelled_unit(text: str) -> str | None:
+    return unit_named(text) or _SPELLED.get(text.casefold().removesuffix("s"))
+
+
 def _nanoseconds(value: object) -> Fraction | None:
     if isinstance(value, timedelta):
         # pandas.Timedelta is a timedelta that also has nanoseconds.
@@ -59,6 +105,6 @@ def _nanoseconds(value: object) -> Fraction | None:
         return value * SECOND
     # A float goes by way of its shortest text, so that 0.1 is a tenth exactly.
     match = _DURATION.fullmatch(str(value).strip()) if isinstance(value, str | numbers.Real) else None
-    if match is None or (known := unit_named(match[2] or "s")) is None:
+    if match is None or (known := _spelled_unit(match[2] or "s")) is None:
         return None
     return Fraction(match[1]) * NANOSECONDS[known]

@@ -87,7 +87,7 @@ class Trace(Immutable):
             None if durations is None else as_durations(durations, len(instants)),
             None if sizes is None else as_sizes(sizes, len(instants)),
         )
-        tick = _tick(self._nanoseconds) if has_tick else Origin.tick
+        tick = clock_tick(self._nanoseconds) if has_tick else Origin.tick
         self._origin = Origin(start=start, tick=tick, stamp=checked_stamp(stamp))
 
     def _arrange(
@@ -223,7 +223,7 @@ def trace_of_arrivals(
     """From nanoseconds in any order, and from any moment."""
     trace = Trace.__new__(Trace)
     trace._arrange(instants, durations, sizes)
-    trace._origin = replace(origin, tick=_tick(trace._nanoseconds))
+    trace._origin = replace(origin, tick=clock_tick(trace._nanoseconds))
     return trace
 
 
@@ -240,7 +240,7 @@ def checked_stamp(stamp: object) -> Stamp:
     return cast(Stamp, stamp)
 
 
-def _tick(nanoseconds: Ints) -> float:
+def clock_tick(nanoseconds: Ints) -> float:
     """The hour, the minute or the power of ten of a second that all the times are multiples of."""
     sample = np.unique(nanoseconds[:: 1 + len(nanoseconds) // 1000])
     # A few times may fall on whole minutes by chance.

@@ -5,7 +5,21 @@ Where a function draws several curves, it takes any number of them, bare or in a
 
 from burstq.plot._distributions import joint, pmf, tail
 from burstq.plot._losses import loss, transient_loss
+from burstq.plot._plans import curve, load
 from burstq.plot._sweeps import sweep
 from burstq.plot._traffic import acf, idc, marginal, trace
 
-__all__ = ["acf", "idc", "joint", "loss", "marginal", "pmf", "sweep", "tail", "trace", "transient_loss"]
+__all__ = [
+    "acf",
+    "curve",
+    "idc",
+    "joint",
+    "load",
+    "loss",
+    "marginal",
+    "pmf",
+    "sweep",
+    "tail",
+    "trace",
+    "transient_loss",
+]

@@ -1,0 +1,161 @@
+"""How fast a link, and how large a buffer, a log of packets needed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any, NoReturn
+
+import numpy as np
+
+from burstq import _core
+from burstq._amounts import Amount, show_rate, show_share, show_size
+from burstq._errors import ModelError
+from burstq._planning.plan import Plan
+from burstq._planning.requests import Requests, link_requests
+from burstq._planning.results import Link, LinkResult
+from burstq._planning.target import Target, percentile_of
+from burstq._traces import Trace
+from burstq._units import show_time
+from burstq._wording import option
+
+# A size that was found or given is shown whole, so that it can be typed back.
+_ALL_DIGITS = 9
+
+
+@dataclass
+class LinkWords:
+    unit: str | None
+    assumption: str = "The link sends in order of arrival, and the senders do not slow down when it is full."
+
+    def speed(self, size: Any) -> str:
+        return show_rate(size, self.unit, _ALL_DIGITS)
+
+    def room(self, size: Any) -> str:
+        return f"a buffer of {show_size(size, self.unit, _ALL_DIGITS)}"
+
+    def heading(self, name: str) -> str:
+        return name
+
+    def cell(self, name: str, size: Any) -> str:
+        shown = self.speed(size) if name == "rate" else show_size(size, self.unit, _ALL_DIGITS)
+        return shown.replace(" a second", "/s")
+
+
+class LinkPlan(Plan[LinkResult]):
+    """What `plan_link` returns. It prints as a short report."""
+
+    _RESULT = LinkResult
+
+    @property
+    def _load(self) -> float:
+        return self._requests.log.total_work / self._requests.seconds
+
+    def _find_sizes(self) -> Link:
+        log, target = self._requests.log, self._target
+        rate, buffer = self._given.values()
+        if rate is None:
+            demands = replace(target, loss=None) if "buffer" in self._open else target
+            rate = _core.logs.min_rate(log, demands.core, buffer) or self._refuse_every_rate(buffer)
+        if "buffer" in self._open:
+            buffer = _core.logs.min_buffer(log, target.core, rate) or self._refuse_rate(rate)
+        return Link(rate, buffer)
+
+    def _resized(self, name: str, steps: int) -> Link | None:
+        link = self.replay._sizes
+        size = float(f"{getattr(link, name) * (1 + steps / 10):.3g}")
+        if name == "buffer":
+            size = float(math.floor(size))
+        return link if not steps else link._replace(**{name: size}) if size > 0 else None
+
+    def _refuse_every_rate(self, buffer: float | None) -> NoReturn:
+        requests, target = self._requests, self._target
+        fastest = LinkResult._of_replay(requests, Link(self._load * 1e24, buffer))
+        if fastest.loss_ratio == 1 or (target.loss is not None and fastest.loss_ratio > target.loss):
+            largest = show_size(float(np.max(requests.log.work)), requests.size_unit, _ALL_DIGITS)
+            raise ModelError(
+                f"No rate meets the target with {self._words.room(buffer)}: "
+                f"{show_share(fastest.loss_ratio)} of the {requests.noun}s find no room at any rate, "
+                f"and the largest is {largest}. Give a larger {option('buffer')}, or leave it out."
+            )
+        raise ModelError(
+            f"No rate meets the target: {show_share(fastest.waiting.sf(0))} of the {requests.noun}s come at "
+            "the same instant as another, so they wait however fast the link. "
+            f"Give a {option('waiting')} above 0."
+        )
+
+    def _refuse_rate(self, rate: float) -> NoReturn:
+        quantile = self._target.quantile
+        wait = LinkResult._of_replay(self._requests, Link(rate, None)).waiting.ppf(quantile)
+        raise ModelError(
+            f"No buffer meets the whole target at {self._words.speed(rate)}: with room for all, the "
+            f"{percentile_of(quantile)} is {show_time(wait)}. "
+            f"Give a higher {option('rate')}, or leave it out."
+        )
+
+
+def replay_link(
+    trace: Trace, *, rate: float | str, buffer: float | str | None = None, spread: bool | None = None
+) -> LinkResult:
+    """Send a log's packets in order, at the log's own times. A packet waits until its first byte is sent.
+
+    trace: the packets, with their sizes.
+    rate: units of size a second, or text such as "6Mbit/s", "40MB/s" or "5000 tokens/s".
+    buffer: units of size, or text such as "17.6kB" or "64KiB". A packet is dropped whole if it and all that
+        is still unsent exceed it.
+    spread: whether arrivals that share a stamp are spread over the clock's tick; by default, if it is coarse.
+
+    >>> import burstq as bq
+    >>> replay_link(bq.Trace([0, 0, 1], sizes=[1500, 1500, 500]), rate="8kbit/s").waiting.ppf(0.99)
+    2.0
+    """
+    requests, sizes = _in_units(trace, Amount.rate(rate), _as_buffer(buffer), 1, spread)
+    return LinkResult._of_replay(requests, Link(**sizes))
+
+
+def plan_link(
+    trace: Trace,
+    *,
+    waiting: float | str | timedelta | None = None,
+    quantile: float = 0.99,
+    loss: float | None = None,
+    rate: float | str | None = None,
+    buffer: float | str | None = None,
+    growth: float = 1,
+    spread: bool | None = None,
+) -> LinkPlan:
+    """Find the least rate, or the smallest buffer, with which a log meets a target.
+
+    What is not given is found: the wait sets the rate, to three digits, and then the loss sets the buffer.
+    With sizes and no target, the plan is the figures at those sizes.
+
+    trace: the packets, with their sizes.
+    waiting: the longest wait to be sent that is acceptable: seconds, a timedelta or "10ms".
+    quantile: the share of the packets that must wait no longer.
+    loss: the share of the packets that may be dropped.
+    rate: if it is fixed: units of size a second, or text such as "6Mbit/s", "40MB/s" or "5000 tokens/s".
+    buffer: if it is fixed: units of size, or text such as "17.6kB" or "64KiB".
+    growth: 2 brings the same packets twice as fast.
+    spread: whether arrivals that share a stamp are spread over the clock's tick; by default, if it is coarse.
+    """
+    target = Target.checked(waiting, quantile, loss)
+    speed = None if rate is None else Amount.rate(rate)
+    requests, sizes = _in_units(trace, speed, _as_buffer(buffer), growth, spread)
+    return LinkPlan(requests, target, LinkWords(requests.size_unit), **sizes)
+
+
+def _as_buffer(buffer: object) -> Amount | None:
+    if isinstance(buffer, float) and buffer == math.inf:
+        raise ModelError("buffer is inf. For no limit, give None or leave it out.")
+    return None if buffer is None else Amount.size(buffer)
+
+
+def _in_units(
+    trace: Trace, rate: Amount | None, buffer: Amount | None, growth: float, spread: bool | None
+) -> tuple[Requests, dict[str, Any]]:
+    """Sizes of no known unit take that of the rate or the buffer, with bytes for bits."""
+    named = next((amount.unit for amount in (rate, buffer) if amount and amount.unit), None)
+    requests = link_requests(trace, growth=growth, spread=spread, unit="bytes" if named == "bits" else named)
+    amounts = {"rate": rate, "buffer": buffer}
+    return requests, {name: one and one.counted_in(requests.size_unit) for name, one in amounts.items()}

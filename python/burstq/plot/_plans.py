@@ -1,0 +1,131 @@
+"""Plots of a plan for a pool or a link."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from burstq._amounts import show_number, show_rate, show_share, show_size
+from burstq._errors import ModelError
+from burstq._planning import PoolPlan
+from burstq._planning.plan import Plan
+from burstq._planning.target import percentile_of
+from burstq._units import show_time
+from burstq._value import brief
+from burstq.plot._canvas import COLOURS, GREY, canvas, draw, finish, time_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BINS, _FEWEST_IN_A_BIN = 500, 5
+
+
+def curve(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
+    """The wait's quantile against the size, with the target and the answer marked.
+
+    plan: from `plan_pool` or `plan_link`. Where a loss or a share that gives up sets the size, that is drawn.
+    ax: the axes to draw on.
+    """
+    _check(plan)
+    target, name = plan._target, plan._varied
+    show: Callable[[float], str]
+    measure, bound, label, show = (
+        "waiting",
+        target.waiting,
+        f"{percentile_of(target.quantile)} of the wait",
+        show_time,
+    )
+    if target.loss is not None and (name == plan._room or target.waiting is None):
+        measure, bound, label, show = "loss_ratio", target.loss, "share that is lost", show_share
+    elif target.abandon is not None and target.waiting is None:
+        measure, bound, label, show = "abandon_ratio", target.abandon, "share that gives up", show_share
+    points = plan._curve(plan._sizes_around())
+    sizes, values = (
+        [getattr(each.sizes, name) for each in points],
+        [getattr(each, measure) for each in points],
+    )
+    ax = canvas(ax)
+    draw(ax, sizes, values, "replay of the log", marked=True)
+    if bound is not None:
+        ax.axhline(bound, color=GREY, linestyle="--", label=f"target: {show(bound)}")
+    size = getattr(plan._answer.sizes, name)
+    in_words = (plan._words.speed if name == plan._speed else plan._words.room)(size)
+    ax.plot(size, getattr(plan._answer, measure), "o", color=COLOURS[1], markersize=9, label=in_words)
+    _scale_with_zero(ax, [*values, bound or 0])
+    ax.yaxis.set_major_formatter(lambda value, _: show(value))
+    ax.yaxis.set_minor_formatter("")
+    return finish(ax, _label_sizes(ax.xaxis, plan, name), label, whole_x=isinstance(plan, PoolPlan))
+
+
+def load(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
+    """The work that arrives over time, as busy workers or as a rate, beside the plan's size.
+
+    plan: from `plan_pool` or `plan_link`.
+    ax: the axes to draw on.
+    """
+    _check(plan)
+    log, seconds = plan._requests.log, plan._requests.seconds
+    bins = int(np.clip(log.size // _FEWEST_IN_A_BIN, 1, _MOST_BINS))
+    edges = np.linspace(log.ticks[0], log.ticks[-1], bins + 1)
+    if isinstance(plan, PoolPlan):
+        # A request counts for as long as it lasts, as if none had to wait.
+        work = np.diff(_time_since(log.ticks, edges) - _time_since(np.sort(log.ticks + log.work), edges))
+        heights = work * bins / log.span
+    else:
+        heights = np.histogram(log.ticks, edges, weights=log.work)[0] * bins / seconds
+    unit, per_second = time_axis(1, seconds)
+    ax = canvas(ax)
+    times = np.linspace(0, seconds * per_second, bins + 1)
+    ax.stairs(
+        heights,
+        times,
+        fill=True,
+        color=COLOURS[0],
+        label=f"offered, mean of each {show_time(seconds / bins)}",
+    )
+    speed = plan._answer.sizes[0]
+    ax.axhline(speed, color=COLOURS[1], label=plan._words.speed(speed))
+    ax.set_ylim(0, 1.25 * max(speed, heights.max()))
+    return finish(ax, f"time ({unit})", _label_sizes(ax.yaxis, plan, plan._speed))
+
+
+def _check(plan: object) -> None:
+    if not isinstance(plan, Plan):
+        raise ModelError(f"plan is {brief(plan)}. Give what plan_pool or plan_link returns.")
+
+
+def _time_since(instants: Any, edges: Any) -> Any:
+    """The sum of (edge - instant) over the instants before each edge."""
+    before = np.searchsorted(instants, edges)
+    return before * (edges - edges[0]) - np.concatenate(([0], np.cumsum(instants - edges[0])))[before]
+
+
+def _scale_with_zero(ax: Axes, values: list[float]) -> None:
+    """Logarithmic where the values span decades, with a linear foot that has room for 0."""
+    positive = [value for value in values if value > 0]
+    if positive and max(positive) > 30 * min(positive):
+        foot = 10 ** np.floor(np.log10(min(positive)))
+        if min(values) > 0:
+            ax.set_yscale("log")
+            ax.set_ylim(foot, 2 * max(positive))
+            return
+        ax.set_yscale("symlog", linthresh=foot, linscale=0.5)
+        ax.set_ylim(-0.2 * foot, 2 * max(positive))
+    else:
+        top = max(positive, default=1.0)
+        ax.set_ylim(-0.03 * top, 1.08 * top)
+
+
+def _label_sizes(axis: Any, plan: Plan[Any], name: str) -> str:
+    """Puts the sizes' unit on the ticks, and returns the name of the axis."""
+    unit = plan._requests.size_unit
+    if name in ("servers", "capacity"):
+        return plan._words.heading(name)
+    axis.get_major_locator().set_params(nbins=5)
+    if unit in ("bytes", "bits"):
+        axis.set_major_formatter(lambda size, _: (show_rate if name == "rate" else show_size)(size, unit))
+        return name
+    axis.set_major_formatter(lambda size, _: show_number(size))
+    return f"{name} ({unit or 'units'}{' a second' if name == 'rate' else ''})"

@@ -46,7 +46,7 @@ class Fidelity:
 
     @property
     def verdict(self) -> str:
-        """How far the model can be trusted for this trace, in one sentence."""
+        """How closely the model matches this trace, in one sentence."""
         fewest, most = (pick(self.rows, key=lambda row: row.error) for pick in (min, max))
         if fewest.error < -CLOSE:
             return f"Do not size with this model: it asks for {_miss(fewest)}."
@@ -56,7 +56,7 @@ class Fidelity:
         closeness = (
             f"the replay's servers to within {max(worst, 0.01):.0%}" if worst else "the replay's servers"
         )
-        return f"The model can be trusted for this trace: at every load, it asks for {closeness}."
+        return f"The model matches this trace: at every load, it asks for {closeness}."
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values: `model`, `verdict`, `notes`, `method` and `rows`."""

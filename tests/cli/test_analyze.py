@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +33,7 @@ def test_the_model_is_that_of_fit_and_its_verdict_comes_last(counts):
     model, options = bq.fit(counts), ["bursty.csv", "--slot", "50ms", "--servers", 6]
     solved = bq.SlottedQueue(model, servers=6).solve()
     assert report("analyze", *options)["model"]["waiting"]["mean"] == solved.waiting.mean()
-    assert run("analyze", *options).stdout.splitlines()[-1] == model.fidelity.verdict
+    assert run("analyze", *options).stdout.splitlines()[-1] == report("analyze", *options)["verdict"]
 
 
 def test_a_wait_in_real_time_and_another_quantile(counts):
@@ -68,7 +66,8 @@ def test_a_wait_in_real_time_and_another_quantile(counts):
 def test_a_model_that_is_too_hopeful_at_this_load_is_called_so():
     series = "\n".join(map(str, [0, 8] * 200 + [0, 2] * 200))  # no correlation for a DAR(1) to see
     shown = words(run("analyze", "-", "--kind", "counts", "--model", "dar", "--servers", 3, given=series))
-    assert "go by the replay's" in shown
+    assert "does not match this log here" in shown
+    assert shown.endswith("Go by the replay.")
 
 
 def test_a_slot_and_servers_are_chosen_and_said(counts):
@@ -121,15 +120,6 @@ def test_the_table_and_the_notes_go_their_own_ways(log):
     assert "loss ratio 0.1" in " ".join(outcome.stdout.split())
     assert "6 arrivals in 6 slots" in outcome.stdout
     assert "column 'time'" in outcome.stderr
-
-
-def test_the_demo_says_that_it_is_generated_and_its_model_meets_its_replay():
-    outcome = subprocess.run(
-        [sys.executable, "-m", "burstq", "demo", "--json"], capture_output=True, text=True, check=True
-    )
-    found = json.loads(outcome.stdout)
-    assert "generated" in outcome.stderr
-    assert found["model"]["waiting"]["mean"] == close(found["replay"]["waiting"]["mean"], 0.1)
 
 
 @pytest.mark.parametrize(

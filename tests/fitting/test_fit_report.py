@@ -39,7 +39,7 @@ def test_any_other_process_is_simulated():
 
 @pytest.mark.parametrize(
     ("beta", "verdict"),
-    [(0, "Do not size .* too few"), (0.7, "can be trusted"), (0.95, "safe side .* too many")],
+    [(0, "Do not size .* too few"), (0.7, "matches this trace"), (0.95, "safe side .* too many")],
 )
 def test_the_verdict_says_which_way_a_model_errs(beta, verdict):
     assert re.search(

@@ -12,8 +12,11 @@ from typing import Any
 import click
 
 from burstq import _core
-from burstq._cli.commands.analyze import analyze, demo
+from burstq._cli.commands.analyze import analyze
+from burstq._cli.commands.demo import demo
 from burstq._cli.commands.fit import fit
+from burstq._cli.commands.link import link
+from burstq._cli.commands.pool import pool
 from burstq._cli.commands.size import size
 from burstq._cli.commands.solve import simulate, solve
 from burstq._cli.commands.sweep import sweep
@@ -63,7 +66,7 @@ def _print_cmakedir(ctx: click.Context, _: click.Parameter, asked: bool) -> None
 
 @click.group(
     cls=_Program,
-    commands=[demo, analyze, size, fit, solve, simulate, sweep],
+    commands=[demo, pool, link, size, analyze, fit, solve, simulate, sweep],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="burstq", prog_name="burstq")
@@ -83,5 +86,6 @@ def main() -> None:
 
     \b
         burstq demo
-        burstq size requests.csv --slot 50ms --waiting 200ms
+        burstq pool requests.csv --waiting 200ms
+        burstq link capture.pcap --waiting 10ms --loss 1e-4
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from burstq._convert import Ints
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
 from burstq._fitting import Fidelity, fidelity, fit
 from burstq._laws import LawLike
+from burstq._traces import Trace
 
 USUAL_PHASES = 8
 
@@ -25,6 +27,7 @@ USUAL_PHASES = 8
 class Measured:
     counts: Ints
     slot: Slot | None
+    trace: Trace | None = None
 
     def summary(self) -> dict[str, Any]:
         counts = self.counts
@@ -67,7 +70,7 @@ class TraceOptions:
                 note(f"Counts are not grouped again: each row is taken as one slot of {slot}.")
             if (counts := trace.counts()).size < 2:
                 raise TraceError(f"{path} has one count, so there is nothing to fit. Give a longer trace.")
-            return Measured(counts, slot)
+            return Measured(counts, slot, trace)
         if not trace.times[-1]:
             raise TraceError(
                 f"Every arrival in {path} has the same time, so there is nothing to fit. "
@@ -76,17 +79,18 @@ class TraceOptions:
         if slot is None:
             slot = chosen_slot(trace.times)
             note(f"Chose --slot {slot} to suit the trace. A slot is the time of one service: give your own.")
-        elif tick := coarser_clock(trace.times, slot):
+        elif tick := coarser_clock(trace, slot):
             note(
-                f"The times go in steps of {tick}, so slots of {slot} may show bursts that are only the "
-                f"clock's. If the times are rounded, give --slot {tick} or a multiple."
+                f"A slot of {slot} is shorter than the clock's tick: the times go in steps of {tick}, so "
+                "bursts may show that are only the clock's. "
+                f"If the times are rounded, give --slot {tick} or a multiple."
             )
         if (counts := trace.counts(str(slot))).size < 2:
             raise TraceError(
                 f"The whole trace fits in one slot of {slot}, so there is nothing to fit. "
                 "Give a shorter --slot, or the --unit of its times."
             )
-        return Measured(counts, slot)
+        return Measured(counts, slot, trace)
 
 
 @dataclass(frozen=True)
@@ -122,9 +126,9 @@ class Fitted:
     def verdict(self) -> str:
         return self.report.verdict if self.report else "The model could not be checked against this trace."
 
-    def say_trust(self, *cautions: str) -> None:
+    def say_closing(self, cautions: Sequence[str], verdict: str) -> None:
         say()
-        for sentence in (*cautions, *(self.report.notes if self.report else ()), self.verdict):
+        for sentence in (*cautions, *(self.report.notes if self.report else ()), verdict):
             say(sentence)
 
 

@@ -14,6 +14,7 @@ from burstq._cli.options import QUANTILE, Decorator, Parsed, bundled, exact
 from burstq._cli.output import note
 from burstq._cli.slots import Slot
 from burstq._errors import ModelError
+from burstq._planning.target import percentile_of, quantile_key
 from burstq._queues.results.result import Result, figure
 from burstq._reach import Allowance, within_reach
 
@@ -42,16 +43,11 @@ class Question:
     quantile: float = _USUAL_QUANTILE
     slot: Slot | None = None
     slotted: bool = True
-
-    @property
-    def percent(self) -> str:
-        """With the digits that were given."""
-        return f"{exact(repr(self.quantile)).scaleb(2):f}"
+    seconds: float | None = None  # `waiting` as it was asked, before any rounding to slots
 
     @property
     def quantile_key(self) -> str:
-        """p99, or p99_9: a point would read as a level of the JSON."""
-        return f"p{self.percent}".replace(".", "_")
+        return quantile_key(self.quantile)
 
     def length(self, slots: float) -> str:
         unit = (" slot" if slots == 1 else " slots") if self.slotted else ""
@@ -59,9 +55,7 @@ class Question:
 
     def measures(self, *, removals: bool = False) -> list[Measure]:
         unit, waiting = " (slots)" if self.slotted else "", self.waiting
-        percent = self.percent
-        suffix = {"1": "st", "2": "nd", "3": "rd"}.get(percent[-1]) if percent[-2:-1] != "1" else None
-        percentile = f"{percent}{suffix or 'th'} percentile wait{unit}"
+        percentile = f"{percentile_of(self.quantile)} wait{unit}"
         over = f"share over {self.length(waiting or 0)}"
         measures = [
             Measure("waiting.share", "share that waits", lambda r: r.waiting.sf(0)),
@@ -123,21 +117,30 @@ class WaitOptions:
         if not isinstance(self.waiting, Slot):
             if slotted and self.waiting and self.waiting % 1:
                 note(
-                    f"Waits are whole slots, so --waiting {self.waiting:g} counts as {int(self.waiting)} of "
-                    f"them. For seconds, write {self.waiting:g}s."
+                    f"Waits are whole slots, so --waiting {self.waiting:g} is rounded down to "
+                    f"{int(self.waiting)} slots. For seconds, write {self.waiting:g}s."
                 )
-            return Question(self.waiting, self.quantile, slot, slotted)
+            seconds = None if slot is None or self.waiting is None else self.waiting * slot.seconds
+            return Question(self.waiting, self.quantile, slot, slotted, seconds)
         if slot is None:
             raise ModelError(
                 f"--waiting is {self.waiting}, but the length of a slot is not known. "
                 "Give it with --slot, or give --waiting as a number of slots."
             )
         slots, rest = divmod(self.waiting.nanoseconds, slot.nanoseconds)
+        seconds = self.waiting.seconds
         if not slotted:
-            return Question(self.waiting.nanoseconds / slot.nanoseconds, self.quantile, slot, slotted)
-        if rest:
+            return Question(
+                self.waiting.nanoseconds / slot.nanoseconds, self.quantile, slot, slotted, seconds
+            )
+        if not slots:
+            note(
+                f"--waiting {self.waiting} is shorter than a slot of {slot}, so it is rounded down to 0 "
+                "slots, which is no wait at all. `burstq pool` takes any wait."
+            )
+        elif rest:
             note(f"Waits are whole slots of {slot}, so --waiting {self.waiting} counts as {slots} of them.")
-        return Question(slots, self.quantile, slot)
+        return Question(slots, self.quantile, slot, slotted, seconds)
 
 
 def _wait(text: str) -> float | Slot:

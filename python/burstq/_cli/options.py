@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal, InvalidOperation
@@ -81,8 +82,10 @@ def _share(text: str) -> float:
 
 
 def _quantile(text: str) -> float:
+    if match := re.fullmatch(r"[pP](\d{1,2})(?:[._]?(\d+))?", text):  # p99, p99.9 or p999
+        text = f"{match[1]}.{match[2] or 0}%" if text[1:] != "100" else "1"
     if (value := _share(text)) in (0, 1):
-        raise ValueError(f"{text!r} is not above 0 and below 1. Give a share such as 0.99 or 0.9999.")
+        raise ValueError(f"{text!r} is not above 0 and below 1. Give a share such as 0.99, 99% or p99.")
     return value
 
 

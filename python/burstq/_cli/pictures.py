@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from burstq._cli.measured import Measured
     from burstq._cli.measures import Question
     from burstq._distribution import Distribution
+    from burstq._planning.plan import Plan
     from burstq._queues.results.result import Result
 
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -72,6 +73,13 @@ def sized(path: str, waits: Mapping[str, Distribution], question: Question, size
         tail.set_title(
             ", ".join(f"{name} {size:,}" for name, size in sizes.items() if name != "load" and size)
         )
+
+
+def planned(path: str, plans: Sequence[Plan[Any]]) -> None:
+    with _panels(path, len(plans), 2) as panels:
+        for plan, curve, load in zip(plans, panels[::2], panels[1::2], strict=True):
+            plot.curve(plan, ax=curve)
+            plot.load(plan, ax=load)
 
 
 def solved(path: str, result: Result, question: Question) -> None:

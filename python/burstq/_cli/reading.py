@@ -15,6 +15,7 @@ from burstq._errors import AccuracyWarning, TraceError
 from burstq._traces import Trace, read_trace
 from burstq._traces.formats.folders import several
 from burstq._traces.options import READINGS
+from burstq._wording import setting
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,17 @@ class ReadOptions:
         with progress("Reading"), warnings.catch_warnings():
             warnings.simplefilter("ignore", AccuracyWarning)
             return read_trace(paths, **options, **more)
+
+    def flags(self) -> list[str]:
+        """As they could be typed again."""
+        flags = [setting(name, value) for name, value in vars(self).items() if isinstance(value, str)]
+        flags += [setting("where", "=".join(condition)) for condition in self.where or ()]
+        switches = {
+            "--dayfirst": self.dayfirst,
+            "--monthfirst": self.dayfirst is False,
+            "--skip-bad": self.skip_bad,
+        }
+        return flags + [flag for flag, is_given in switches.items() if is_given]
 
 
 def tell_notes(trace: Trace) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 
 from burstq._cli.options import Parsed
 from burstq._convert import Floats
-from burstq._units import NANOSECONDS, SECOND, parse_duration
+from burstq._traces import Trace
+from burstq._units import NANOSECONDS, SECOND, parse_duration, show_time
 
 # A chosen slot holds a few arrivals, and leaves enough slots to fit but not so many that it drags.
 _ARRIVALS_IN_A_SLOT, _FEWEST_SLOTS, _MOST_SLOTS = 2, 20, 100_000
@@ -39,15 +40,7 @@ class Slot:
 
     def real_time(self, slots: float) -> str:
         """To three digits, in a unit that suits it."""
-        length = slots * self.nanoseconds
-        if not 0 < length < math.inf:
-            return f"{length:g}"
-        # Minutes, hours and days read well only from two up.
-        suitable = [
-            unit for unit, size in NANOSECONDS.items() if length >= (size if size <= SECOND else 2 * size)
-        ]
-        unit = suitable[-1] if suitable else "ns"
-        return f"{float(f'{length / NANOSECONDS[unit]:.3g}'):g} {unit}"
+        return show_time(slots * self.seconds)
 
 
 SLOT = Parsed("time", Slot.parse)
@@ -64,12 +57,13 @@ def chosen_slot(times: Floats) -> Slot:
     return Slot(length)
 
 
-def coarser_clock(times: Floats, slot: Slot) -> Slot | None:
+def coarser_clock(trace: Trace, slot: Slot) -> Slot | None:
     """The tick of a clock that is too coarse for the slot. Batches at random times show none."""
+    times, written = trace.times, round(trace._origin.tick * SECOND)
     if (tick := _usual_tick(times)) < 1.1 * slot.nanoseconds:
-        return None
+        return Slot(written) if written > slot.nanoseconds else None
     gaps = np.diff(times) * SECOND
-    return Slot(tick) if np.mean(np.abs(gaps[gaps > 0] / tick - 1) < 0.05) > 0.5 else None
+    return Slot(tick) if np.mean(np.abs(gaps[gaps > 0] / tick - 1) < 0.05) > 0.5 or written >= tick else None
 
 
 def _usual_tick(times: Floats) -> int:

@@ -106,4 +106,4 @@ def _say_fidelity(fitted: Fitted) -> None:
         say()
         upper, lower, *rows = fitted.report._cells()
         print_table(["\n".join(lines) for lines in zip(upper, lower, strict=True)], rows, names=0)
-    fitted.say_trust()
+    fitted.say_closing((), fitted.verdict)

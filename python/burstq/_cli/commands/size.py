@@ -15,6 +15,14 @@ from burstq._cli.options import NUMBER, SHARE, capacity_option, json_option, plo
 from burstq._cli.output import note, print_json, print_table, progress, say
 from burstq._cli.reading import trace_argument
 from burstq._cli.sizing import Sized, Target, open_sizes, size_model, size_replay
+from burstq._cli.slot_caveats import (
+    assumption,
+    at_real_times,
+    ignored_columns,
+    real_need,
+    sizes_in_words,
+    sizing_verdict,
+)
 from burstq._cli.stored import (
     QueueOptions,
     is_slotted,
@@ -26,12 +34,14 @@ from burstq._cli.stored import (
     slot_of,
 )
 from burstq._errors import LimitError, ModelError, UnsupportedModelError
+from burstq._planning import PoolResult
+from burstq._planning.target import percent_of
 from burstq._queues import SlottedQueue
 
 _LABELS = {"servers": "fewest servers", "capacity": "smallest capacity", "sources": "most sources"}
 
 
-@click.command(short_help="Find the servers or the buffer that meet a target.")
+@click.command(short_help="Find the servers or the buffer for requests that each take one slot.")
 @trace_argument
 @wait_options("The target for the wait")
 @click.option("--loss", type=SHARE, help="The target for the share that is lost, such as 1e-6.")
@@ -58,8 +68,10 @@ def size(
 ) -> None:
     """Find the fewest servers, or the smallest buffer, that meet a target for the wait, the loss or both.
 
-    Shows the answer of a fitted model beside those of a replay of TRACE and of Poisson arrivals. TRACE may
-    also be a stored model, for which --find sources gives the most copies that a queue can take. For example:
+    Every request is taken to last one slot: for a log with durations or sizes, use `burstq pool` or `burstq
+    link`. Shows the answer of a fitted model beside those of a replay of TRACE and of Poisson arrivals. TRACE
+    may also be a stored model, for which --find sources gives the most copies that a queue can take. For
+    example:
 
     \b
         burstq size requests.csv --slot 50ms --waiting 200ms
@@ -89,15 +101,19 @@ def size(
     target = Target(names, loss, question.waiting, question.quantile)
     fitted = Fitted.to(measured.counts, family)
     answers = _three_answers(measured, options.queue(fitted.model), target)
+    real = at_real_times(measured, question, loss=loss, servers=servers, capacity=options.queue(0).capacity)
+    caveats, verdict = _judged(measured, answers, target, real)
+    caveats += ignored_columns(measured, trace, source.reading, question, loss)
     if as_json:
-        print_json({"trace": measured.summary()} | _as_json(answers, target, question) | fitted.as_json())
+        about = {"real_times": real and real._sizes._asdict(), "notes": caveats, "verdict": verdict}
+        print_json(
+            {"trace": measured.summary()} | _as_json(answers, target, question) | fitted.as_json() | about
+        )
     else:
         measured.say()
         say(fitted.description, label="Model")
-        _say_answers(answers, target, question)
-        arrivals = measured.summary()["arrivals"]
-        blind = f"A replay of {arrivals:,} arrivals cannot see so small a loss, and is sized to lose none."
-        fitted.say_trust(*[blind] if loss and arrivals * loss < 1 else [])
+        _say_answers(answers, target, question, in_slots=True)
+        fitted.say_closing(caveats, verdict)
     if plot and (best := answers["model"]) and isinstance(best.queue, SlottedQueue):
         waits = {COLUMNS[name]: result.waiting for name, result in side_by_side(measured, best.queue).items()}
         pictures.sized(plot, waits, question, best.sizes())
@@ -134,7 +150,9 @@ def _size_stored(
         print_json(_as_json({"model": answer}, target, question))
     else:
         say_model(stored)
-        _say_answers({"model": answer}, target, question)
+        _say_answers(
+            {"model": answer}, target, question, in_slots=is_slotted(queue) and queue.service.mean() == 1
+        )
     if plot:
         pictures.sized(plot, {"model": answer.result.waiting}, question, answer.sizes())
 
@@ -163,13 +181,15 @@ def _as_json(answers: dict[str, Sized | None], target: Target, question: Questio
     return {"target": vars(target), **question.settings(), **(best.sizes() if best else {}), **each}
 
 
-def _say_answers(answers: dict[str, Sized | None], target: Target, question: Question) -> None:
+def _say_answers(
+    answers: dict[str, Sized | None], target: Target, question: Question, *, in_slots: bool
+) -> None:
     demands = [] if target.loss is None else [f"a loss ratio of at most {target.loss:g}"]
     if target.waiting is not None:
-        demands.insert(0, f"{question.percent}% wait at most {question.length(target.waiting)}")
+        demands.insert(0, f"{percent_of(question.quantile)}% wait at most {question.length(target.waiting)}")
     say(", and ".join(demands), label="Target")
     sizes = {name: answer.sizes() if answer else {} for name, answer in answers.items()}
-    say(", and ".join(_found(name, sizes) for name in target.find), label="Answer")
+    say(_found(target.find, sizes, question, in_slots), label="Answer")
     say()
     rows = [
         [_LABELS[name] if name in target.find else name, *(_cell(name, each) for each in sizes.values())]
@@ -179,9 +199,39 @@ def _say_answers(answers: dict[str, Sized | None], target: Target, question: Que
     print_table(["", *(COLUMNS[name] for name in answers)], rows)
 
 
-def _found(name: str, sizes: dict[str, dict[str, Any]]) -> str:
-    size, replayed = sizes["model"][name], sizes.get("replay", {}).get(name, 0)
-    return f"{name} {size:,}" + (f" (but the trace itself needs {replayed:,})" if replayed > size else "")
+def _judged(
+    measured: Measured, answers: dict[str, Sized | None], target: Target, real: PoolResult | None
+) -> tuple[list[str], str]:
+    """The caveats, and the verdict at the user's own target."""
+    arrivals = measured.summary()["arrivals"]
+    sizes = {name: one.sizes() for name, one in answers.items() if one and name != "poisson"}
+    caveats, unseen = real_need(real, target.find, *sizes.values()), set()
+    if target.loss and arrivals * target.loss < 1:
+        caveats.append(
+            f"A replay of {arrivals:,} arrivals cannot see so small a loss, and is sized to lose none."
+        )
+        unseen.add(target.find[-1])
+    if target.waiting is not None and arrivals * (1 - target.quantile) < 1:
+        caveats.append(
+            f"A replay of {arrivals:,} arrivals cannot see so rare a wait, and is sized to have none."
+        )
+        unseen.update(target.find if "servers" in target.find else ())
+    return caveats, sizing_verdict(
+        {name: sizes["model"][name] for name in target.find}, sizes.get("replay"), unseen
+    )
+
+
+def _found(
+    names: tuple[str, ...], sizes: dict[str, dict[str, Any]], question: Question, in_slots: bool
+) -> str:
+    model = sizes["model"]
+    answer = sizes_in_words({name: model[name] for name in names})
+    if in_slots:
+        answer += f", {assumption(model['servers'], question)}"
+    more = {
+        name: size for name, size in sizes.get("replay", {}).items() if name in names and size > model[name]
+    }
+    return answer + (f". But the trace itself needs {sizes_in_words(more)}" if more else "")
 
 
 def _cell(name: str, sizes: dict[str, Any]) -> str:

@@ -1,0 +1,88 @@
+"""`burstq pool`: the workers that a log of requests needed."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import click
+
+from burstq._cli import pictures
+from burstq._cli.options import SHARE, WHOLE, Parsed, is_no_limit, json_option, plot_option, whole
+from burstq._cli.plans import BARE_NUMBER, TIME, PlanOptions, plan_options, show_plan
+from burstq._cli.reading import ReadOptions, read_options, trace_argument
+from burstq._errors import ModelError, TraceError
+from burstq._planning import plan_pool
+from burstq._traces import Trace
+from burstq._units import is_time_text
+
+
+def _capacity(text: str) -> int | str | None:
+    return None if is_no_limit(text) else "servers" if text == "servers" else whole(text)
+
+
+@click.command(short_help="Find how many workers a log of requests needed.")
+@trace_argument
+@plan_options("for a worker, such as 200ms")
+@click.option("--servers", type=WHOLE, help="The number of workers, if it is fixed.")
+@click.option(
+    "--capacity",
+    type=Parsed("n", _capacity),
+    help="The most requests held, with those in service, if it is fixed. 'servers' means no queue.",
+)
+@click.option(
+    "--duration",
+    metavar="NAME|TIME",
+    help="The column of durations, or one time for all, such as 250ms. [default: found by its name]",
+)
+@click.option("--duration-unit", metavar="UNIT", help="The unit of that column, such as ms.")
+@click.option("--stamp", type=click.Choice(["start", "end"]), help="What of a request the log's times mark.")
+@click.option("--patience", type=TIME, help="How long a request waits before it gives up, such as 30s.")
+@click.option("--abandon", type=SHARE, help="The share that may give up, such as 2%.")
+@read_options
+@json_option
+@plot_option("the wait against the workers, and the load over time")
+def pool(
+    trace: str,
+    asked: PlanOptions,
+    duration: str | None,
+    duration_unit: str | None,
+    stamp: str | None,
+    reading: ReadOptions,
+    as_json: bool,
+    plot: str | None,
+    **options: Any,
+) -> None:
+    """Find the fewest workers, threads, agents or GPUs with which the log TRACE meets a target.
+
+    Each request is replayed at its own time, with its own duration. What is not given is found: the wait sets
+    the workers, and then the loss sets the capacity. For example:
+
+    \b
+        burstq pool access.log --waiting 200ms
+        burstq pool requests.csv --duration 250ms --servers 10 --loss 0.1%
+    """
+    pictures.check(plot, trace)
+    for_all = duration if duration and is_time_text(duration) else None
+    if for_all and duration_unit:
+        raise ModelError(
+            f"--duration-unit is for a column, and --duration {duration} is a time. Leave it out."
+        )
+    log = _read(trace, reading, None if for_all else duration, duration_unit, stamp)
+    show_plan(plan_pool(log, duration=for_all, **vars(asked), **options), as_json, plot)
+
+
+def _read(log: str, reading: ReadOptions, column: str | None, unit: str | None, stamp: str | None) -> Trace:
+    """A bare number is a position where the columns have no names, and elsewhere a time without its unit."""
+    read = partial(reading.read, log, duration=column, duration_unit=unit, stamp=stamp)
+    if column is None or unit or not BARE_NUMBER.fullmatch(column):
+        return read()
+    if column.isdigit():
+        with suppress(TraceError):
+            if (trace := read())._origin.duration_column in (int(column), column):
+                return trace
+    raise ModelError(
+        f"--duration is {column}, which has no unit. Give a time such as 250ms, a column's name, "
+        "or a column's position with --duration-unit."
+    )

@@ -1,0 +1,90 @@
+"""What `burstq pool` and `burstq link` share: their options, and how a plan is shown."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from burstq._cli import pictures
+from burstq._cli.options import NUMBER, QUANTILE, SHARE, Decorator, Parsed, bundled
+from burstq._cli.output import print_json, print_table, progress, say
+from burstq._planning.plan import Plan
+from burstq._units import as_seconds, is_time_text
+
+BARE_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+
+def real_time(text: str) -> float:
+    """Seconds, from a time that has its unit. Only 0 needs none."""
+    text = text.strip()
+    if is_time_text(text) or re.fullmatch(r"0+\.?0*", text):
+        return as_seconds(text, "waiting")
+    if BARE_NUMBER.fullmatch(text) and not text.startswith("-"):
+        raise ValueError(f"{text!r} has no unit. Write it with one, such as {text}ms or {text}s.")
+    raise ValueError(f"{text!r} is not a time. Give one of 0 or more, such as 200ms, 5s or 3min.")
+
+
+TIME = Parsed("time", real_time)
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    """The arguments that `plan_pool` and `plan_link` both take."""
+
+    waiting: float | None
+    quantile: float
+    loss: float | None
+    growth: float
+    spread: bool | None
+
+
+def plan_options(wait: str) -> Decorator:
+    return bundled(
+        "asked",
+        PlanOptions,
+        click.option("--waiting", type=TIME, help=f"The longest acceptable wait {wait}."),
+        click.option(
+            "--quantile",
+            type=QUANTILE,
+            default=0.99,
+            help="The share that must wait no longer, as p99, 99% or 0.99. [default: p99]",
+        ),
+        click.option("--loss", type=SHARE, help="The share that may find no room, such as 1e-6 or 0.1%."),
+        click.option(
+            "--growth",
+            type=NUMBER,
+            default=1,
+            help="Bring the same traffic so many times as fast, such as 2.",
+        ),
+        click.option(
+            "--spread/--no-spread",
+            default=None,
+            help="Spread arrivals that share a stamp over the clock's tick. [default: where it is coarse]",
+        ),
+    )
+
+
+def show_plan(plan: Plan[Any], as_json: bool, plot: str | None) -> None:
+    if as_json:
+        with progress("Sizing"):
+            document = plan.to_dict()
+        print_json(document)
+    else:
+        say_plan(plan)
+    if plot:
+        pictures.planned(plot, [plan])
+
+
+def say_plan(plan: Plan[Any], *, in_full: bool = True) -> None:
+    with progress("Sizing"):
+        report = plan._report()
+    for sentence in (*report.opening(), "", *report.findings()):
+        say(sentence)
+    if in_full:
+        say()
+        print_table(*report.table(), names=0)
+        for sentence in ("", *report.closing()):
+            say(sentence)

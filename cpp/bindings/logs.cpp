@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "burstq/detail/schedule.hpp"
 #include "burstq/log_sizing.hpp"
 
 namespace burstq::bindings {
@@ -40,7 +41,6 @@ void bind_logs(py::module_ module) {
       .def_property_readonly("total_work", &RequestLog::total_work);
   py::class_<Pool>(module, "Pool").def(py::init<Int, Room>());
   py::class_<Link>(module, "Link").def(py::init<double, Amount>());
-  py::class_<LogTarget>(module, "Target").def(py::init<Amount, double, Amount, Amount>());
   py::class_<LogReplay>(module, "Replay")
       .def_readonly("waiting", &LogReplay::waiting)
       .def_readonly("delay", &LogReplay::delay)
@@ -51,23 +51,28 @@ void bind_logs(py::module_ module) {
 
   module.def("replay", replay_pool, WithoutGil());
   module.def("replay", replay_link, WithoutGil());
-  module.def("meets", py::overload_cast<const RequestLog&, const Pool&, const LogTarget&>(meets),
-             WithoutGil());
-  module.def("meets", py::overload_cast<const RequestLog&, const Link&, const LogTarget&>(meets),
-             WithoutGil());
+  module.def("meets", py::overload_cast<const RequestLog&, const Pool&, const Targets&>(meets), WithoutGil());
+  module.def("meets", py::overload_cast<const RequestLog&, const Link&, const Targets&>(meets), WithoutGil());
   module.def(
       "min_servers",
-      [](const RequestLog& log, const LogTarget& target, Room capacity) {
+      [](const RequestLog& log, const Targets& target, Room capacity) {
         return min_servers(log, target, capacity);
       },
       WithoutGil());
   module.def("min_servers_without_queue", min_servers_without_queue, WithoutGil());
   module.def(
       "min_capacity",
-      [](const RequestLog& log, const LogTarget& target, Int servers) {
+      [](const RequestLog& log, const Targets& target, Int servers) {
         return min_capacity(log, target, servers);
       },
       WithoutGil());
+  module.def("replay_schedule", [](const RequestLog& log, const std::vector<Int>& servers, double period,
+                                   double phase, Room capacity, bool has_queue, double waiting) {
+    detail::PeriodCounts counts = without_gil(
+        [&] { return detail::replay_schedule(log, {servers, period, phase, capacity, has_queue}, waiting); });
+    return py::make_tuple(to_array(std::move(counts.served)), to_array(std::move(counts.late)),
+                          to_array(std::move(counts.lost)), to_array(std::move(counts.abandoned)));
+  });
   module.def("min_rate", min_rate, WithoutGil());
   module.def("min_buffer", min_buffer, WithoutGil());
 }

@@ -10,6 +10,7 @@
 #include "simulation/logs/engines.hpp"
 #include "simulation/logs/sample_law.hpp"
 #include "sizing/search.hpp"
+#include "sizing/targets.hpp"
 #include "support/text.hpp"
 #include "support/tolerances.hpp"
 
@@ -21,13 +22,13 @@ namespace {
 
 class MissCounter {
  public:
-  MissCounter(const LogTarget& target, Int offered, double steps_per_unit)
-      : longest_(target.waiting.value_or(infinity) * steps_per_unit * (1 + same_time)),
-        late_share_(1 - target.quantile),
+  MissCounter(const Targets& targets, Int offered, double steps_per_unit)
+      : longest_(targets.waiting.value_or(infinity) * steps_per_unit * (1 + same_time)),
+        late_share_(1 - targets.quantile),
         offered_(offered),
-        most_lost_(allowed_count(target.loss.value_or(1), offered)),
-        most_abandoned_(allowed_count(target.abandon.value_or(1), offered)),
-        needs_a_wait_(target.waiting.has_value()) {}
+        most_lost_(allowed_count(targets.loss.value_or(1), offered)),
+        most_abandoned_(allowed_count(targets.abandon.value_or(1), offered)),
+        needs_a_wait_(targets.waiting.has_value()) {}
 
   void served(double wait, double /*service*/) { late_ += wait > longest_ ? 1 : 0; }
   void lost() { ++lost_; }
@@ -52,25 +53,11 @@ class MissCounter {
   Int abandoned_ = 0;
 };
 
-void check_log_target(const LogTarget& target) {
-  if (target.waiting && !(*target.waiting >= 0 && *target.waiting < infinity)) {
-    throw ModelError(text("waiting is ", *target.waiting, ". Give a finite time of 0 or more."));
-  }
-  if (!(target.quantile > 0 && target.quantile < 1)) {
-    throw ModelError(text("quantile is ", target.quantile, ". Give a share above 0 and below 1."));
-  }
-  for (const auto& [name, share] : {std::pair("loss", target.loss), std::pair("abandon", target.abandon)}) {
-    if (share && !(*share >= 0 && *share <= 1)) {
-      throw ModelError(text(name, " is ", *share, ". Give a share from 0 to 1."));
-    }
-  }
-}
-
 template <class System>
-bool replay_meets(const RequestLog& log, const System& system, const LogTarget& target) {
+bool replay_meets(const RequestLog& log, const System& system, const Targets& targets) {
   check_replay(log, system);
-  check_log_target(target);
-  MissCounter misses(target, log.size(), steps_per_unit(log, system));
+  sizing::checked(targets, !log.columns().patience.empty());
+  MissCounter misses(targets, log.size(), steps_per_unit(log, system));
   run_log(log, system, misses);
   return !misses.has_seen_enough();
 }
@@ -95,23 +82,24 @@ std::optional<Int> least_despite_losses(Int least, Int most, Int guess, const Te
 
 /// `pool` makes the pool of so many servers.
 template <class Make>
-std::optional<Int> least_pool(const RequestLog& log, const LogTarget& target, const Make& pool) {
+std::optional<Int> least_pool(const RequestLog& log, const Targets& targets, const Make& pool) {
   const double load = work_per_tick(log);
   if (load > 1e15) throw LimitError(text("The load is ", brief(load), " servers. Check the units of time."));
   const Int least = static_cast<Int>(load) + 1;
   const Pool ample = pool(std::max(log.size(), least));
   const Int most = std::min(ample.servers, ample.capacity.value_or(ample.servers));
   const Int guess = least + static_cast<Int>(std::sqrt(load));
-  const auto test = [&](Int servers) { return meets(log, pool(servers), target); };
+  const auto test = [&](Int servers) { return meets(log, pool(servers), targets); };
   return ample.capacity || !log.columns().patience.empty() ? least_despite_losses(least, most, guess, test)
                                                            : least_size(least, most, guess, test);
 }
 
 /// The least room that meets the loss. If its waits miss, more may help, as they are then among more served.
 template <class Search>
-auto least_room(const LogTarget& target, const Search& search) {
-  const auto room = search(LogTarget{std::nullopt, target.quantile, target.loss}, std::nullopt);
-  return room && (target.waiting || target.abandon) ? search(target, room) : room;
+auto least_room(const Targets& targets, const Search& search) {
+  if (!targets.loss) throw ModelError("Less room only shortens the wait. Give a loss to size the room by.");
+  const auto room = search(Targets{targets.loss, std::nullopt}, std::nullopt);
+  return room && (targets.waiting || targets.abandon) ? search(targets, room) : room;
 }
 
 /// The numbers of three significant digits, in rising order: 100 has the index 0, and 1000 has 900.
@@ -150,39 +138,39 @@ void require_sizes(const RequestLog& log) {
 
 }  // namespace
 
-bool meets(const RequestLog& log, const Pool& pool, const LogTarget& target) {
-  return replay_meets(log, pool, target);
+bool meets(const RequestLog& log, const Pool& pool, const Targets& targets) {
+  return replay_meets(log, pool, targets);
 }
 
-bool meets(const RequestLog& log, const Link& link, const LogTarget& target) {
-  return replay_meets(log, link, target);
+bool meets(const RequestLog& log, const Link& link, const Targets& targets) {
+  return replay_meets(log, link, targets);
 }
 
-std::optional<Int> min_servers(const RequestLog& log, const LogTarget& target, std::optional<Int> capacity) {
+std::optional<Int> min_servers(const RequestLog& log, const Targets& targets, std::optional<Int> capacity) {
   check_replay(log, Pool{1, capacity});
-  return least_pool(log, target, [&](Int servers) { return Pool{servers, capacity}; });
+  return least_pool(log, targets, [&](Int servers) { return Pool{servers, capacity}; });
 }
 
-std::optional<Int> min_servers_without_queue(const RequestLog& log, const LogTarget& target) {
-  return least_pool(log, target, [](Int servers) { return Pool{servers, servers}; });
+std::optional<Int> min_servers_without_queue(const RequestLog& log, const Targets& targets) {
+  return least_pool(log, targets, [](Int servers) { return Pool{servers, servers}; });
 }
 
-std::optional<Int> min_capacity(const RequestLog& log, const LogTarget& target, Int servers) {
+std::optional<Int> min_capacity(const RequestLog& log, const Targets& targets, Int servers) {
   check_replay(log, Pool{servers});
-  return least_room(target, [&](const LogTarget& demands, std::optional<Int> from) {
+  return least_room(targets, [&](const Targets& demands, std::optional<Int> from) {
     const Int least = from.value_or(servers);
     return least_despite_losses(least, std::max(log.size(), least), least,
                                 [&](Int capacity) { return meets(log, Pool{servers, capacity}, demands); });
   });
 }
 
-std::optional<double> min_rate(const RequestLog& log, const LogTarget& target, std::optional<double> buffer) {
+std::optional<double> min_rate(const RequestLog& log, const Targets& targets, std::optional<double> buffer) {
   require_sizes(log);
   return least_of_three_digits(work_per_tick(log) * log.columns().ticks_per_unit,
-                               [&](double rate) { return meets(log, Link{rate, buffer}, target); });
+                               [&](double rate) { return meets(log, Link{rate, buffer}, targets); });
 }
 
-std::optional<double> min_buffer(const RequestLog& log, const LogTarget& target, double rate) {
+std::optional<double> min_buffer(const RequestLog& log, const Targets& targets, double rate) {
   require_sizes(log);
   const std::vector<double>& sizes = log.columns().work;
   const double mean = log.total_work() / real(log.size());
@@ -190,7 +178,7 @@ std::optional<double> min_buffer(const RequestLog& log, const LogTarget& target,
       log.total_work() < 0x1p53 &&
       std::all_of(sizes.begin(), sizes.end(), [](double size) { return size == std::floor(size); });
   return least_room(
-      target, [&](const LogTarget& demands, std::optional<double> from) -> std::optional<double> {
+      targets, [&](const Targets& demands, std::optional<double> from) -> std::optional<double> {
         const auto test = [&](double buffer) { return meets(log, Link{rate, buffer}, demands); };
         if (from && test(*from)) return from;
         if (!whole) return least_of_three_digits(from.value_or(mean / 1000), test);

@@ -9,7 +9,6 @@ from burstq._core import continuous as continuous
 from burstq._core import em as em
 from burstq._core import laws as laws
 from burstq._core import logs as logs
-from burstq._core import moments as moments
 from burstq._core import queue_fit as queue_fit
 from burstq._core import simulation as simulation
 from burstq._core import sizing as sizing

@@ -32,8 +32,8 @@ class Target:
         return cls(seconds, level, _as_share(loss, "loss"), _as_share(abandon, "abandon"))
 
     @property
-    def core(self) -> _core.logs.Target:
-        return _core.logs.Target(self.waiting, self.quantile, self.loss, self.abandon)
+    def core(self) -> _core.sizing.Targets:
+        return _core.sizing.Targets(self.loss, self.waiting, self.quantile, self.abandon)
 
     @property
     def percent(self) -> str:

@@ -9,12 +9,11 @@
 // enough.
 
 #include <algorithm>
-#include <functional>
-#include <queue>
 #include <vector>
 
 #include "burstq/log_replay.hpp"
 #include "simulation/logs/free_times.hpp"
+#include "simulation/servers/time_heap.hpp"
 #include "support/interrupt.hpp"
 
 namespace burstq::detail {
@@ -69,15 +68,15 @@ double run_log(const RequestLog& log, const Pool& pool, Observer& observer) {
   }
 
   // Later arrivals cannot delay a request, so the time at which it will leave the queue is known as it joins.
-  std::priority_queue<double, std::vector<double>, std::greater<>> leaving;
+  TimeHeap leaving;
   for_each_request(log, observer, [&](Int i) {
     const double arrival = times[i] - origin;
     const double start = std::max(arrival, free.earliest());
     if (start == arrival) return serve(i, arrival, start);
     const double deadline = patience.empty() ? infinity : arrival + patience[i];
     if (capacity < log.size()) {
-      while (!leaving.empty() && leaving.top() <= arrival) leaving.pop();
-      if (static_cast<Int>(leaving.size()) >= capacity - servers) return observer.lost();
+      while (leaving.earliest() <= arrival) leaving.pop();
+      if (leaving.size() >= capacity - servers) return observer.lost();
       leaving.push(std::min(start, deadline));
     }
     return start <= deadline ? serve(i, arrival, start) : observer.abandoned();

@@ -39,7 +39,7 @@ double time_exceeded(const ContinuousModel& model, double q) {
   // Negative below the answer. The slack keeps a quantile on an atom that reaches it but for rounding.
   const auto surplus = [&](double x) { return q * (1 + 1e-14) - bounded_sf(model, x).value; };
   if (surplus(lowest) >= 0) return lowest;
-  // An odd multiple of the mean keeps the bracket off the kinks, where probabilities are dear.
+  // An odd multiple of the mean keeps the bracket off the kinks, where probabilities are costly.
   double high = std::max(model.moment(1) < infinity ? 1.0137 * model.moment(1) : 1, smallest_normal);
   while (surplus(high) < 0) high *= 2;
   double low = high / 2;

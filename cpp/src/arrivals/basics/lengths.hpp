@@ -23,7 +23,7 @@ class Lengths {
   /// Whether G less a constant is geometric.
   bool is_geometric() const { return geometric_; }
 
-  /// Sums over ages take them one by one below this, and from here on as if each had the fate `beyond`.
+  /// Sums over ages take them one by one below this, and from here on as if each had the hazard `beyond`.
   /// That is exact for a bounded or a geometric law; in others little is left by then.
   Int cutoff() const { return cutoff_; }
   Hazard beyond() const;

@@ -18,7 +18,7 @@ class AlternatingRenewal : public SlottedArrivals {
   /// `size` is the law of the count in a slot of a burst, 1 or more.
   AlternatingRenewal(double mean_off, const Distribution& length, const Distribution& size);
 
-  /// The fate of a silence, at any age.
+  /// The hazard of a silence, at any age.
   Hazard silence() const { return {(mean_off_ - 1) / mean_off_, 1 / mean_off_}; }
   double bursts_per_slot() const { return 1 / (mean_off_ + lengths_->law().mean()); }
   double empty_share() const { return mean_off_ * bursts_per_slot(); }

@@ -14,7 +14,7 @@
 namespace burstq::detail {
 namespace {
 
-/// The multiplications for each e-fold of the tail from which a table is dear. It may run to forty.
+/// The multiplications for each e-fold of the tail from which a table is costly. It may run to forty.
 constexpr double costly_work = 1e6;
 /// The table knows how to go on past underflow.
 constexpr double least_near_tail = 1e-100;

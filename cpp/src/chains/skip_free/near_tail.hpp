@@ -7,7 +7,7 @@
 
 namespace burstq::detail {
 
-/// Whether the levels have no end, and their table is dear.
+/// Whether the levels have no end, and their table is costly.
 bool has_costly_table(const Levels& levels);
 
 /// Lets the law of read_out, on long levels, give P(X > n) from the levels up to n alone.

@@ -60,7 +60,7 @@ Batches batches_of(Vector times) {
   return batches;
 }
 
-/// The M-step: each class's rates, and then D0 with 0 on its diagonal. The tally has its prior.
+/// The M-step: each class's rates, and then D0 with 0 on its diagonal. The statistics have their prior.
 std::vector<Matrix> move_rates(const SufficientStatistics& statistics) {
   std::vector<Matrix> rates = statistics.moves;
   const Int m = length(statistics.first);

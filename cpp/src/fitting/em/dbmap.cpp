@@ -34,7 +34,7 @@ void check_counts(const std::vector<Int>& counts, Int phases) {
   }
 }
 
-/// The M-step: by class, the probabilities of the moves. The tally has its prior.
+/// The M-step: by class, the probabilities of the moves. The statistics have their prior.
 std::vector<Matrix> slot_probabilities(const SufficientStatistics& statistics, bool free) {
   const Matrix all = sum_of(statistics.moves);
   const Vector visits = row_sums(all);

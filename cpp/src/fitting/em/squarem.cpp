@@ -24,7 +24,7 @@ constexpr Int trial_windows = 16;
 // A gain in log-likelihood far below what the data can tell apart.
 constexpr double settled_gain = 1e-3;
 
-/// Square roots keep a leap positive, and weigh each entry by the information in it.
+/// Square roots keep an extrapolation positive, and weigh each entry by the information in it.
 Vector roots_of(const SufficientStatistics& statistics) {
   Vector roots = statistics.first;
   for (const Matrix& moves : statistics.moves) roots.insert(roots.end(), moves.begin(), moves.end());
@@ -32,7 +32,7 @@ Vector roots_of(const SufficientStatistics& statistics) {
   return roots;
 }
 
-/// Goes on along the parabola through three successive tallies, by at most `longest` steps. Returns how many.
+/// Goes on along the parabola through three iterates, by at most `longest` steps. Returns how many.
 double squarem_step(const SufficientStatistics& start, const SufficientStatistics& middle,
                     SufficientStatistics& end, double longest) {
   const Vector a = roots_of(start), b = roots_of(middle), c = roots_of(end);

@@ -9,7 +9,7 @@
 namespace burstq::detail {
 
 struct EmStep {
-  double log_likelihood;  ///< of the model that the given tally makes
+  double log_likelihood;  ///< of the model that the given statistics make
   SufficientStatistics next;
 };
 
@@ -26,7 +26,7 @@ struct EmRun {
 /// Throws unless the options are sound, and the passes over so many symbols fit in memory.
 void check_em_size(const EmOptions& options, Int symbols);
 
-/// Runs each a little, the better ones further, and the best until it converges. Its tally is then the
+/// Runs each a little, the better ones further, and the best until it converges. Its statistics are then the
 /// outcome of an E-step on the whole trace. Adds to `iterations`.
 EmRun best_of_restarts(std::vector<EmRun> runs, ForwardBackward& trace, const EmOptions& options,
                        Int& iterations);

@@ -13,7 +13,7 @@
 namespace burstq::detail {
 namespace {
 
-/// 1 + x + ... + x^(n-1) for x = 1 - lack.
+/// 1 + x + ... + x^(n-1) for x = 1 - complement.
 Complex geometric_sum(Complex complement, Int n) {
   if (n == 0) return 0;
   const Complex half = geometric_sum(complement, n / 2);

@@ -24,7 +24,7 @@ void add_to(ComplexView to, ConstComplexView from) {
   }
 }
 
-/// Rows of the form [G | h | lack], with m + 2 columns.
+/// Rows of the form [G | h | deficit], with m + 2 columns.
 class BlockElimination {
  public:
   BlockElimination(Int top, Int m) : m_(m), ratios_((top + 1) * m, m + 2), path_(m, m + 2), next_(m, m + 2) {}

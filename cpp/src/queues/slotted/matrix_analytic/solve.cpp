@@ -68,8 +68,8 @@ DbmapAnswer solve(const DbmapQueue& queue) {
   return answer;
 }
 
-/// The cuts recede until they have no part in the decay of the tail, for as long as that is cheap. Otherwise
-/// the result has no `tail`.
+/// The truncation is refined until it has no part in the decay of the tail, for as long as that is cheap.
+/// Otherwise the result has no `tail`.
 DbmapAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
   const DbmapQueue first = truncate_at(arrivals, queue, tolerance).queue;
   for (DbmapQueue each = first; arrivals.has_finite_memory();) {
@@ -95,7 +95,7 @@ DbmapAnswer unbounded(const SlottedArrivals& arrivals, const SlottedQueue& queue
 }
 
 /// A packet more causes at most one more loss, and so does each arrival in a slot more of service. The loss
-/// that is found is a lower bound, and may be a poor one, so the cuts recede by stages until that doubt is
+/// that is found is a lower bound, and may be a poor one, so the truncation is refined until that bound is
 /// small beside it.
 DbmapAnswer refine_truncation(const SlottedArrivals& arrivals, const SlottedQueue& queue, double tolerance) {
   for (;;) {

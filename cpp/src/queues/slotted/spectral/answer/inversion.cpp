@@ -89,7 +89,7 @@ class Inversion {
   std::optional<Table> best;
 
  private:
-  /// False if the reading is of no use at all.
+  /// False if the inversion is of no use at all.
   bool keep_if_better(const TailTableBuilder& builder) {
     if (!builder.has_large_probabilities()) return false;
     if (Table table = builder.table(); table.floor <= depth(best)) best = std::move(table);

@@ -6,11 +6,11 @@
 
 namespace burstq::detail {
 
-/// What an inversion finds: P(X > n) = (constant + departures[n] e^(damping n)) e^(-decay n).
+/// What an inversion finds: P(X > n) = (constant + deviations_from_pole[n] e^(damping n)) e^(-decay n).
 struct Inverted {
   Vector deviations_from_pole;
   double damping = 0;
-  double noise = 0;       ///< in the departures, from rounding and aliasing
+  double noise = 0;       ///< in the deviations, from rounding and aliasing
   double step_noise = 0;  ///< in what they add to P(X = n), where slow errors cancel
 };
 
@@ -30,7 +30,7 @@ class TailTableBuilder {
   Int size() const { return length(found_.deviations_from_pole); }
   double above(Int n) const;
   double error_above(Int n) const;
-  /// What turns a departure into a probability.
+  /// What turns a deviation into a probability.
   double unit(Int n) const { return std::exp((found_.damping - pole_.decay) * real(n)); }
   double fading(Int n) const { return std::exp(-pole_.decay * real(n)); }
   Int resolved_to(double tolerance) const;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr Int most_listed_servers = 1'000'000;
 // With fewer phases together a solve is as quick as the bound, and tells the search more.
-constexpr double dear_phases = 25;
+constexpr double costly_phases = 25;
 constexpr Int most_source_phases = 12;
 constexpr int tilts = 48;
 constexpr double least_tilt = 1e-7, greatest_tilt = 30;
@@ -64,7 +64,7 @@ bool are_many_small_chains(const std::vector<SlottedArrivals::Source>& sources) 
     if (chain == nullptr || chain->phases() > most_source_phases) return false;
     phases *= lumped_phases(chain->phases(), copies);
   }
-  return phases >= dear_phases;
+  return phases >= costly_phases;
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-// Upper bounds that show a target to be met where a solve would be dear or is refused. Each is 1 for a queue
-// of which it says nothing.
+// Upper bounds that show a target to be met where a solve would be costly or is refused. Each is 1 for a
+// queue of which it says nothing.
 
 #pragma once
 

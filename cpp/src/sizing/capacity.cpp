@@ -37,7 +37,7 @@ Int capacity_for_loss(const Candidate& queue, double wanted, SearchPlan plan, Si
   const double floor = queue.patience ? 0 : queue.overload();
   const double loss = reachable_loss(queue, wanted, floor);
   // At load 1 the loss does not fall geometrically: its reciprocal is a line in the capacity. That line is
-  // followed at once, so that a hopeless target is refused before the dear solves on the way.
+  // followed at once, so that a hopeless target is refused before the costly solves on the way.
   const bool is_critical = !queue.patience && std::abs(queue.load - 1) < loss / 10 + rounding;
   plan.start = real(queue.servers) + 15;
   plan.growth = is_critical ? infinity : 16;

@@ -10,8 +10,8 @@
 namespace burstq::detail::sizing {
 namespace {
 
-// From this load up a solve is dear, and a buffer of this size is far cheaper.
-constexpr double dear_load = 0.999, cheap_capacity = 2000;
+// From this load up a solve is costly, and a buffer of this size is far cheaper.
+constexpr double costly_load = 0.999, cheap_capacity = 2000;
 constexpr double largest_stand_in = 20'000;
 // A run has to be long enough for so many packets to be lost or late at the target.
 constexpr double fewest_events = 10;
@@ -82,7 +82,7 @@ Judgement Judge::operator()(Int size, const Targets& targets, double floor) {
   if (is_empty(open) || is_plainly_met(queue, open)) return {true};
   if (const auto seen = simulated_.find(size); seen != simulated_.end())
     return judged(seen->second, open, floor);
-  if (queue.load > dear_load) {
+  if (queue.load > costly_load) {
     if (auto miss = missed_with_a_buffer(size, queue, open, cheap_capacity)) return *miss;
   }
 

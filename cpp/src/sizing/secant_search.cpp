@@ -100,7 +100,7 @@ double SecantSearch::interpolated() const {
   return !plan_.is_reciprocal ? root : root > 0 ? 1 / root : infinity;
 }
 
-/// Closing in on a solver's limit takes the dearest solves, so it needs a prospect of an answer.
+/// Closing in on a solver's limit takes the costliest solves, so it needs a prospect of an answer.
 bool SecantSearch::is_hopeless(const Bracket& bracket, double guess) const {
   if (bracket.width() <= narrow_bracket) return false;
   if (refusals_.count(bracket.high) > 0 && judgements_.size() > 1 && guess > 1.1 * real(bracket.high))

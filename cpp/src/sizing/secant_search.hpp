@@ -1,4 +1,4 @@
-// The search for the size at which a judgement turns, where each judgement is dear and says by how much the
+// The search for the size at which a judgement turns, where each judgement is costly and says by how much the
 // target is missed. It interpolates that gap through the three points nearest to 0, and falls back on
 // bisection.
 
@@ -28,7 +28,7 @@ struct SearchPlan {
   bool is_reciprocal = false;
   /// A size and its gap that are known in advance.
   std::optional<std::pair<double, double>> anchor;
-  /// A size that no solver takes is set aside with all on its dear side: those above it from here up, and
+  /// A size that no solver takes is set aside with all on its costly side: those above it from here up, and
   /// those below it otherwise.
   double cost_rises_from = 0;
 };

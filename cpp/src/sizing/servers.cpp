@@ -32,7 +32,7 @@ SearchPlan plan_for_servers(const Candidate& single, const Targets& targets, Int
     plan.start = 1.1 * busy + std::sqrt(busy);
     plan.cost_rises_from = infinity;
   } else {
-    // Square-root staffing. A pool's solvers are dear for many servers, and very near load 1.
+    // Square-root staffing. A pool's solvers are costly for many servers, and very near load 1.
     plan.start = busy + std::sqrt(busy);
     plan.first_step = std::sqrt(busy) + 1;
     plan.cost_rises_from = can_grow ? std::min(1.001 * offered, offered + 1) : 0;

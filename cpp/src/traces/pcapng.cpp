@@ -1,3 +1,5 @@
+// Reads the packets of a pcapng capture, with the clock of each interface.
+
 #include "traces/pcapng.hpp"
 
 #include <algorithm>

@@ -20,7 +20,7 @@ distributions/ distribution.hpp continuous_distribution.hpp
 distributions/families/ laws.hpp
 chains/finite/ | chains/walk/
 chains/skip_free/ chains.hpp
-chains/level_dependent/
+chains/level_dependent/ level_dependent.hpp
 service/ service_time.hpp phase_fit.hpp
 arrivals/basics/ slotted_arrivals.hpp regeneration.hpp
 arrivals/regeneration/

@@ -64,6 +64,9 @@ def brief(item: object) -> str:
         if len(item) > _MOST_ITEMS_SHOWN:
             entries[3:] = [f"... {len(item) - 3} more"]
         return "{" + ", ".join(entries) + "}"
+    if type(item) is tuple and item and all(isinstance(part, np.ndarray) for part in item):
+        few = len(item) <= _MOST_ITEMS_SHOWN
+        return f"[{', '.join(map(brief, item))}]" if few else f"<{len(item)} arrays>"
     shown = repr(item)
     if "\n" in shown:  # a table would break the sentence
         return f"<{type(item).__name__}>"

@@ -10,7 +10,7 @@ Latouche and Meini, Numerical Methods for Structured Markov Chains (2005), for G
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -22,10 +22,19 @@ from burstq._convert import Floats, as_int
 from burstq._core import chains as core_chains
 from burstq._diagnostics import Diagnostics, report
 from burstq._distribution import Distribution
+from burstq._errors import ModelError
 from burstq._reach import Allowance
-from burstq._value import Arguments, Immutable, Value
+from burstq._value import Arguments, Immutable, Value, brief
 
-__all__ = ["QBD", "GM1Chain", "MG1Chain", "Solution", "stationary"]
+__all__ = [
+    "QBD",
+    "GM1Chain",
+    "LevelDependentQBD",
+    "LevelDependentSolution",
+    "MG1Chain",
+    "Solution",
+    "stationary",
+]
 
 
 def stationary(P: ArrayLike) -> Floats:
@@ -189,6 +198,103 @@ class QBD(_Chain):
 
     def _arguments(self) -> Arguments:
         return (self.down, self.local, self.up), {} if self.boundary is None else {"boundary": self.boundary}
+
+
+class LevelDependentQBD(Value):
+    """A quasi-birth-death chain whose blocks, and numbers of phases, may differ from level to level::
+
+        local[0]  up[0]
+        down[0]   local[1]  up[1]
+                  down[1]   local[2]
+
+    Args:
+        down: For each level but level 0, the block to the level below.
+        local: For each level, the block within it.
+        up: For each level but the last, the block to the level above.
+        repeats: Whether the chain goes on for ever, with every higher level moving as the last one does.
+            `up` then has a block for the last level too.
+
+    >>> two_servers = LevelDependentQBD(down=[1, 2], local=[-1, -2, -3], up=[1, 1, 1], repeats=True)
+    >>> round(two_servers.solve().level.mean(), 6)
+    1.333333
+    """
+
+    def __init__(
+        self,
+        down: Iterable[ArrayLike],
+        local: Iterable[ArrayLike],
+        up: Iterable[ArrayLike],
+        *,
+        repeats: bool = False,
+    ) -> None:
+        self._core = core_chains.LevelDependentQBD(
+            _by_level(down, "down"), _by_level(local, "local"), _by_level(up, "up"), bool(repeats)
+        )
+
+    @cached_property
+    def down(self) -> tuple[Floats, ...]:
+        """The blocks to the level below, as repaired."""
+        return tuple(map(_frozen, self._core.down))
+
+    @cached_property
+    def local(self) -> tuple[Floats, ...]:
+        """The blocks within a level, as repaired."""
+        return tuple(map(_frozen, self._core.local))
+
+    @cached_property
+    def up(self) -> tuple[Floats, ...]:
+        """The blocks to the level above, as repaired."""
+        return tuple(map(_frozen, self._core.up))
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the last level repeats for ever."""
+        return self._core.repeats
+
+    def solve(self) -> LevelDependentSolution:
+        """The steady state. Every state must lead to the last level, and repeating levels must drift down."""
+        return LevelDependentSolution(self, self._core.solve())
+
+    def _arguments(self) -> Arguments:
+        return (self.down, self.local, self.up), {"repeats": True} if self.repeats else {}
+
+
+class LevelDependentSolution(Immutable):
+    """The steady state of a LevelDependentQBD."""
+
+    def __init__(self, chain: LevelDependentQBD, core: core_chains.LevelDependentSolution) -> None:
+        self._chain, self._core, self._diagnostics = chain, core, report(core.diagnostics)
+
+    @cached_property
+    def pi(self) -> tuple[Floats, ...]:
+        """For each level that the chain lists, the probability of that level and each of its phases."""
+        return tuple(_frozen(self._core.pi_at(level)) for level in range(len(self._chain.local)))
+
+    def pi_at(self, level: int) -> Floats:
+        """The same for one level, which may be however high if the last level repeats."""
+        return self._core.pi_at(as_int(level, "level"))
+
+    @cached_property
+    def level(self) -> Distribution:
+        """The distribution of the level."""
+        return Distribution(self._core.level)
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        """How well the flows between the levels balance."""
+        return self._diagnostics
+
+    def __repr__(self) -> str:
+        return f"<Solution of LevelDependentQBD with mean level {self.level.mean():.6g}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._chain.solve, ()
+
+
+def _by_level(blocks: Iterable[ArrayLike], name: str) -> list[Floats]:
+    if isinstance(blocks, str | Mapping) or not np.iterable(blocks):
+        raise ModelError(f"{name} is {brief(blocks)}. Give a list with a block for each level.")
+    return [as_matrix(block, f"{name}[{level}]") for level, block in enumerate(blocks)]
 
 
 def _frozen(array: Floats) -> Floats:

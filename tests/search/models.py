@@ -70,9 +70,9 @@ def regenerative_source(rng, rate):
     )()
 
 
-def bmap(rng, rate, spread=None):
+def bmap(rng, rate, spread=None, most=None):
     m, spread = rng.integers(1, 4), spread or pick(rng, 1, 3, 7)
-    sizes = np.unique(rng.integers(1, pick(rng, 2, 4, 20), 3)).tolist()
+    sizes = np.unique(rng.integers(1, most or pick(rng, 2, 4, 20), 3)).tolist()
     blocks = {k: 10 ** -rng.uniform(0, spread, (m, m)) * (rng.random((m, m)) < 0.6) for k in [0, *sizes]}
     blocks[0] += 10 ** -rng.uniform(0, spread, m) * np.roll(np.eye(m), 1, axis=1)
     blocks[sizes[0]][0, 0] += 0.1
@@ -82,8 +82,8 @@ def bmap(rng, rate, spread=None):
     return bq.BMAP({k: block * factor for k, block in blocks.items()})
 
 
-def phase_type(rng, time):
-    m = rng.integers(1, 4)
+def phase_type(rng, time, phases=None):
+    m = phases or rng.integers(1, 4)
     T = 10 ** -rng.uniform(0, 3, (m, m)) * (rng.random((m, m)) < 0.5) * (1 - np.eye(m))
     T -= np.diag(T.sum(axis=1) + 10 ** -rng.uniform(0, pick(rng, 1, 3), m))
     alpha = rng.dirichlet(np.ones(m))

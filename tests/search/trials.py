@@ -10,6 +10,7 @@ from checks import assert_follows, close
 from continuous_models import chain_of, rescaled
 from oracles.block_chains import precise_qbd, random_blocks
 from oracles.markov_chain import solve_one_server, solve_one_slot
+from oracles.pool_chain import PoolChain, TwoPhasePool, every_nth_packet
 from oracles.slotted_chain import solve_dar
 from search import models
 from search.models import pick
@@ -183,6 +184,75 @@ def general_service(rng):
     assert_allclose(result.waiting.sf(times), again.waiting.sf(times * unit), rtol=2e-4, atol=1e-10)
 
 
+def pool_of(rng, load, **options):
+    unit, servers = 10 ** pick(rng, 0, rng.uniform(-9, 9)), int(rng.integers(2, 6))
+    service = pick(rng, bq.PhaseType.exponential(unit), models.phase_type(rng, unit))
+    arrivals = models.bmap(rng, load * servers / unit, **options)
+    return bq.ContinuousQueue(arrivals, service=service, servers=servers)
+
+
+def assert_same_waits(first, second):
+    assert_same_moments(first.content, second.content)
+    assert_same_moments(first.waiting, second.waiting)
+    times = first.waiting.mean() / first.waiting.sf(0) * np.array([0, 0.13, 1.07, 6])
+    assert_allclose(first.waiting.sf(times), second.waiting.sf(times), rtol=1e-6)
+
+
+def finite_pool(rng):
+    queue = pool_of(rng, 10 ** rng.uniform(pick(rng, -1, -5), 1.5))
+    service, impatience = queue.service, pick(rng, 0, 10 ** rng.uniform(-4, 2)) / queue.service.mean()
+    patience = bq.PhaseType.exponential(1 / impatience) if impatience else None
+    queue = queue.replace(capacity=queue.servers + rng.integers(1, 9), patience=patience)
+    result = queue.solve()
+    chain = PoolChain(
+        queue.arrivals.blocks, service.alpha, service.T, queue.servers, queue.capacity, impatience
+    )
+    assert result.loss_ratio == close(chain.loss_ratio, 1e-6)
+    assert result.abandon_ratio == close(chain.abandon_ratio)
+    assert_follows(result.content, chain.content)
+    assert (result.waiting.mean(), result.waiting.moment(2)) == close(
+        (chain.waiting_moment(1), chain.waiting_moment(2))
+    )
+    for t in result.delay.mean() * np.array([0, 0.01, 0.4, 3]):
+        assert result.waiting.sf(t) == pytest.approx(chain.waiting_sf(t), rel=1e-6, abs=1e-14)
+        assert result.delay.sf(t) == pytest.approx(chain.delay_sf(t), rel=1e-6, abs=1e-14)
+
+
+def unbounded_pool(rng):
+    queue = pool_of(rng, min(models.stable_load(rng), 0.9), spread=1)
+    result = queue.solve()
+    assert_conserves(result, queue)
+    # A buffer that never fills takes neither G nor the fluid queue.
+    room = result.content.isf(1e-14 * result.content.sf(queue.servers)) + 40
+    if room < 600:
+        assert_same_waits(result, queue.replace(capacity=room).solve())
+
+
+def large_pool(rng):
+    servers, service = int(rng.integers(60, 110)), models.phase_type(rng, 1, phases=2)
+    arrivals = models.bmap(rng, servers * rng.uniform(0.8, 1.2), spread=pick(rng, 1, 3), most=3)
+    impatience, capacity = pick(rng, 0, rng.uniform(0.1, 3)), servers + int(rng.integers(1, 20))
+    patience = bq.PhaseType.exponential(1 / impatience) if impatience else None
+    result = bq.ContinuousQueue(
+        arrivals, service=service, servers=servers, capacity=capacity, patience=patience
+    ).solve()
+    chain = TwoPhasePool(arrivals.blocks, service.alpha, service.T, servers, capacity, impatience)
+    assert_allclose(result.content.pmf(np.arange(capacity + 1)), chain.content, rtol=1e-8, atol=1e-12)
+    assert result.loss_ratio == pytest.approx(chain.loss_ratio, rel=1e-6, abs=1e-13)
+
+
+def constant_pool(rng):
+    unit, servers = 10 ** rng.uniform(-9, 9), int(rng.integers(2, 8))
+    arrivals = models.bmap(rng, max(models.stable_load(rng), 0.02) * servers / unit, spread=2)
+    queue = bq.ContinuousQueue(arrivals, service=unit, servers=servers)
+    result = queue.solve()
+    assert_conserves(result, queue)
+    alone = bq.ContinuousQueue(bq.BMAP(every_nth_packet(arrivals.blocks, servers)), service=unit).solve()
+    assert_same_moments(result.waiting, alone.waiting)
+    times = result.delay.mean() * np.array([0, 0.13, 1.07, 3.1])
+    assert_allclose(result.waiting.sf(times), alone.waiting.sf(times), rtol=1e-4, atol=1e-10)
+
+
 def transient(rng):
     unit = 10 ** rng.uniform(-9, 9)
     arrivals = models.bmap(rng, 10 ** rng.uniform(-2, 1) / unit, spread=pick(rng, 1, 3))
@@ -218,6 +288,10 @@ TRIALS = (
     regenerative,
     finite_continuous,
     general_service,
+    finite_pool,
+    unbounded_pool,
+    large_pool,
+    constant_pool,
     transient,
     qbd,
 )

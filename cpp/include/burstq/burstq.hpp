@@ -17,6 +17,7 @@
 #include "burstq/errors.hpp"
 #include "burstq/interrupt.hpp"
 #include "burstq/laws.hpp"
+#include "burstq/level_dependent.hpp"
 #include "burstq/log_replay.hpp"
 #include "burstq/log_sizing.hpp"
 #include "burstq/matrix.hpp"

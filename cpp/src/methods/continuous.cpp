@@ -4,8 +4,8 @@
 
 #include "burstq/solve.hpp"
 #include "methods/table.hpp"
+#include "queues/continuous/many_servers/solvers.hpp"
 #include "queues/continuous/one_server/departures.hpp"
-#include "support/tolerances.hpp"
 
 namespace burstq {
 namespace {
@@ -13,27 +13,27 @@ namespace {
 using namespace detail;
 using ContinuousMethods = MethodTable<ContinuousResult, ContinuousQueue>;
 
-void check_has_steady_state(const ContinuousQueue& queue) {
-  const double load = queue.load();
-  if (queue.capacity() || queue.patience() || load < 1 - load_rounding) return;
-  throw UnstableQueueError(text("The load is ", load,
-                                ", so the queue has no steady state. Add servers, shorten the service, or "
-                                "give the queue a capacity."),
-                           std::max(load, 1.0));
-}
-
 ContinuousResult solve_by_departures(const ContinuousQueue& queue) {
   return queue.capacity() ? solve_bounded(queue) : solve_unbounded(queue);
 }
 
 const ContinuousMethods& continuous_methods() {
   using namespace feature;
+  constexpr Features any_pool = several_servers | capacity | patience | batches;
   static const ContinuousMethods table(
       {
           {"matrix-analytic", "The matrix-analytic method", Accuracy::exact, capacity | batches, nullptr,
            solve_by_departures},
+          {"birth-death", "The birth-death method", Accuracy::exact, any_pool, assess_birth_death,
+           solve_birth_death},
+          {"crommelin", "Crommelin's method", Accuracy::exact, several_servers | batches, assess_crommelin,
+           solve_crommelin},
+          {"phase-type", "The phase-type method", Accuracy::exact, any_pool, assess_phase_type,
+           solve_phase_type},
+          {"phase-fit", "The phase-fit method", Accuracy::fitted, any_pool, assess_phase_fit,
+           solve_phase_fit},
       },
-      check_has_steady_state);
+      check_stable);
   return table;
 }
 

@@ -82,7 +82,8 @@ class MethodTable {
     std::string reasons;
     for (const Row& row : rows_) {
       if (row.accuracy > accuracy) continue;
-      if (const auto reason = refusal(row, has, model...)) reasons += *reason + " ";
+      const auto reason = refusal(row, has, model...);
+      if (reason && reasons.find(*reason) == std::string::npos) reasons += *reason + " ";
     }
     for (const std::string& reason : given_up) reasons += reason + " ";
     throw UnsupportedModelError(text(reasons, "No exact method fits, so ", how_to_simulate(), "."));

@@ -260,4 +260,10 @@ LOGS = {
         ),
         has_sizes=False,
     ),
+    "kibana": Log(
+        "Kibana",
+        "start",
+        lambda r: f'"{r.start:%b %d, %Y @ %H:%M:%S.%f}","{r.ms * 10**6:,}","{r.size:,}"',
+        head='"@timestamp","event.duration",bytes\n',
+    ),
 }

@@ -95,7 +95,7 @@ def test_counts_follow_the_order_of_their_labels(read, rows):
         ("date;count\n2024-01-01;1 200\n2024-01-02;1 300\n", {}, "line 2: '1 200'"),
         ("date,count\n2024-01-01,\n2024-01-02,\n", {}, "line 2: the empty cell"),
         ("t,count\n1,4\n2,\n3,7\n", {}, "line 3: the empty cell"),
-        ("t,count\n1,4\n2,2\n1,7\n", {"kind": "counts"}, "line 4: .* labels two slots"),
+        ("t,count\n1,4\n2,2\n1,7\n", {"kind": "counts"}, "line 4: .* the labels start again"),
     ],
 )
 def test_what_does_not_fit_is_refused(read, text, options, message):

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import warnings
 from contextlib import suppress
 
@@ -47,6 +48,15 @@ def test_each_format_gives_the_same_requests(read, name, forced):
             [REQUESTS[row].size for row in order],
             "bytes",
         )
+
+
+@pytest.mark.parametrize("name", [name for name in LOGS if not re.search("XML|JSON|otel|caddy$", name)])
+def test_a_line_that_is_no_request_is_counted(read, name):
+    log = LOGS[name]
+    text = log.text(REQUESTS[:2]) + "reloading\n" + log._replace(head="").text(REQUESTS[2:])
+    line = text[: text.index("reloading")].count("\n") + 1
+    with pytest.warns(bq.AccuracyWarning, match=rf"Left out 1 (line|row) .* line {line}\)"):
+        assert len(read(text).times) == len(REQUESTS)
 
 
 def test_a_request_that_reached_no_server_has_no_duration(read):

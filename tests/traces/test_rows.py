@@ -60,6 +60,24 @@ def test_a_date_and_a_time_in_two_keys(read):
     assert read(json.dumps(rows)).times.tolist() == [0, 2 * 86400]
 
 
+def test_skip_bad_leaves_out_whole_rows_and_says_so(read):
+    rows = [f"{n}.5,0.{n + 10},{n}" for n in range(30)]
+    rows[3], rows[5], rows[7] = "soon,0.5,3", "5.5,long,5", "7.5"
+    text = "time,duration,size\n" + "\n".join(rows)
+    with pytest.raises(bq.TraceError, match="skip_bad=True"):
+        read(text)
+    trace = read(text, skip_bad=True)
+    kept = [n for n in range(30) if n not in (3, 5, 7)]
+    assert trace.times.tolist() == trace.sizes.tolist() == kept
+    assert trace.durations.tolist() == [(n + 10) / 100 for n in kept]
+    assert "Left out 3 rows" in trace.notes[0]
+
+
+def test_skip_bad_settles_no_doubt(read):
+    with pytest.raises(bq.TraceError, match="dayfirst"):
+        read("time\n01/02/2024\n01/02/2024\n02/02/2024\n01/03/2024\n", skip_bad=True)
+
+
 def test_rotated_logs_make_one_trace(tmp_path):
     log, rows = LOGS["w3c"], requests([(1000 * n, n, n) for n in range(6)])
     (tmp_path / "old").mkdir()

@@ -57,7 +57,7 @@ def test_dayfirst_settles_the_order(read, mark, dayfirst, days):
 
 def test_dayfirst_orders_slots_too(read):
     text = "date,count\n01/02/2024,4\n02/01/2024,2\n03/01/2024,7\n"
-    assert read(text, kind="counts", dayfirst=True).counts().tolist() == [2, 7, 4]
+    assert read(text, kind="counts", dayfirst=True).counts().tolist() == [2, 7, *[0] * 28, 4]
     assert read(text, kind="counts", dayfirst=False).counts().tolist() == [4, 2, 7]
 
 

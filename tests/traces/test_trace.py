@@ -151,5 +151,5 @@ def test_a_trace_of_counts_serves_as_counts(call):
 
 
 def test_a_table_in_a_message_stays_on_one_line():
-    with pytest.raises(bq.TraceError, match=r"^path is <DataFrame>\. Give"):
-        bq.read_trace(pd.DataFrame({"time": [0.5, 1.5]}))
+    with pytest.raises(bq.TraceError, match=r"^column is <DataFrame>\. Give"):
+        bq.read_trace("log.csv", column=pd.DataFrame({"time": [0.5, 1.5]}))

@@ -66,9 +66,11 @@ class TraceOptions:
         tell_notes(trace)
         slot = self.slot
         if trace.kind == "counts":
-            if slot:
+            if own := trace._origin.slot:
+                slot = slot or Slot(own)
+            elif slot:
                 note(f"Counts are not grouped again: each row is taken as one slot of {slot}.")
-            if (counts := trace.counts()).size < 2:
+            if (counts := trace.counts(str(slot) if own else None)).size < 2:
                 raise TraceError(f"{path} has one count, so there is nothing to fit. Give a longer trace.")
             return Measured(counts, slot, trace)
         if not trace.times[-1]:

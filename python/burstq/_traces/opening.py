@@ -19,6 +19,7 @@ from burstq._traces.formats.decoding import decode
 from burstq._traces.formats.delimited import delimited_table
 from burstq._traces.formats.json_tables import json_table
 from burstq._traces.formats.json_text import is_json
+from burstq._traces.formats.parquet import is_parquet, parquet_table
 from burstq._traces.formats.sources import Source, unpacked
 from burstq._traces.formats.workbooks import is_zip, workbook_table
 from burstq._traces.known.applying import read_known, recognised
@@ -88,7 +89,11 @@ def _open(source: Source, read: Callable[[], bytes], options: Options) -> Opened
     name = source.name
     if source.file and core.is_capture(source.peek(_SIGNATURE)):
         return core.read_capture(source.file)
+    if source.file and is_parquet(source.peek(_SIGNATURE)):
+        return prepared(parquet_table(source.file, name), options)
     data = unpacked(read(), name)
+    if is_parquet(data):
+        return prepared(parquet_table(data, name), options)
     if core.is_capture(data):
         return core.parse_capture(data, name)
     if is_zip(data):

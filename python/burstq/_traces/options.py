@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from burstq._units import NANOSECONDS, unit_named
 from burstq._value import brief
 from burstq._wording import either, option
 
-READINGS = KINDS
+Reading: TypeAlias = Kind | Literal["totals", "rates"]
+READINGS = (*KINDS, "totals", "rates")
 Name: TypeAlias = str | int  # of a column, or its position
 
 
@@ -29,6 +30,7 @@ class Hints:
     clock: int | None = None  # beside counts
     includes_queueing: bool = True
     holds_counts: bool = False
+    may_be_rates: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Options:
     """None is an option that was left out."""
 
     column: str | int | None = None
-    kind: Kind | None = None
+    kind: Kind | None = None  # of the trace
+    counted: Reading | None = None  # the kind that was given, or that the format's counts have
     unit: str | None = None
     dayfirst: bool | None = None
     duration: str | int | None = None
@@ -46,7 +49,7 @@ class Options:
     where: Mapping[Name, Sequence[str]] = field(default_factory=dict)
     skip_bad: bool = False
     format: str | None = None
-    parts: tuple[Name, ...] = ()  # where `column` is made of several
+    parts: tuple[Name, ...] = ()  # the columns that `column` is made of; later, those to add to the first
     hints: Hints = Hints()
 
     def checked(self) -> Options:
@@ -54,13 +57,16 @@ class Options:
             _check_column(getattr(self, name), name)
         for part in self.parts:
             _check_column("" if part is None else part, "column")
-        if not isinstance(self.kind, str | None) or self.kind not in (None, *KINDS):
-            raise TraceError(f'kind is {brief(self.kind)}. Give "times", "gaps" or "counts".')
+        if not isinstance(self.counted, str | None) or self.counted not in (None, *READINGS):
+            raise TraceError(
+                f'kind is {brief(self.counted)}. Give "times", "gaps", "counts", "totals" or "rates".'
+            )
         for name in ("dayfirst", "skip_bad"):
             if not isinstance(getattr(self, name), bool | np.bool_ | None):
                 raise TraceError(f"{name} is {brief(getattr(self, name))}. Give True or False.")
         return replace(
             self,
+            kind="counts" if self.counted == "totals" or self.counted == "rates" else self.counted,
             unit=_unit(self.unit, "unit"),
             duration_unit=_unit(self.duration_unit, "duration_unit"),
             stamp=None if self.stamp is None else checked_stamp(self.stamp),

@@ -4,33 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from burstq._errors import LimitError, TraceError, warn
 from burstq._traces.cells.notes import note, taking_notes
 from burstq._traces.cells.table import BadCells, Table
 from burstq._traces.columns.choosing import choose
 from burstq._traces.columns.days import with_days
-from burstq._traces.columns.interpreting import interpret
 from burstq._traces.columns.naming import find, named
 from burstq._traces.formats.captures import check_capture_options, trace_of_packets
 from burstq._traces.formats.folders import sources_of
+from burstq._traces.formats.frames import FRAME, frame_table, is_frame
 from burstq._traces.formats.sources import Readable
+from burstq._traces.interpreting import interpret
 from burstq._traces.known.applying import applied, format_named
-from burstq._traces.opening import Opened, open_all
-from burstq._traces.options import Name, Options, advice_to_skip, conditions
-from burstq._traces.rows.moments import with_moments
+from burstq._traces.opening import Opened, open_all, prepared
+from burstq._traces.options import Name, Options, Reading, advice_to_skip, conditions
+from burstq._traces.rows.moments import is_clock, with_moments
 from burstq._traces.rows.skipping import without_bad_rows
 from burstq._traces.rows.where import rows_where
-from burstq._traces.trace import Kind, Stamp, Trace
+from burstq._traces.trace import Stamp, Trace
 from burstq._wording import option
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def read_trace(
-    path: Readable | Sequence[Readable],
+    path: Readable | Sequence[Readable] | DataFrame,
     *,
     column: Name | Sequence[Name] | None = None,
-    kind: Kind | None = None,
+    kind: Reading | None = None,
     unit: str | None = None,
     dayfirst: bool | None = None,
     duration: Name | None = None,
@@ -68,7 +72,7 @@ def read_trace(
     options = Options(
         column=None if several else column,  # type: ignore[arg-type]
         parts=tuple(column) if several else (),  # type: ignore[arg-type]
-        kind=kind,
+        counted=kind,
         unit=unit,
         dayfirst=dayfirst,
         duration=duration,
@@ -79,10 +83,10 @@ def read_trace(
         skip_bad=skip_bad,
         format=None if format is None else format_named(format),
     ).checked()
-    sources, name = sources_of(path)
+    sources, name = ([], FRAME) if is_frame(path) else sources_of(path)
     try:
         with taking_notes() as notes:
-            found = open_all(sources, name, options)
+            found = open_all(sources, name, options) if sources else prepared(frame_table(path), options)
             if isinstance(found, Opened):
                 trace = _read(found, options)
             else:
@@ -111,7 +115,7 @@ def _read(opened: Opened, options: Options) -> Trace:
         table, options = applied(entry, table, options)
     else:
         table = with_days(table, options.column)
-    choice = choose(table, options.column, options.kind)
+    choice = choose(table, options)
     try:
         if options.skip_bad or entry:
             trace = without_bad_rows(table, lambda rows: interpret(rows, choice, options))
@@ -124,14 +128,24 @@ def _read(opened: Opened, options: Options) -> Trace:
 
 
 def _with_one_column(table: Table, options: Options) -> tuple[Table, Options]:
-    """Where `column` names several, the table gains the one that they make."""
+    """Where `column` names several, they are a date and a time, or else counts to add up."""
     parts = options.parts
     if isinstance(options.column, str) and "," in options.column and not find(table.preview, options.column):
         parts = tuple(options.column.split(","))
     columns = list(dict.fromkeys(named(table.preview, part) for part in parts))
     if len({column.part for column in columns}) > 1:
         raise TraceError(f"{table.source}: {option('column')} names columns of several tables. Keep to one.")
-    if len(columns) > 1:
-        table = with_moments(table, *columns[:2])
+    if len(columns) == 2 and any(map(is_clock, columns)):
+        table = with_moments(table, *columns)
         columns = [table.preview[-1]]
-    return table, replace(options, column=columns[0].position) if columns else options
+    if not columns:
+        return table, options
+    first, *addends = (column.position for column in columns)
+    kind = options.kind or ("counts" if addends else None)
+    if addends and kind != "counts":
+        raise TraceError(
+            f"{table.source}: {option('column')} names {len(columns)} columns. Give a date and a time "
+            "of day, or "
+            "columns of counts to add up."
+        )
+    return table, replace(options, column=first, parts=tuple(addends), kind=kind)

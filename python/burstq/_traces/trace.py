@@ -67,7 +67,7 @@ class Trace(Immutable):
     """
 
     _origin: Origin
-    _nanoseconds: Ints  # from the first arrival, sorted; empty for a file of counts
+    _nanoseconds: Ints  # from the first arrival, sorted. For counts, the start of each slot, if known
     _counts: Ints | None = None
     # An error is kept for whoever asks, as it need not hold up the times.
     _durations: Floats | TraceError | None = None
@@ -196,7 +196,9 @@ class Trace(Immutable):
                 f"{self._name} holds counts, so its slots cannot be changed to {brief(slot)}. "
                 f"Leave out {option('slot')}{multiple}."
             )
-        return np.add.reduceat(counts, np.arange(0, len(counts), length // own))
+        return np.add.reduceat(
+            counts, np.flatnonzero(np.diff((self._nanoseconds - self._nanoseconds[0]) // length, prepend=-1))
+        )
 
     @property
     def _name(self) -> str:
@@ -227,9 +229,13 @@ def trace_of_arrivals(
     return trace
 
 
-def trace_of_counts(counts: Ints, origin: Origin) -> Trace:
+def trace_of_counts(counts: Ints, origin: Origin, starts: Ints | None = None) -> Trace:
+    """`starts` are the nanoseconds at which the slots start, if their length is known."""
     trace = Trace.__new__(Trace)
-    trace._counts, trace._nanoseconds = counts, np.zeros(0, dtype=np.int64)
+    trace._counts, trace._nanoseconds = (
+        np.array(counts),
+        np.zeros(0, dtype=np.int64) if starts is None else starts,
+    )
     trace._origin = replace(origin, kind="counts")
     return trace
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burstq._convert import Floats, Ints
 from burstq._core import traces as core
@@ -39,7 +40,9 @@ def is_number(text: str) -> bool:
 
 
 def read_decimals(column: Column) -> Decimals:
-    cells = np.ascontiguousarray(column.cells)
+    if column.cells.dtype.kind in "if":
+        return _from_binary(column)
+    cells = np.ascontiguousarray(column.text)
     whole, fraction, findings = core.read_decimals(cells.view(np.uint8), cells.itemsize)
     if (row := findings.malformed_row) >= 0:
         if _GROUPED.fullmatch(cells[row]):
@@ -53,7 +56,7 @@ def read_decimals(column: Column) -> Decimals:
 
 def bad_numbers(column: Column) -> Mask:
     """The cells that are no plain number, or too large a one."""
-    cells = np.ascontiguousarray(column.cells)
+    cells = np.ascontiguousarray(column.text)
     return core.bad_decimals(cells.view(np.uint8), cells.itemsize)
 
 
@@ -66,6 +69,17 @@ def in_nanoseconds(numbers: Decimals, unit: int, column: Column) -> Ints:
         rows = slice(start, start + _BLOCK)
         nanoseconds[rows] += np.rint(numbers.fraction[rows] * unit).astype(np.int64)
     return nanoseconds
+
+
+def _from_binary(column: Column) -> Decimals:
+    values: NDArray[Any] = column.cells
+    if values.dtype.kind == "i":
+        return Decimals(values, np.zeros(0))
+    column.refuse(~(np.abs(values) < LONGEST), "is not a plain number. Correct it, or remove the row.")
+    whole = values.astype(np.int64)
+    # Without the digits that are only the rounding of a float, which would move a time off a slot's edge.
+    fraction: Floats = np.round(values - whole, int(-np.log10(2 * np.spacing(np.abs(values).max() + 1))))
+    return Decimals(whole, fraction if fraction.any() else np.zeros(0))
 
 
 def _check_marks(findings: core.Findings, column: Column, *, are_whole: bool) -> None:

@@ -90,6 +90,9 @@ def read_lengths(column: Column, unit: str | None = None, *, option: str = "unit
 
 
 def _read(column: Column) -> _Lengths:
+    if column.cells.dtype.kind == "m":
+        missing = np.isnat(column.cells)
+        return _Lengths(column.cells.astype(np.int64), missing, np.zeros_like(missing), False)
     lengths = np.zeros(len(column.cells), dtype=np.int64)
     bad, two_parts = (np.zeros(len(lengths), dtype=np.bool_) for _ in range(2))
     has_seconds = False

@@ -14,15 +14,15 @@ UNREADABLE = "could not be read"
 class Notes:
     def __init__(self) -> None:
         self.sentences: dict[str, bool] = {}  # and whether each is worth a warning too
-        # By the noun and the cause, and then by the file: how many, and where the first is.
-        self.losses: dict[tuple[str, str], dict[str, tuple[int, str]]] = {}
+        # By the noun and the cause, and then by the place of the first, as a file may be read twice.
+        self.losses: dict[tuple[str, str], dict[str, int]] = {}
 
     def worded(self, *, losses_are_expected: bool) -> dict[str, bool]:
         """The losses of all the files make one sentence for each cause."""
         losses = {}
         for (noun, cause), files in self.losses.items():
-            count, first = sum(count for count, _ in files.values()), next(iter(files.values()))[1]
-            place = f"the first is at {first}" if count > 1 else first
+            count, first = sum(files.values()), next(iter(files))
+            place = f"one is at {first}" if count > 1 else first
             losses[f"Left out {counted(count, noun)} that {cause} ({place})."] = not losses_are_expected
         return losses | self.sentences
 
@@ -48,13 +48,13 @@ def note(sentence: str, *, warning: bool = False) -> None:
 def left_out(count: int, noun: str, cause: str, source: str, first: str) -> None:
     """Lines or rows that are lost. `first` is the place of the first, such as "line 7"."""
     if count and (notes := _notes.get()) is not None:
-        notes.losses.setdefault((noun, cause), {})[source] = count, f"{source}, {first}"
+        notes.losses.setdefault((noun, cause), {})[f"{source}, {first}"] = count
 
 
 def skipped(lines: Sequence[int] | Ints, source: str) -> None:
     """The lines that a reader passed over for `skip_bad`."""
     if len(lines):
-        left_out(len(lines), "line", UNREADABLE, source, f"line {lines[0]}")
+        left_out(len(lines), "row", UNREADABLE, source, f"line {lines[0]}")
 
 
 def counted(count: int, noun: str) -> str:

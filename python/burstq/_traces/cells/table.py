@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,7 +30,10 @@ class BadCells(TraceError):
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Cells of text, each with the line that it came from."""
+    """Cells of text, each with the line that it came from.
+
+    A DataFrame's columns are text only in the preview. Read in full, they may be numbers, dates or lengths.
+    """
 
     source: str
     position: int
@@ -43,6 +47,7 @@ class Column:
     prefix: str = ""  # the sheet or the array that it is in, such as "Monday!" or "data."
     part: int | None = None  # which table it is in, where the file has several
     place: Callable[[int], str] = field(default="line {}".format)  # words one of `lines`
+    zone: tzinfo | None = None  # of a DataFrame's dates, which are then kept in UTC
 
     @property
     def name(self) -> str:
@@ -58,14 +63,26 @@ class Column:
     @property
     def text(self) -> Cells:
         """The cells as text, which those of a DataFrame need not be."""
-        return self.cells
+        cells: NDArray[Any] = self.cells
+        if cells.dtype.kind == "S":
+            return cells
+        if cells.dtype.kind == "M":
+            text = np.char.add(cells.astype("S29"), b"Z" if self.zone else b"")
+        elif cells.dtype.kind == "m":
+            text = np.char.add(cells.view(np.int64).astype("S20"), b"ns")
+        else:
+            text = cells.astype("S24")
+        return np.where(np.isnan(cells), b"", text)
+
+    def cell(self, row: int) -> str:
+        return bytes(self.take(np.array([row])).text[0]).decode(errors="replace")
 
     def take(self, rows: slice | NDArray[Any]) -> Column:
         return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def error(self, row: int, complaint: str) -> TraceError:
         """The error for one cell. `complaint` carries on from the cell's text."""
-        cell = self.cells[row].decode(errors="replace").strip()
+        cell = self.cell(row).strip()
         subject = f"{cell!r} in column {self.label!r}" if cell else f"the empty cell in column {self.label!r}"
         return TraceError(f"{self.source}, {self.place(int(self.lines[row]))}: {subject} {complaint}")
 

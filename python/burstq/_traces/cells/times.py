@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from burstq._convert import Ints
+from burstq._traces.arrays import clock_time
 from burstq._traces.cells.clock_changes import undo_clock_changes
 from burstq._traces.cells.date_forms import is_date, parts_of
 from burstq._traces.cells.dates import bad_dates, read_dates, utc_offset
@@ -34,7 +36,7 @@ class Times(NamedTuple):
 
 def form_of(column: Column) -> Literal["dates", "lengths", "numbers"]:
     """What most of the first cells are. A time of day counts as a date."""
-    texts = [cell.decode(errors="replace") for cell in column.cells[:HEAD_ROWS]]
+    texts = [cell.decode(errors="replace") for cell in column.take(slice(HEAD_ROWS)).text]
     dates, lengths, numbers = (sum(map(test, texts)) for test in (is_date, is_length, is_number))
     if lengths and not any(text.strip("0.") for text in texts if is_number(text)):
         numbers = 0  # a plain 0 is a length too
@@ -43,9 +45,12 @@ def form_of(column: Column) -> Literal["dates", "lengths", "numbers"]:
 
 def read_times(column: Column, unit: str | None = None) -> Times:
     """`unit` is the one that the user gave."""
+    if column.cells.dtype.kind in "Mm" and unit is None:
+        return _typed_times(column)
     form = form_of(column)
     if form == "numbers":
         return times_of_numbers(read_decimals(column), column, unit)
+    column = replace(column, cells=column.text)
     first = column.cells[0].decode(errors="replace")
     if form == "lengths" or (is_length(first) and _is_elapsed(column, unit)):
         return Times(read_lengths(column, unit))
@@ -86,6 +91,19 @@ def warn_of_unit(numbers: Decimals, seconds: float, column: Column) -> None:
     is_doubtful |= numbers.are_whole and len(numbers.whole) >= 20 and seconds >= 100 * len(numbers.whole)
     if is_doubtful or numbers.are_whole:
         note(f"{told} If that is wrong, give the unit, as in {setting('unit', 'ms')}.", warning=is_doubtful)
+
+
+def _typed_times(column: Column) -> Times:
+    column.refuse(np.isnat(column.cells), "is not a time. Fill it in, or remove the row.")
+    instants = column.cells.astype(np.int64)
+    if column.cells.dtype.kind == "m":
+        return Times(instants)
+    if column.zone is None:
+        for sentence, warning in undo_clock_changes(instants).items():
+            note(sentence, warning=warning)
+        return Times(instants, None, True)
+    offset = clock_time(int(instants.min()), 0).astimezone(column.zone).utcoffset()
+    return Times(instants, None, True, int(offset.total_seconds()) if offset else 0)
 
 
 def _coded(stamps: Stamps, column: Column) -> Times:

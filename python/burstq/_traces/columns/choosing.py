@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 from burstq._errors import TraceError
+from burstq._traces.cells.amounts import period_in_name
+from burstq._traces.cells.names import is_unit
 from burstq._traces.cells.table import Table
 from burstq._traces.columns.naming import in_words, named
 from burstq._traces.columns.profiles import Profile, profiles_of
+from burstq._traces.options import Options
 from burstq._traces.trace import KINDS, Kind
-from burstq._wording import option
+from burstq._wording import either, option, setting
 
 
 class _Doubt(Exception):
@@ -22,29 +26,53 @@ class Choice(NamedTuple):
     kind: Kind | None  # None where only the whole column can tell
     clock: Profile | None  # labels the slots, if the main column turns out to hold counts
     others: list[Profile]  # the other columns of its table
+    addends: list[Profile]  # those of them whose counts are added to its own
 
 
-def choose(table: Table, column: str | int | None, kind: Kind | None) -> Choice:
-    profiles = profiles_of(table)
+def choose(table: Table, options: Options) -> Choice:
+    profiles, kind = profiles_of(table), options.kind
     try:
-        if column is None:
+        if options.column is None:
             profiles = _telling_part(profiles, kind)
             main, kind = _unaided(profiles, _clocks(profiles), kind)
         else:
-            main = profile_named(profiles, column)
+            main = profile_named(profiles, options.column)
     except _Doubt as doubt:
         raise TraceError(f"{table.source}: {doubt}") from None
-    profiles = [p for p in profiles if p.column.part == main.column.part]
-    clocks = _clocks(profiles)
+    others = [p for p in profiles if p.column.part == main.column.part and p is not main]
     if kind is None and main.holds_dates and main.role != "gaps":
         kind = "times"
     # People head a list of times with "arrivals" as readily as a list of counts.
     if kind is None and main.role in KINDS and main.column.name.casefold() != "arrivals":
         kind = cast(Kind, main.role)
-    labels = [
-        p for p in clocks if p is not main and (p.holds_dates or (p.holds_numbers and p.role == "times"))
+    if kind is None and (
+        main.holds_amounts or options.hints.holds_counts or period_in_name(main.column.name)
+    ):
+        kind = "counts"
+    addends = [p for p in others if p.column.position in options.parts]
+    return Choice(
+        main, kind, _labels(main, [p for p in others if p not in addends], options), others, addends
+    )
+
+
+def _labels(main: Profile, others: list[Profile], options: Options) -> Profile | None:
+    """The column that would say which slot each row is."""
+    hinted = [p for p in others if p.column.position == options.hints.clock]
+    clocks = [
+        p for p in _clocks(others) if p.holds_dates or p.is_epoch or (p.holds_numbers and p.role == "times")
     ]
-    return Choice(main, kind, labels[0] if len(labels) == 1 else None, [p for p in profiles if p is not main])
+    if main.role == "sizes" or not main.column.names:  # as in a packet trace
+        clocks = clocks or [
+            p for p in others[:1] if p.looks_like_times and p.column.position < main.column.position
+        ]
+    if len(clocks) > 1:
+        clocks = [p for p in clocks if p.is_even] or [p for p in clocks if p.labels_slots]
+    numbering = [
+        p
+        for p in others
+        if p.is_whole and p.column.name and (is_unit(p.column.name) or p.column.name == "slot")
+    ]
+    return next(iter(hinted or clocks or (numbering if len(numbering) == 1 else [])), None)
 
 
 def profile_named(profiles: Sequence[Profile], name: str | int, argument: str = "column") -> Profile:
@@ -86,7 +114,9 @@ def _unaided(
     filled = [p for p in profiles if not p.is_empty]
     if len(filled) == 1 and not any(p.is_empty and p.role in KINDS for p in profiles):
         return filled[0], kind
-    numeric = [p for p in filled if p.holds_numbers and p.role != "index" and p not in clocks]
+    numeric = [
+        p for p in filled if (p.holds_numbers or p.holds_amounts) and p.role != "index" and p not in clocks
+    ]
     if kind == "times":
         return _only(clocks or [p for p in numeric if p.role is None], profiles), kind
     if kind == "gaps" and not any(p.role == kind for p in profiles):
@@ -108,17 +138,37 @@ def _beside_clock(
 ) -> tuple[Profile, Kind]:
     """Either each row is an arrival, or the clock only labels slots whose counts stand beside it."""
     counts = [p for p in profiles if p.role == "counts"]
-    if counts and any(clock.is_even for clock in clocks):
-        return _only(counts, profiles), "counts"
+    if counts and any(clock.labels_slots for clock in clocks):
+        if len(counts) > 1:
+            raise _Doubt(
+                f"several columns hold counts. Give {option('column')} as {listed(counts)}. {_sum(counts)}"
+            )
+        return counts[0], "counts"
     clock = _only(clocks, profiles)
     unknown = [p for p in numeric if p.role is None and not (p.is_duration or p.edge)]
-    rivals = counts or [p for p in unknown if clock.is_even and len(p.column.cells) > 2]
+    unknown += [p for p in profiles if p.has_units and p not in numeric]
+    # Where each time comes once for each series, the rows are still even.
+    is_even = clock.is_even or (clock.labels_slots and _is_panel(clock))
+    rivals = counts or [p for p in unknown if is_even and len(p.column.cells) > 2]
     if rivals:
         raise _Doubt(
             f"each row may be one arrival at the time in column {clock.column.label!r}, or one slot with its "
-            f'count. Give {option("kind")} as "times", or {option("column")} as {listed(rivals)} for counts.',
+            f'count. Give {option("kind")} as "times", or {option("column")} as {listed(rivals)} for counts.'
+            + (f" {_sum(rivals)}" if len(rivals) > 1 else ""),
         )
     return clock, "times"
+
+
+def _is_panel(clock: Profile) -> bool:
+    """Whether many times come equally often. The first rows may end within the last."""
+    often = sorted(Counter(clock.column.cells.tolist()).values())
+    return len(often) >= 10 and often[1] == often[-1]
+
+
+def _sum(counts: list[Profile]) -> str:
+    labels = tuple(profile.column.label for profile in counts[:2])
+    example = either(python=f"column={labels!r}", shell=setting("column", ",".join(map(str, labels))))
+    return f"Series that belong together are added up by {example}."
 
 
 def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
@@ -129,7 +179,7 @@ def _only(candidates: list[Profile], profiles: list[Profile]) -> Profile:
 
 def _unclear(candidates: list[Profile], profiles: Sequence[Profile] = ()) -> _Doubt:
     readable = (
-        [p for p in candidates if p.holds_numbers or p.holds_dates or p.holds_lengths]
+        [p for p in candidates if p.holds_numbers or p.holds_dates or p.holds_lengths or p.holds_amounts]
         or profiles
         or candidates
     )

@@ -16,7 +16,7 @@ from burstq._traces.cells.names import role_of, words_of
 from burstq._traces.cells.notes import note, taking_notes
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.cells.times import read_times
-from burstq._traces.columns.vocabulary import edge_of
+from burstq._traces.cells.vocabulary import edge_of
 from burstq._units import DAY
 
 _DAY_WORDS = {"date", "day", "weekday", "dow", "datum"}
@@ -31,12 +31,18 @@ def with_days(table: Table, asked: object) -> Table:
     days = [c for c in days if "day" in _parts(c)] or days
     if not wanted or len(days) != 1 or any(c.part != days[0].part for c in wanted):
         return table
+    labels_slots = any(
+        role_of(c.name) == "counts" or _is_asked(c, asked) for c in table.preview if c not in wanted
+    )
+    if labels_slots and not _is_date(days[0].cell(0)):
+        return table  # beside counts, the next row is the next slot on whatever day
     day, positions = days[0], {column.position for column in wanted}
 
     def read(columns: Sequence[Column]) -> list[Column]:
         if positions.isdisjoint(column.position for column in columns):
             return table.read(columns)
         *full, dates = table.read([*columns, replace(day, dayfirst=columns[0].dayfirst)])
+        dates = replace(dates, cells=dates.text)
         return [_dated(column, dates) if column.position in positions else column for column in full]
 
     def previewed(column: Column) -> Column:
@@ -54,8 +60,15 @@ def _parts(column: Column) -> set[str]:
 
 def _marks_arrivals(column: Column, asked: object) -> bool:
     """Other times of day may be durations."""
-    is_asked = str(asked).strip().casefold() in (column.name.casefold(), str(column.position))
-    return is_asked or role_of(column.name) == "times" or edge_of(column.name) is not None
+    return _is_asked(column, asked) or role_of(column.name) == "times" or edge_of(column.name) is not None
+
+
+def _is_asked(column: Column, asked: object) -> bool:
+    return str(asked).strip().casefold() in (column.name.casefold(), str(column.position))
+
+
+def _is_date(text: str) -> bool:
+    return is_date(text) or (is_number(text) and len(text) in (6, 8))
 
 
 def _may_hold_days(column: Column) -> bool:
@@ -68,7 +81,7 @@ def _may_hold_days(column: Column) -> bool:
 
 def _dated(clock: Column, dates: Column) -> Column:
     first = dates.cells[0].decode(errors="replace")
-    if not (is_date(first) or (is_number(first) and len(first) in (6, 8))):
+    if not _is_date(first):
         clock.doubt(
             dates.cells != dates.cells[0],
             f"is on another day than the first row, and column {dates.label!r} does not say which. "

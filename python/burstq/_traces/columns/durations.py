@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations
@@ -26,6 +27,8 @@ _MOST_CLOCKS = 12
 
 
 def is_missing(column: Column) -> Mask:
+    if column.cells.dtype.kind != "S":
+        return np.asarray(np.isnan(column.cells))
     first = np.ascontiguousarray(column.cells).view(np.uint8)[:: column.cells.itemsize]
     missing: Mask = first - np.uint8(ord("0")) > 9
     missing[missing] = np.isin(column.cells[missing], _MISSING)
@@ -46,7 +49,7 @@ def read_durations(column: Column, unit: str | None, others: Sequence[Profile]) 
         return seconds, None
     numbers = read_decimals(filled)
     unit = unit or unit_of(column.name) or column.unit
-    if unit is None and numbers.are_whole and b"." not in filled.cells[0]:
+    if unit is None and numbers.are_whole and not re.search(r"[.,]\d\d", filled.cell(0)):
         unit = _unit_between_clocks(filled.lines, numbers.whole, others)
         if unit is None:
             raise TraceError(

@@ -28,7 +28,8 @@ def is_even(values: Floats | Ints) -> bool:
     return bool(np.mean(steps < 1.11 * steps.min()) > 0.7)  # months differ by up to 31/28
 
 
-def infer_kind(numbers: Decimals, column: Column, unit: str | None) -> Kind:
+def infer_kind(numbers: Decimals, column: Column, unit: str | None, *, beside_slots: bool) -> Kind:
+    """`beside_slots` says that another column has evenly spaced times."""
     values = numbers.values
     if epoch_unit(values) or coded_stamps(numbers, column):
         return "times"
@@ -36,9 +37,14 @@ def infer_kind(numbers: Decimals, column: Column, unit: str | None) -> Kind:
     if is_ordered(values):
         if not may_be_counts:
             return "times"
-        doubt, kinds = "whole numbers in order, which may be times or counts", '"times" or "counts"'
+        doubt, kinds = (
+            "whole numbers in order, which may be times, counts or running totals",
+            '"times", "counts" or "totals"',
+        )
     elif may_be_counts:
         return "counts"
+    elif beside_slots and not speaks_of_time(column.name) and unit is None:
+        doubt, kinds = "fractions beside even times, which may be rates a second or gaps", '"rates" or "gaps"'
     else:
         doubt, kinds = "numbers in no order, which may be gaps or shuffled times", '"gaps" or "times"'
     raise TraceError(

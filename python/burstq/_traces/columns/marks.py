@@ -17,10 +17,10 @@ from burstq._errors import TraceError
 from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
 from burstq._traces.cells.table import BadCells, Column
 from burstq._traces.cells.times import read_times
+from burstq._traces.cells.vocabulary import is_size, may_include_queueing, size_unit_of
 from burstq._traces.columns.choosing import Choice, listed, profile_named
 from burstq._traces.columns.durations import is_missing, read_durations
 from burstq._traces.columns.profiles import Profile
-from burstq._traces.columns.vocabulary import is_size, may_include_queueing, size_unit_of
 from burstq._traces.options import Options, advice_to_skip
 from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import SECOND
@@ -148,7 +148,9 @@ class Marks:
         if scale > 1:
             return in_nanoseconds(numbers, scale, column)
         column.refuse(numbers.fraction != 0, "is not a size. Give a whole number from 0.")
-        return numbers.whole
+        return (
+            numbers.whole.copy() if column.cells.dtype.kind == "i" else numbers.whole
+        )  # not a DataFrame's own
 
 
 def _only(found: list[Profile], what: str, argument: str) -> Profile:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burstq._errors import TraceError
+from burstq._traces.cells.amounts import is_amount, is_rate
 from burstq._traces.cells.dates import is_date, parts_of, readings
 from burstq._traces.cells.decimals import is_number, read_decimals
 from burstq._traces.cells.lengths import is_length
 from burstq._traces.cells.names import role_of
 from burstq._traces.cells.stamps import coded_stamps, epoch_unit
 from burstq._traces.cells.table import Column, Table
+from burstq._traces.cells.vocabulary import edge_of, is_duration
 from burstq._traces.columns.kinds import is_even, is_ordered
-from burstq._traces.columns.vocabulary import edge_of, is_duration
 
 
 class Profile:
@@ -30,24 +35,48 @@ class Profile:
         self.holds_dates = 2 * dates.sum() >= filled > 0
         self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates
         self.holds_lengths = not self.holds_numbers and 2 * sum(map(is_length, texts)) >= filled > 0
+        self.holds_amounts = self.has_units = False
+        if not (self.is_empty or self.holds_dates or self.holds_lengths or numbers.sum() == filled):
+            self._weigh(
+                [text for text, plain in zip(texts, numbers, strict=True) if text and not plain], filled
+            )
         parts = parts_of(texts[dates.argmax()]) if self.holds_dates else set()
         self.is_dated = "day" in parts
         self.is_whole_days = self.is_dated and "hour" not in parts
+        self.labels_slots = False  # perhaps those of several series
         self.is_epoch = self.is_whole = self.is_even = self.is_ordered = self.looks_like_times = False
         with suppress(TraceError):
             if self.holds_dates:
-                self.is_even = any(is_even(instants) for instants in readings(column.take(dates)))
+                self._space(readings(column.take(dates)))
             elif self.holds_numbers:
                 self._measure(column.take(numbers))
         self.edge = edge_of(column.name) or edge_of(column.last_key)
         self.is_duration = is_duration(column.name) and not (self.is_dated or self.is_epoch or self.is_empty)
+
+    def _weigh(self, texts: list[str], filled: int) -> None:
+        """Of the cells that are no plain numbers, as "3 req/s" and "40 %" are not."""
+        amounts = [text for text in texts if is_amount(text)]
+        self.holds_amounts = 2 * (filled - len(texts) + len(amounts)) >= filled and 2 * len(amounts) > len(
+            texts
+        )
+        self.has_units = (
+            2 * sum(re.fullmatch(r"[\d.]+ ?[^\d\s]{1,9}", text) is not None for text in texts) > filled
+        )
+        if self.holds_amounts and self.role is None and any(map(is_rate, amounts)):
+            self.role = "counts"
+
+    def _space(self, orders: Sequence[NDArray[Any]]) -> None:
+        self.is_even = any(map(is_even, orders))
+        self.labels_slots = self.is_even or any(
+            len(labels) > 2 and is_even(labels) for labels in map(np.unique, orders)
+        )
 
     def _measure(self, column: Column) -> None:
         numbers = read_decimals(column)
         values = numbers.values
         self.is_whole = numbers.are_whole
         stamps = coded_stamps(numbers, column)
-        self.is_even = is_even(stamps.instants if stamps else values)
+        self._space([stamps.instants if stamps else values])
         self.is_whole_days = bool(stamps and stamps.form.endswith("mmdd"))
         self.is_ordered = is_ordered(values)
         self.is_epoch = epoch_unit(values) is not None or bool(stamps and stamps.is_dated)

@@ -2,24 +2,11 @@
 
 from __future__ import annotations
 
-import re
-
 from burstq._errors import TraceError
 from burstq._traces.cells.decimals import Decimals
 from burstq._traces.cells.table import Column, Table
 from burstq._traces.columns.kinds import is_ordered
 from burstq._wording import option
-
-_HEADER = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
-
-
-def without_escaped_quotes(text: bytes) -> bytes:
-    """Blank out each Info in which a backslash escapes a quote, as some versions write and CSV forbids."""
-    header = _HEADER.match(text)
-    if header is None or b'\\"' not in text:
-        return text
-    rows = re.compile(rb'^((?:"[^"\n]*+",){%d})".*\\".*' % header[0].count(b'",'), re.MULTILINE)
-    return rows.sub(rb'\1"..."', text)
 
 
 def is_wireshark(table: Table, column: Column) -> bool:

@@ -15,7 +15,6 @@ _OTHER_FORMATS = (
     (rb"\x1f\x8b|\x28\xb5\x2f\xfd|7z\xbc\xaf|\x04\x22\x4d\x18", "compressed", "Unpack it first."),
     (rb".{257}ustar(\x00| {2}\x00)", "a tar archive", "Unpack it first."),
     (rb"\xd0\xcf\x11\xe0", "an xls workbook, or one with a password", "Save it as xlsx or CSV."),
-    (rb"PAR1\x15", "a Parquet file", _EXPORT),
 )
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _FENCE = re.compile(rb"(\s*+)```\w*[ \t]*(\n.*\n)```\s*", re.DOTALL)  # as copied from Markdown

@@ -12,21 +12,31 @@ from burstq._core import traces as core
 from burstq._errors import TraceError
 from burstq._traces.cells.notes import counted, note, skipped
 from burstq._traces.cells.table import HEAD_ROWS, Column, Table, line_error
-from burstq._traces.columns.wireshark import without_escaped_quotes
 from burstq._traces.formats.layout import find_layout
 from burstq._traces.formats.records import SPACES, split
+from burstq._traces.options import advice_to_skip
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
 # As the kernel and Nagios start a line.
 _SECONDS_IN_BRACKETS = re.compile(rb"^\[ *(\d+(?:\.\d+)?)\](?= +[^\s\[,\]])", re.MULTILINE)
+_WIRESHARK = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
 
 
 def delimited_table(
     text: bytes, source: str, *, delimiter: str | None = None, skip_bad: bool = False
 ) -> Table:
     """`skip_bad` leaves out the rows that have too many or too few cells, with a note."""
-    reader = _Reader(without_escaped_quotes(text), source, delimiter, skip_bad)
+    reader = _Reader(_without_escaped_quotes(text), source, delimiter, skip_bad)
     return Table(source, reader.preview(), reader.read)
+
+
+def _without_escaped_quotes(text: bytes) -> bytes:
+    """Blank out each Info in which a backslash escapes a quote, as Wireshark may write and CSV forbids."""
+    header = _WIRESHARK.match(text)
+    if header is None or b'\\"' not in text:
+        return text
+    rows = re.compile(rb'^((?:"[^"\n]*+",){%d})".*\\".*' % header[0].count(b'",'), re.MULTILINE)
+    return rows.sub(rb'\1"..."', text)
 
 
 class _Reader:
@@ -95,7 +105,7 @@ class _Reader:
             self._source,
             line,
             f"the row {row[:60]!r} does not have the {self._layout.width} cells of the others. "
-            "Correct it, or remove it.",
+            f"Correct it, or remove it. {advice_to_skip()}",
         )
 
     def _refuse_summary(self, line: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from burstq._traces.cells.date_forms import match_date, parts_of
 from burstq._traces.cells.names import role_of, words_of
-from burstq._traces.columns.vocabulary import is_duration
+from burstq._traces.cells.vocabulary import is_duration
 from burstq._traces.formats.records import SPACES, Record
 
 _MOST_CELLS = 7  # as in "Mar 4, 2024 @ 9:00:00 AM +0100"

@@ -11,7 +11,7 @@ import numpy as np
 from burstq._errors import TraceError
 from burstq._traces.cells.dates import readings
 from burstq._traces.cells.table import Column, Table
-from burstq._traces.columns.vocabulary import is_duration
+from burstq._traces.cells.vocabulary import is_duration
 from burstq._traces.known.lines import QUOTED, Section, lines_table, matches
 from burstq._units import SECOND
 

@@ -92,9 +92,12 @@ def applied(entry: Format, table: Table, options: Options) -> tuple[Table, Optio
         clock=clock.position if clock else None,
         includes_queueing=not entry.less,
         holds_counts=main is not None and any(main is each for each in counts),
+        may_be_rates=entry.may_be_rates,
     )
     if main and is_clock and not main.cells[0].strip(b"0123456789."):
         options = replace(options, unit=options.unit or main.unit)
+    if hints.holds_counts and options.counted in (None, "counts"):
+        options = replace(options, counted=entry.counted or options.counted)
     return table, replace(options, kind=options.kind or ("times" if is_clock else None), hints=hints)
 
 

@@ -12,10 +12,11 @@ from typing import TypeAlias
 
 from burstq._traces.cells.table import Column, Mask, Table
 from burstq._traces.known.access_logs import read_access_log
-from burstq._traces.known.documents import read_spans, requests_among_spans
+from burstq._traces.known.documents import read_series, read_spans, requests_among_spans
 from burstq._traces.known.jmeter import read_jmeter_xml, requests_of_jmeter
 from burstq._traces.known.lines import QUOTED, read_lines
 from burstq._traces.known.w3c import read_w3c
+from burstq._traces.options import Reading
 
 # From the text, its name, and whether the user asked for this format. None if it is another.
 Reader: TypeAlias = Callable[[bytes, str, bool], Table | None]
@@ -33,6 +34,8 @@ class Format:
     less: tuple[str, ...] = ()  # timers that are taken off the duration
     sizes: tuple[str, ...] = ()
     counts: tuple[str, ...] = ()
+    counted: Reading | None = None  # what the counts are, where that is sure
+    may_be_rates: bool = False
     units: Mapping[str, str] = field(default_factory=dict)
     only: Mapping[str, str] = field(default_factory=dict)  # the cells of a row that is a request
     keep: Callable[[Mapping[str, Column]], Mask] | None = None  # finds the requests by the columns `keys`
@@ -104,6 +107,14 @@ FORMATS = {
             "service": r"service|.*service\.name",
         },
         others="are spans inside a request, or calls to others",
+    ),
+    "prometheus": Format(
+        "Prometheus range query",
+        signs=(),
+        read=read_series,
+        times=("time",),
+        counts=("value",),
+        may_be_rates=True,
     ),
     "s3": Format(
         "Amazon S3 access log",
@@ -233,6 +244,15 @@ FORMATS = {
         only={"metric(_name)?": "(http|grpc)_req_duration", "type": "Point"},
         others="hold other metrics than the requests' durations",
     ),
+    "locust": Format(
+        "Locust history",
+        signs=("Timestamp & Name & Total Request Count",),
+        times=("Timestamp",),
+        counts=("Total Request Count",),
+        counted="totals",
+        only={"Name": "Aggregated|Total"},
+        others="break the totals down by name",
+    ),
     "kibana": Format(
         "Kibana export",
         signs=(r"@?timestamp=.* @ .*", r".* per (\d+ )?(second|minute|hour|day|week)s?=.*\d[-:]\d\d.*"),
@@ -242,5 +262,12 @@ FORMATS = {
         counts=("Count( of records)?",),
         units={r"event\.duration": "ns"},
         has_thousands=True,
+    ),
+    "grafana": Format(
+        "Grafana export",
+        signs=(r"Time & .+=[\d.]+ ?[KM]? ?(req|ops|c)/[sm]", "Time & Series & Value"),
+        times=("Time",),
+        counts=("Value", "(?!Time$).+"),
+        may_be_rates=True,
     ),
 }

@@ -18,8 +18,8 @@ _LIST = re.compile(rb"(?:\d{1,9}(?:\.\d{1,9})?|-)(?:(?:, ?| : )(?:\d{1,9}(?:\.\d
 
 def dash_as_zero(column: Column) -> Column:
     """A size of "-" is a reply without a body."""
-    missing = is_missing(column)
-    return replace(column, cells=np.where(missing, b"0", column.text)) if missing.any() else column
+    missing, zero = is_missing(column), b"0" if column.cells.dtype.kind == "S" else column.cells.dtype.type(0)
+    return replace(column, cells=np.where(missing, zero, column.cells)) if missing.any() else column
 
 
 def without_thousands(column: Column) -> Column:

@@ -7,9 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from burstq._convert import Ints
-from burstq._errors import TraceError
 from burstq._traces.arrays import clock_time
-from burstq._traces.cells.dates import parts_of, read_dates, readings
 from burstq._traces.cells.decimals import Decimals, in_nanoseconds, read_decimals
 from burstq._traces.cells.lengths import read_lengths
 from burstq._traces.cells.names import unit_of
@@ -18,13 +16,12 @@ from burstq._traces.cells.times import read_times, warn_of_unit
 from burstq._traces.columns.choosing import Choice
 from burstq._traces.columns.kinds import infer_kind, kind_of_lengths
 from burstq._traces.columns.marks import Marks
-from burstq._traces.columns.profiles import Profile
 from burstq._traces.columns.wireshark import is_wireshark, refuse_deltas
 from burstq._traces.formats.header import is_value
 from burstq._traces.options import Options
-from burstq._traces.trace import Origin, Trace, rises, trace_of_arrivals, trace_of_counts
+from burstq._traces.slots.counting import read_slots
+from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import LONGEST, NANOSECONDS
-from burstq._wording import option
 
 
 def interpret(table: Table, choice: Choice, options: Options) -> Trace:
@@ -32,7 +29,7 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
     packets = is_wireshark(table, main.column)
     clock = choice.clock if kind in (None, "counts") else None
     marks = Marks(choice, options, wanted=kind != "counts")
-    wanted = list(dict.fromkeys(filter(None, (main, clock, *marks.profiles))))
+    wanted = list(dict.fromkeys(filter(None, (main, clock, *choice.addends, *marks.profiles))))
     full = dict(zip(wanted, table.read([p.column for p in wanted]), strict=True))
     column = full[main]
     origin = Origin(source=column.source, column=column.label)
@@ -48,13 +45,14 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
             np.array([not is_value(cell.decode(errors="replace").strip()) for cell in main.column.cells]),
             "is neither a plain number nor a date like 2024-01-31 13:45:00.5. Correct it.",
         )
-    elif kind != "times":
+    elif kind in (None, "gaps"):
         numbers = read_decimals(body)
-        kind = kind or infer_kind(numbers, body, unit or column.unit)
-        if kind == "counts":
-            _refuse_unit(unit, column, "counts")
-            marks.refuse_for_counts()
-            return _counts(numbers, body, clock, full[clock] if clock else None)
+        kind = kind or infer_kind(
+            numbers, body, unit or column.unit, beside_slots=bool(clock and clock.labels_slots)
+        )
+    if kind == "counts":
+        marks.refuse_for_counts()
+        return read_slots(table, choice, options, full)
     if kind == "gaps":
         instants, unit = _after_gaps(numbers, body, unit)
         # Where each row describes an arrival, the first gap lies before the first of them.
@@ -65,7 +63,7 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
         return marks.trace(instants[-len(column.cells) :], origin, full)
     del numbers
     if len(body.cells) < len(column.cells):
-        column.refuse(column.cells == b"", "is not a time. Fill it in, or remove the row.")
+        column.refuse(column.text == b"", "is not a time. Fill it in, or remove the row.")
     if packets and options.kind is None and main.holds_numbers:
         refuse_deltas(read_decimals(column), column)
     times = read_times(column, unit)
@@ -76,7 +74,7 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
 
 def _without_margins(column: Column, kind: str | None) -> Column:
     """Without the empty cells that mean something: slots yet to be counted, and the gap before the first."""
-    if (column.cells[0] and column.cells[-1]) or not (filled := np.flatnonzero(column.cells != b"")).size:
+    if (column.cell(0) and column.cell(-1)) or not (filled := np.flatnonzero(column.text != b"")).size:
         return column
     if kind == "gaps":
         return column.take(slice(min(filled[0], 1), None))
@@ -104,46 +102,3 @@ def _after_gaps(numbers: Decimals | None, column: Column, given: str | None) -> 
     instants = np.concatenate([[0], np.cumsum(gaps)])
     column.doubt(instants[1:] < 0, "takes the trace past 292 years. Give the unit that the gaps are in.")
     return instants, unit
-
-
-def _counts(numbers: Decimals, column: Column, clock: Profile | None, labels: Column | None) -> Trace:
-    column.refuse(numbers.fraction != 0, "is not a whole number, as a count is. Correct it, or give kind.")
-    counts = numbers.whole
-    if clock and labels:
-        counts = counts[_slot_order(labels.take(slice(len(counts))), clock.holds_dates)]
-    return trace_of_counts(counts, Origin(source=column.source, column=column.label))
-
-
-def _slot_order(labels: Column, are_dates: bool) -> slice | Ints:
-    """The rows in the order of their labels."""
-    if are_dates and "day" not in parts_of(labels.cells[0].decode()):
-        return _order_within_day(readings(labels)[0])
-    candidates = readings(labels) if are_dates else [read_decimals(labels).values]
-    if any(map(rises, candidates)):
-        return slice(None)
-    order, *others = (np.argsort(instants, kind="stable") for instants in candidates)
-    if any(not np.array_equal(order, other) for other in others):
-        if any(rises(instants[::-1]) for instants in candidates):
-            order = np.arange(len(order))[::-1]
-        else:
-            read_dates(labels)  # raises, as the order of day and month matters
-    labels.take(order[1:]).refuse(
-        np.diff(candidates[0][order]) == 0,
-        "labels two slots, and the rows are not in order of time. Give one row for each slot.",
-    )
-    return order
-
-
-def _order_within_day(times: Ints) -> slice:
-    """Without dates there is nothing to sort by, since a fall may be midnight."""
-    steps = np.diff(times)
-    newest_first = (steps < 0).sum() > max(int((steps > 0).sum()), 1)
-    return slice(None, None, -1 if newest_first else 1)
-
-
-def _refuse_unit(unit: str | None, column: Column, held: str) -> None:
-    if unit is not None:
-        raise TraceError(
-            f"{column.source}: {option('unit')} is {unit!r}, but column {column.label!r} holds {held}. "
-            f"Leave out {option('unit')}."
-        )

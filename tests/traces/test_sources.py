@@ -63,9 +63,22 @@ def test_a_pipe_is_read_once():
 @pytest.mark.parametrize("packing", [gzip.compress, bz2.compress, lzma.compress])
 def test_a_damaged_packing_is_refused(read, packing):
     data = packing(TEXT)
-    for bad in (data[:-5], data[:15] + b"\xff\xff\xff\xff" + data[19:]):
+    for bad in (data[:12], data[:15] + b"\xff\xff\xff\xff" + data[19:]):
         with pytest.raises(bq.TraceError, match="cut short or damaged"):
             read(bad)
+
+
+@pytest.mark.parametrize("packing", [gzip.compress, lzma.compress])
+@pytest.mark.parametrize("form", ["text", "json", "pcap"])
+def test_a_packed_file_that_is_cut_short_gives_its_whole_records(read, packing, form):
+    seconds = [1_700_000_000 + n * n for n in range(2000)]
+    line = {"text": "%d\n", "json": '{"time": %d}\n'}.get(form)
+    data = "".join(line % n for n in seconds).encode() if line else pcap([(n, 0, 60) for n in seconds])
+    packed = packing(data)
+    with pytest.warns(bq.AccuracyWarning, match="cut short"):
+        times = read(packed[: len(packed) // 2]).times
+    assert len(times) > 500
+    assert times.tolist() == [n * n for n in range(len(times))]
 
 
 def test_a_zip_archive_is_named(read):

@@ -11,6 +11,7 @@ import pytest
 import burstq as bq
 
 openpyxl = pytest.importorskip("openpyxl")
+pytest.importorskip("python_calamine")
 
 START = datetime(2024, 2, 29, 23, 59, 59)
 SECONDS = [0, 0.75, 1, 3.5]
@@ -115,6 +116,6 @@ def test_a_small_workbook_that_holds_far_too_much_is_refused(read, old, new):
 
 def test_the_missing_extra_is_named(read, monkeypatch):
     data = workbook(log=COUNTS)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(bq.TraceError, match=r'pip install "\.\[xlsx\]" in a checkout'):
         read(data)

@@ -97,7 +97,7 @@ def _open(source: Source, read: Callable[[], bytes], options: Options) -> Opened
     if core.is_capture(data):
         return core.parse_capture(data, name)
     if is_zip(data):
-        return prepared(workbook_table(data, name), options)
+        return prepared(workbook_table(data, name, skip_bad=options.skip_bad), options)
     text = decode(data, name)
     del data
     if known := read_known(text, name, options.format):
@@ -118,7 +118,7 @@ def _plain_text(text: bytes, source: str, options: Options) -> Opened:
 
     def opened(skip_bad: bool) -> Opened:
         if is_json(text) or (skip_bad and has_records):
-            return prepared(json_table(text.decode(), source), options)
+            return prepared(json_table(text, source, skip_bad=skip_bad), options)
         return prepared(delimited_table(text, source, skip_bad=skip_bad), options)
 
     if options.skip_bad:

@@ -10,20 +10,24 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from burstq._convert import Ints
 from burstq._traces.cells.table import HEAD_ROWS, Cells, Column, Table, as_cells, check_width
 from burstq._traces.formats.header import is_value
 from burstq._traces.formats.json_text import DEEPEST, Keys, too_deep
 
 Rows: TypeAlias = Iterable[tuple[int, Any]]  # each record, after its line or its index
+Batch: TypeAlias = tuple[Ints, list[Cells]]  # those numbers, and the cells of some columns
 
 _BATCH = 2**10  # records at a time, so that only the chosen cells are kept
 _OTHER_VALUES = {type(None): "", dict: "{...}", list: "[...]"}
 
 
 def records_table(
-    rows: Callable[[], Rows], source: str, place: Callable[[Keys, int], str] | None = None
+    rows: Callable[[], Rows], source: str, place: Callable[[Keys, int], str] | None = None,
+    batches: Callable[[Sequence[Keys]], Iterable[Batch]] | None = None,
 ) -> Table:
-    """`place` words where a cell is, unless the rows are numbered by their lines."""
+    """`place` words where a cell is, unless the rows are numbered by their lines. `batches` is a quicker way
+    to the cells of all the rows."""
     head = list(islice(rows(), HEAD_ROWS))
     header = head.pop(0)[1] if len(head) > 1 and is_header(head[0][1]) else []
     found: dict[Keys, None] = {}
@@ -45,20 +49,24 @@ def records_table(
         )
         return replace(column, place=partial(place, keys)) if place else column
 
+    def one_by_one(wanted: Sequence[Keys]) -> Iterator[Batch]:
+        remaining = islice(rows(), bool(header), None)
+        while some := list(islice(remaining, _BATCH)):
+            yield batch_of(some, wanted)
+
     def read(columns: Sequence[Column]) -> list[Column]:
-        parts: list[list[Cells]] = [[] for _ in columns]
-        numbers, remaining = [], islice(rows(), bool(header), None)
-        while batch := list(islice(remaining, _BATCH)):
-            numbers.append(np.array([number for number, _ in batch]))
-            for part, column in zip(parts, columns, strict=True):
-                part.append(_cells(batch, ways[column.position]))
-        lines = np.concatenate(numbers)
+        found = list((batches if batches and not header else one_by_one)([ways[c.position] for c in columns]))
+        lines = np.concatenate([numbers for numbers, _ in found])
         return [
-            replace(column, cells=np.concatenate(part), lines=lines)
-            for part, column in zip(parts, columns, strict=True)
+            replace(column, cells=np.concatenate([cells.pop(0) for _, cells in found]), lines=lines)
+            for column in columns
         ]
 
     return Table(source, [previewed(position, keys) for position, keys in enumerate(ways)], read)
+
+
+def batch_of(rows: Sequence[tuple[int, Any]], ways: Sequence[Keys]) -> Batch:
+    return np.array([number for number, _ in rows], dtype=np.int64), [_cells(rows, keys) for keys in ways]
 
 
 def is_header(record: Any) -> bool:

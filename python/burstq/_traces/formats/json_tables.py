@@ -15,7 +15,8 @@ from burstq._traces.cells.names import is_unit, unit_of
 from burstq._traces.cells.table import HEAD_ROWS, Table, check_width, line_error, pooled
 from burstq._traces.formats.header import is_value
 from burstq._traces.formats.json_records import Rows, is_header, records_table
-from burstq._traces.formats.json_text import DEEPEST, REPEATED, Keys, line_of, too_deep, values
+from burstq._traces.formats.json_streams import array_table, is_stream, lines_table
+from burstq._traces.formats.json_text import DEEPEST, REPEATED, Keys, as_text, line_of, too_deep, values
 
 _KEY = "key"  # the name of the column that the keys of a series make
 
@@ -34,12 +35,18 @@ class _Series(NamedTuple):
         return 2 * sum(isinstance(item, dict | list) for item in head) >= len(head)
 
 
-def json_table(text: str, source: str) -> Table:
-    text = text.replace("\\u0000", "\\ufffd")  # a zero would end its cell
-    head = [value for _, value in islice(values(text, source), 2)]
-    tables = _tables_in(head[0], text, source) if len(head) == 1 else []
-    if not tables and (len(head) > 1 or isinstance(head[0], dict)):
-        tables = _with_values([records_table(partial(values, text, source), source)])
+def json_table(data: bytes, source: str, *, skip_bad: bool = False) -> Table:
+    """`skip_bad` leaves out the lines that are no JSON, with a note."""
+    if is_stream(data, skip_bad=skip_bad):
+        tables = _with_values([lines_table(data, source, skip_bad=skip_bad)])
+    elif array := array_table(data, source):
+        tables = _with_values([array])
+    else:
+        text = as_text(data)
+        head = [value for _, value in islice(values(text, source), 2)]
+        tables = _tables_in(head[0], text, source) if len(head) == 1 else []
+        if not tables and (len(head) > 1 or isinstance(head[0], dict)):
+            tables = _with_values([records_table(partial(values, text, source), source)])
     if not tables:
         raise TraceError(
             f"{source} is JSON without a series of numbers or dates. Give an array of them, or of records."

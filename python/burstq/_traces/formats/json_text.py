@@ -45,15 +45,19 @@ def is_json(text: bytes) -> bool:
     return _START.match(text) is not None and not re.match(rb"\[ *[\d.]+\] +[^\s\[,\]#/]", text)
 
 
-def values(text: str, source: str) -> Iterator[tuple[int, Any]]:
+def as_text(data: bytes) -> str:
+    return data.decode().replace("\\u0000", "\\ufffd")  # a zero would end its cell
+
+
+def values(text: str, source: str, first_line: int = 1) -> Iterator[tuple[int, Any]]:
     """Each value at the top level, and the line on which it starts."""
-    line, counted, start = 1, 0, _past(_BETWEEN, text, 0)
+    line, counted, start = first_line, 0, _past(_BETWEEN, text, 0)
     while start < len(text):
         line += text.count("\n", counted, start)
         try:
             value, end = _decode(text, start)
         except json.JSONDecodeError as error:
-            raise _invalid(error, start, line, source) from None
+            raise _invalid(error, start, line, first_line, source) from None
         except RecursionError:
             raise too_deep(source) from None
         yield line, value
@@ -90,13 +94,13 @@ def _past(pattern: re.Pattern[str], text: str, start: int) -> int:
     return match.end() if match else start
 
 
-def _invalid(error: json.JSONDecodeError, start: int, first_line: int, source: str) -> Exception:
+def _invalid(error: json.JSONDecodeError, start: int, record_line: int, first_line: int, source: str) -> Exception:
     text = error.doc
     # A record that is cut short fails only at what follows it, which may be on a later line.
     place = max(len(text[: error.pos + 1].rstrip()) - 1, start)
-    line = text.count("\n", 0, place) + 1
-    if first_line > 1 and line == first_line + 1:
-        line, place = first_line, text.index("\n", start) - 1
+    line = text.count("\n", 0, place) + first_line
+    if record_line > 1 and line == record_line + 1:
+        line, place = record_line, text.index("\n", start) - 1
     near = text[max(place - 30, text.rfind("\n", 0, place) + 1) : place + 10].partition("\n")[0].strip()
     cause = error.msg.removesuffix(" at").removesuffix(" starting")
     return line_error(source, line, f"the JSON is not valid near {near!r} ({cause}). Correct it.")

@@ -12,7 +12,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from burstq._core.traces import is_capture
 from burstq._errors import LimitError, TraceError
+from burstq._traces.cells.notes import note
 from burstq._value import brief
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -126,14 +128,27 @@ def _unpack(data: bytes, module: str, packed: int, source: str) -> bytes:
     raw, gathered = io.BytesIO(data), io.BytesIO()
     try:
         with import_module(module).open(raw) as stream:
-            while chunk := stream.read(_CHUNK):
+            while chunk := stream.read1(_CHUNK):
                 gathered.write(chunk)
                 check_growth(min(raw.tell(), packed), gathered.tell(), source)
     except (LimitError, MemoryError):
         raise
     except Exception as error:  # each library has errors of its own
+        if isinstance(error, EOFError) and (whole := _whole_records(gathered.getvalue())):
+            told = f"{source} is compressed and cut short. Only its first {len(whole):,} bytes are read."
+            note(told, warning=True)
+            return whole
         raise TraceError(
             f"{source} is compressed, but cut short or damaged after {gathered.tell():,} bytes ({error}). "
             "Copy it again, or unpack what is left of it."
         ) from None
     return gathered.getvalue()
+
+
+def _whole_records(data: bytes) -> bytes:
+    """What is of use in the start of a file: a capture's reader finds its last record, and text has lines."""
+    if is_capture(data) or any(re.match(signature, data) for signature in _PACKINGS.values()):
+        return data
+    if data.count(b"\n", 0, _CHUNK) < 2 or b"\0" in data[:_CHUNK] or re.match(rb"\s*[\[{]\s*\n", data):
+        return b""
+    return data[: data.rfind(b"\n") + 1]

@@ -61,12 +61,21 @@ def test_csv_has_no_formulas():
     ]  # fmt: skip
 
 
-def test_a_scheduler_that_does_not_answer_is_named(traffic, monkeypatch):
+@pytest.mark.parametrize(
+    "address", ["", "tcp://127.0.0.1", "tcp://127.0.0.1:port", "127.0.0.1:99999", "[::1"]
+)
+def test_a_malformed_address_is_refused(traffic, address):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sys.modules["burstq._cli.commands.sweep"], "_SECONDS_TO_CONNECT", 0.2)
+    assert "such as tcp://host:8786" in refusal("sweep", "dar.json", *GRID, "--scheduler", address)
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "ws", "pigeon"])
+def test_a_scheduler_that_does_not_answer_is_named(traffic, monkeypatch, scheme):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("burstq._sweep.cluster._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        address = "tcp://{}:{}".format(*silent.getsockname())
+        address = "{}://{}:{}".format(scheme, *silent.getsockname())
         assert f"answers at '{address}'" in refusal("sweep", "dar.json", *GRID, "--scheduler", address)
 
 

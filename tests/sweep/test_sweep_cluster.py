@@ -1,4 +1,5 @@
 import logging
+import sys
 from functools import partial
 
 import pytest
@@ -7,6 +8,7 @@ from pandas.testing import assert_frame_equal
 import burstq as bq
 from burstq._errors import warn
 from burstq._sweep import run_sweep
+from burstq._sweep.cluster import check_workers
 from commands import report
 from swept import GRID, dying, dying_once, figures
 
@@ -47,6 +49,36 @@ def test_closures_warnings_and_faults_cross_over(client):
         assert bq.sweep(work, {"value": [(len, "abc")]}, executor=client)["load"].tolist() == [0.25]
     with pytest.raises(ZeroDivisionError):
         bq.sweep(work, {"value": [()]}, executor=client)
+
+
+@pytest.mark.parametrize(
+    ("version", "message"), [(None, "cannot import burstq"), ("0.0.1", r"has burstq 0\.0\.1")]
+)
+@pytest.mark.parametrize("joins_late", [False, True])
+def test_a_worker_without_this_burstq_is_named_and_lives(client, monkeypatch, version, message, joins_late):
+    def spoil():
+        import burstq
+
+        sys.hidden = {name: sys.modules[name] for name in list(sys.modules) if name.startswith("burstq")}
+        sys.own_version, burstq.__version__ = burstq.__version__, version
+        sys.modules.update({} if version else dict.fromkeys(sys.hidden))
+
+    def restore():
+        sys.modules.update(sys.hidden)
+        sys.hidden["burstq"].__version__ = sys.own_version
+
+    if joins_late:
+        checks = iter([lambda _: None, check_workers])
+        monkeypatch.setattr("burstq._sweep.pools.check_workers", lambda client: next(checks)(client))
+    client.wait_for_workers(2)
+    workers = set(client.nthreads())
+    client.run(spoil)
+    try:
+        with pytest.raises(bq.ModelError, match=f"worker at tcp://127.0.0.1:.* {message}.* Install burstq"):
+            bq.sweep(figures, GRID, executor=client)
+    finally:
+        client.run(restore)
+    assert set(client.nthreads()) == workers
 
 
 def test_a_worker_that_dies_changes_nothing(client, tmp_path):

@@ -13,9 +13,11 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from burstq._errors import ModelError
+from burstq._sweep.cluster import check_workers, sealed
 from burstq._value import brief
 
 
@@ -29,6 +31,10 @@ class Pool:
     killed: tuple[type[BaseException], ...] = ()
     # A Dask client that closes may leave its futures pending for ever.
     is_open: Callable[[], bool] = lambda: True
+    # Prepares a batch for the journey.
+    pack: Callable[[Callable[[], Any]], Callable[[], Any]] = lambda work: work
+    # Raises if some worker lacks this burstq.
+    check_workers: Callable[[], None] = lambda: None
 
 
 def usable_cores() -> int:
@@ -72,11 +78,20 @@ def _on_dask(client: Any) -> Pool:
         raise ModelError(f"The Dask client is {client.status}. Give one that is connected.")
     if client.asynchronous:
         raise ModelError("The Dask client is asynchronous. Give an ordinary one.")
+    check_workers(client)
     # A cluster that has no workers yet grows only when tasks are waiting.
     workers = sum(client.nthreads().values()) or 32
     # Dask would otherwise take equal calls for one, and keep an old answer.
     executor = client.get_executor(pure=False)
-    return Pool(executor, workers, 0.5, (KilledWorker,), lambda: client.status not in ("closing", "closed"))
+    return Pool(
+        executor,
+        workers,
+        0.5,
+        killed=(KilledWorker,),
+        is_open=lambda: client.status not in ("closing", "closed"),
+        pack=sealed,
+        check_workers=partial(check_workers, client),
+    )
 
 
 def _check_pickles(function: Callable[..., Any]) -> None:

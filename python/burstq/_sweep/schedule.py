@@ -73,7 +73,7 @@ class Schedule:
         # Inside a partial, Dask does not search the points for tasks of its own.
         work = partial(run_batch, self._function, [self._grid[n] for n in batch], self._pool.budget)
         try:
-            future = self._pool.executor.submit(work)
+            future = self._pool.executor.submit(self._pool.pack(work))
         except Exception as error:  # executors do not agree on how to say that they have stopped
             if not self._started:
                 raise ModelError(f"The executor takes no work: {error}. Give one that is running.") from None
@@ -93,6 +93,9 @@ class Schedule:
                 (self._singly if len(batch) > 1 else self._alone).extend(batch)
         except (BrokenExecutor, CancelledError):
             self._stopped = True
+        except (ImportError, AttributeError):
+            self._pool.check_workers()  # one may have joined since the start
+            raise
         else:
             self._outcomes.update(zip(batch, outcomes, strict=False))
             self._waiting.extendleft(reversed(batch[len(outcomes) :]))

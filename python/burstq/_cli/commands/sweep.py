@@ -26,9 +26,8 @@ from burstq._cli.stored import (
 from burstq._cli.vary import PointSolver, parse_axis
 from burstq._errors import ModelError
 from burstq._sweep import run_sweep
+from burstq._sweep.cluster import connect
 from burstq._sweep.grid import Grid
-
-_SECONDS_TO_CONNECT = 10
 
 
 @click.command(short_help="Solve a stored model over a grid of sizes or parameters.")
@@ -125,23 +124,8 @@ def _executor(scheduler: str | None) -> Iterator[Any]:
     if scheduler is None:
         yield None
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ModelError(
-            '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]" in a checkout.'
-        ) from None
-    # A client that fails to connect must be closed too, or it holds up the exit.
-    client: Any = Client.__new__(Client)
-    try:
-        with progress("Connecting"):
-            client.__init__(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        client.close()
-        raise ModelError(
-            f"No Dask scheduler answers at {scheduler!r}: {error}. "
-            "Give the address that `dask scheduler` printed."
-        ) from None
+    with progress("Connecting"):
+        client = connect(scheduler)
     with client:
         if not client.nthreads():
             note("The scheduler has no workers yet. Waiting for one.")

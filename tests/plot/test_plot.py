@@ -1,5 +1,6 @@
 import runpy
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -128,6 +129,24 @@ def test_transient_loss_runs_forward_in_time(ax):
     losses = MM1.transient_loss([5, 1, 3])
     bq.plot.transient_loss(losses, content=[0, 10], ax=ax)
     np.testing.assert_array_equal(ax.lines[1].get_xydata().T, [[1, 3, 5], losses.expected[[1, 2, 0], 10, 0]])
+
+
+def test_a_sweep_shows_lengths_of_time_in_a_unit(ax):
+    grid = {
+        "slot": [timedelta(milliseconds=n) for n in (10, 20, 50)],
+        "limit": pd.to_timedelta(["1s", "2min"]),
+    }
+    bq.plot.sweep(bq.sweep(lambda slot, limit: {"wait": 1000 * slot}, grid), ax=ax)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("slot (ms)", "wait (s)")
+    assert legend(ax) == ["limit 1 s", "limit 2 min"]
+    np.testing.assert_allclose(ax.lines[0].get_xydata(), [[10, 10], [20, 20], [50, 50]])
+
+
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+def test_a_sweep_shows_dates_on_their_own_clock(ax, zone):
+    hours = pd.date_range("2024-03-01 09:00", periods=7, freq="h", tz=zone)
+    bq.plot.sweep(bq.sweep(lambda hour: {"servers": hour.hour}, {"hour": hours}), ax=ax)
+    assert [label.get_text() for label in ax.get_xticklabels()][:2] == ["09:00", "10:00"]
 
 
 def test_a_sweep_has_a_curve_for_each_other_point_and_gaps_for_failures(ax):

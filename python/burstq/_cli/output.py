@@ -7,6 +7,7 @@ import math
 import shutil
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def plain(text: str) -> str:
     """With escapes in place of whatever could steer a terminal."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    return "".join(each if each.isprintable() or _is_harmless(each) else repr(each)[1:-1] for each in text)
 
 
 def note(text: str) -> None:
@@ -48,7 +49,8 @@ def print_table(head: Sequence[str], rows: Sequence[Sequence[str]], *, names: in
         )
     for row in rows:
         table.add_row(*map(plain, row))
-    console = _console(width=10_000, force_terminal=sys.stdout.isatty())
+    # Without a height too, Rich takes a dumb terminal to be 80 columns wide.
+    console = _console(width=10_000, height=25, force_terminal=sys.stdout.isatty())
     if console.options.ascii_only:
         table.box = box.Box(
             str(box.SIMPLE_HEAD).replace("\N{BOX DRAWINGS LIGHT HORIZONTAL}", "-"), ascii=True
@@ -73,6 +75,11 @@ def progress(doing: str, total: int | None = None) -> Iterator[Callable[[int], N
         yield lambda done: bar.update(task, completed=done)
 
 
+def _is_harmless(character: str) -> bool:
+    """Spaces of any width, and the joiners that emoji and some scripts are spelt with."""
+    return unicodedata.category(character) == "Zs" or character in "\u200c\u200d"
+
+
 def _console(**options: Any) -> Console:
     from rich.console import Console
 
@@ -84,11 +91,19 @@ def _wrapped(text: str, stream: TextIO, label: str = "") -> str:
     if not stream.isatty():
         return label + text
     width = min(max(shutil.get_terminal_size().columns, 40), 110)
-    return textwrap.fill(label + text, width, subsequent_indent=" " * len(label), break_on_hyphens=False)
+    return textwrap.fill(
+        label + text,
+        width,
+        subsequent_indent=" " * len(label),
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
 
 
 def _write(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
+    if not text.isascii() and not encoding.lower().startswith("utf"):
+        text = "".join(" " if unicodedata.category(each) == "Zs" else each for each in text)
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 

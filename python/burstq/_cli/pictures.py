@@ -15,6 +15,7 @@ from burstq._cli.options import check_output
 from burstq._cli.output import note, progress
 from burstq._errors import ModelError
 from burstq._files import write_whole
+from burstq.plot._canvas import time_axis
 from burstq.plot._sweeps import MOST_CURVES
 
 if TYPE_CHECKING:
@@ -91,6 +92,10 @@ def solved(path: str, result: Result, question: Question) -> None:
 def swept(path: str, frame: Any, y: str, question: Question) -> None:
     time = "slots" if question.slotted else "the model's unit of time"
     units = {"service": time} | {measure.key: time for measure in question.measures() if measure.is_time}
+    if question.slot and y in units:
+        units[y], per_slot = time_axis(str(question.slot), frame[y].where(frame[y] < math.inf).max())
+        frame = frame.copy()
+        frame[y] *= per_slot
     with _panels(path, 1, 1) as (ax,):
         plot.sweep(frame, y=y, units=units, ax=ax)
 

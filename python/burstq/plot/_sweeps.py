@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from burstq._errors import ModelError
 from burstq._value import brief
-from burstq.plot._canvas import canvas, draw, finish, on_log_scale
+from burstq.plot._canvas import canvas, draw, finish, on_log_scale, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +32,7 @@ def sweep(
 
     By default `x` is the name with the most values, and `y` the first answer. `units` gives the unit of a
     column, for its label. Answers that span three decades go on a log scale. A failed point leaves a gap.
+    Dates are shown as dates, and timedeltas in a unit that suits them.
     """
     if not hasattr(table, "columns") or table.empty:
         raise ModelError(f"table is {brief(table)}. Give the DataFrame that sweep returns.")
@@ -40,6 +42,7 @@ def sweep(
     keys = table.astype(str).fillna("None")  # a value in a grid may be anything, such as a list
     grid = _grid_columns(keys)
     x = x or max(grid, key=lambda name: keys[name].nunique())
+    shown, (table, time_units) = table, _with_lengths_as_numbers(table)
     answers = [name for name in table.select_dtypes(["number", "bool"]) if name not in grid]
     if y is None and not answers:
         raise ModelError("This sweep has no numeric answer to draw. See its error column.")
@@ -60,16 +63,21 @@ def sweep(
         ax.set_yscale("log")
         heights = on_log_scale(heights)
     places = _numbers(table[x])
-    if places is None or not np.isfinite(places).all():
-        places, names = keys[x].factorize()
-        ax.set_xticks(range(len(names)), [_shown(name) for name in names], parse_math=False)
+    if table[x].dtype.kind == "M" and table[x].notna().all():
+        places = _on_date_axis(table[x], ax)
+    elif places is None or not np.isfinite(places).all():
+        places = keys[x].factorize()[0]
+        names = [_shown(value) for value in shown[x][~keys[x].duplicated()]]
+        slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 60 else {}
+        ax.set_xticks(range(len(names)), names, parse_math=False, **slant)
+        time_units.pop(x, None)
     elif places.min() > 0 and places.max() >= 100 * places.min() and np.median(places) < places.max() / 4:
         ax.set_xscale("log")
     for rows in curves.values():
-        label = ", ".join(f"{name} {_shown(table[name].iloc[rows[0]])}" for name in rest)
+        label = ", ".join(f"{name} {_shown(shown[name].iloc[rows[0]])}" for name in rest)
         ordered = rows[np.argsort(places[rows], kind="stable")]
         draw(ax, places[ordered], heights[ordered], label or None, marked=True)
-    units = {**_UNITS, **(units or {})}
+    units = {**_UNITS, **(units or {}), **time_units}
     xlabel, ylabel = (f"{name} ({units[name]})" if name in units else str(name) for name in (x, y))
     is_whole = ax.get_xscale() == "linear" and table[x].dtype.kind in "iu"
     return finish(ax, xlabel, ylabel, whole_x=is_whole)
@@ -83,7 +91,32 @@ def _grid_columns(keys: DataFrame) -> list[Any]:
     return next((names[:k] for k in range(1, len(names)) if not keys.duplicated(names[:k]).any()), names[:1])
 
 
+def _with_lengths_as_numbers(table: DataFrame) -> tuple[DataFrame, dict[str, str]]:
+    """Each column of timedeltas in a unit that suits it, and those units."""
+    import pandas
+
+    table, units = table.copy(), {}
+    for name in table:
+        if pandas.api.types.infer_dtype(table[name], skipna=True).startswith("timedelta"):
+            seconds = pandas.to_timedelta(table[name]).dt.total_seconds()
+            longest = seconds.abs().max()
+            units[name], per_second = time_axis(1, longest if longest > 0 else 3)
+            table[name] = seconds * per_second
+    return table, units
+
+
+def _on_date_axis(column: Any, ax: Axes) -> Any:
+    """The dates as their own clock shows them."""
+    from matplotlib import dates
+
+    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+    ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    return column.dt.tz_localize(None).to_numpy()
+
+
 def _numbers(column: Any) -> Any:
+    if column.dtype.kind == "M":
+        return None
     try:
         return column.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):
@@ -91,7 +124,10 @@ def _numbers(column: Any) -> Any:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, timedelta):
+        unit, per_second = time_axis(1, 3 * abs(value.total_seconds()) or 3)
+        return f"{value.total_seconds() * per_second:g} {unit}"
     if isinstance(value, float):
         return "None" if np.isnan(value) else f"{value:g}"
     text = str(value)
-    return "None" if text in ("nan", "<NA>") else text if len(text) <= 40 else text[:37] + "..."
+    return "None" if text in ("nan", "<NA>", "NaT") else text if len(text) <= 40 else text[:37] + "..."

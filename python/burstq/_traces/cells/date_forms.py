@@ -51,7 +51,8 @@ _OTHER_CLOCKS = (
 )
 _BETWEEN = r"(?:[-t:_]|,?\s+(?:(?:@|at|-)\s+)?)"
 
-_OFFSET = r"(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?"
+# A lone -5 after a space is a value.
+_OFFSET = r"(?!(?<=\s)[+-]\d$)(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?"
 # A name after an offset only repeats it, as Go, Java and JavaScript write.
 _REPEATED = rf"(?: (?:{ABBREVIATIONS}|[+-]\d+)|\[[\w/+-]+\]| \([a-z ]+\))?"
 _ZONE = (

@@ -70,12 +70,16 @@ def times_of_numbers(numbers: Decimals, column: Column, unit: str | None) -> Tim
     """The unit is the user's, or else the name's or the file's, or else what the numbers show."""
     values = numbers.values
     epoch = epoch_unit(values)
-    if unit is None:
-        # nginx calls its time in seconds "msec", for the three decimals.
-        unit = "s" if epoch == "s" and words_of(column.name)[-1:] == ["msec"] else unit_of(column.name)
-        unit = unit or column.unit
-    if unit is None and (stamps := coded_stamps(numbers, column)):
+    # nginx calls its time in seconds "msec", for the three decimals.
+    named = "s" if epoch == "s" and words_of(column.name)[-1:] == ["msec"] else unit_of(column.name)
+    # A column called "day" or "hour" may hold 20240301 or 2024030109.
+    if (
+        not (unit or column.unit)
+        and named in (None, "d", "h", "min")
+        and (stamps := coded_stamps(numbers, column))
+    ):
         return _coded(stamps, column)
+    unit = unit or named or column.unit
     unit = unit or epoch or _assumed_unit(numbers, column)
     instants = in_nanoseconds(numbers, NANOSECONDS[unit], column)
     return Times(instants, unit, True, 0) if unit == epoch else Times(instants, unit)

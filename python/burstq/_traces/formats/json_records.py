@@ -23,7 +23,9 @@ _OTHER_VALUES = {type(None): "", dict: "{...}", list: "[...]"}
 
 
 def records_table(
-    rows: Callable[[], Rows], source: str, place: Callable[[Keys, int], str] | None = None,
+    rows: Callable[[], Rows],
+    source: str,
+    place: Callable[[Keys, int], str] | None = None,
     batches: Callable[[Sequence[Keys]], Iterable[Batch]] | None = None,
 ) -> Table:
     """`place` words where a cell is, unless the rows are numbered by their lines. `batches` is a quicker way

@@ -151,7 +151,7 @@ class _Picker:
         written = b"\n".join(map(attrgetter(".".join(map(self._fields.__getitem__, way))), records)) + b"\n"
         if b"\\" in written:
             written = written.replace(b"\\/", b"/")
-        if b"\\" in written or (b"{" in written or b"[" in written) and re.search(rb"(?m)^[{\[]", written):
+        if b"\\" in written or ((b"{" in written or b"[" in written) and re.search(rb"(?m)^[{\[]", written)):
             return None
         # msgspec keeps the last value of a key that is given twice, so each record must name it as often.
         key, present = f'"{way[-1]}"'.encode(), len(records) - written.count(_ABSENT + b"\n")

@@ -94,7 +94,9 @@ def _past(pattern: re.Pattern[str], text: str, start: int) -> int:
     return match.end() if match else start
 
 
-def _invalid(error: json.JSONDecodeError, start: int, record_line: int, first_line: int, source: str) -> Exception:
+def _invalid(
+    error: json.JSONDecodeError, start: int, record_line: int, first_line: int, source: str
+) -> Exception:
     text = error.doc
     # A record that is cut short fails only at what follows it, which may be on a later line.
     place = max(len(text[: error.pos + 1].rstrip()) - 1, start)

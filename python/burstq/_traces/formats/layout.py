@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from burstq._errors import TraceError
-from burstq._traces.cells.date_forms import parts_of
+from burstq._traces.cells.date_forms import is_date, parts_of
 from burstq._traces.cells.names import role_of
 from burstq._traces.cells.table import check_width, line_error
 from burstq._traces.formats.header import Head, is_value
@@ -67,7 +67,7 @@ def find_layout(text: bytes, source: str, delimiter: str | None, *, is_log: bool
 
 def _start_of_message(rows: list[Record]) -> int | None:
     """The cell after the date and time of a log's lines, if words follow there."""
-    dated = [row for row in rows if any(":" in cell and is_value(cell) for cell in row.cells[:_MOST_WORDS])]
+    dated = [row for row in rows if any(map(is_date, row.cells[:_MOST_WORDS]))]
     if not dated or 4 * len(dated) < len(rows):
         return None
     padded = [Record(row.line, [row.cell(place) for place in range(_MOST_WORDS)]) for row in dated]
@@ -80,7 +80,7 @@ def _start_of_message(rows: list[Record]) -> int | None:
 
 def _is_ragged(rows: list[Record], message: int) -> bool:
     """Whether the words make no columns. One odd row among numbers is damage to a table."""
-    dated = [row for row in rows if any(map(is_value, row.cells[:message]))]
+    dated = [row for row in rows if any(map(is_value, row.cells[:message]))] or rows
     widths = Counter(len(row.cells) for row in dated)
     width, usual = widths.most_common(1)[0]
     typical = [row for row in dated if len(row.cells) == width]
@@ -90,13 +90,13 @@ def _is_ragged(rows: list[Record], message: int) -> bool:
 
 def _delimiter(lines: list[str]) -> str:
     """The delimiter of the header, or else the one that sets the most numbers and dates free."""
-    if _is_single_column(lines):
-        return UNSPLIT
-
     for delimiter in MARKS:
         widths = {len(split(line, delimiter)) for line in lines}
         if len(widths) == 1 and widths != {1} and all(map(_is_word, split(lines[0], delimiter))):
             return delimiter  # a header that every row matches
+    lines = [line.strip() for line in lines]
+    if _is_single_column(lines):
+        return UNSPLIT
 
     def values_freed(delimiter: str) -> int:
         rows = (split(line, delimiter) for line in lines[-50:])
@@ -109,17 +109,20 @@ def _delimiter(lines: list[str]) -> str:
     # Spaces also stand inside dates and prose, so they win only against stray marks and decimal commas.
     marks = r"(?<!\d),|,(?!\d)" if best == "," else re.escape(best)
     widespread = 2 * sum(re.search(marks, line) is not None for line in lines) > len(lines)
-    if freed[SPACES] > freed[best] and not (freed[best] and widespread and not _is_log(lines, best)):
+    if freed[SPACES] > freed[best] and not (freed[best] and widespread):
+        return SPACES
+    if best in ",;" and _is_log(lines[-50:]):
         return SPACES
     return best if freed[best] else UNSPLIT
 
 
-def _is_log(lines: list[str], mark: str) -> bool:
-    """Whether the lines start with a time and words, so that the marks are those of free text."""
-    starts = [split(re.split(r"[\t;|]|,(?!\d)", line, maxsplit=1)[0], SPACES) for line in lines[-50:]]
-    worded = [cells for cells in starts if cells and not is_value(" ".join(cells))]
-    rows = [Record(0, cells) for cells in worded]
-    return mark == "," and 2 * len(worded) > len(starts) and (_start_of_message(rows) or 9) <= 3
+def _is_log(lines: list[str]) -> bool:
+    """Whether the lines start with a time and a word, so that any commas are those of free text."""
+    rows = [Record(0, split(line, SPACES)) for line in lines]
+    if (message := _start_of_message(rows)) is None:
+        return False
+    starts = (" ".join(row.cells[: message + 1]) for row in rows)
+    return 2 * sum(not re.search(r'[;"]|,(?! |\d{3}\b|$)', start) for start in starts) > len(rows)
 
 
 def _is_word(cell: str) -> bool:

@@ -72,7 +72,7 @@ def lines_of(head: bytes) -> list[str]:
     ends = sorted(set.intersection(*({end for _, end, _, _ in each} for each in rows)))
     comments = {end for _, end, is_comment, _ in rows[0] if is_comment}
     texts = (head[start:end] for start, end in zip([0, *ends], ends, strict=False) if end not in comments)
-    return [text.decode().strip() for text in texts if not text.isspace()]
+    return [text.decode().strip(" \n") for text in texts if not text.isspace()]
 
 
 def records(head: bytes, delimiter: str) -> tuple[list[Record], dict[int, str]]:

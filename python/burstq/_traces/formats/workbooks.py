@@ -28,7 +28,9 @@ def workbook_table(data: bytes, source: str, *, skip_bad: bool = False) -> Table
         sheets = _sheets(data, source)
     except (BurstqError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # zipfile, zlib and calamine each have their own, and Rust's is no Exception
+    except (
+        BaseException
+    ) as error:  # zipfile, zlib and calamine each have their own, and Rust's is no Exception
         raise TraceError(
             f"{source} is an xlsx workbook or a zip archive, but cut short or damaged ({error}). "
             "Save it again, or save the sheet as CSV."

@@ -30,7 +30,9 @@ def checked_parts(data: bytes, source: str) -> dict[str, bytes]:
         check_growth(len(data), sum(member.file_size for member in archive.infolist()), source)
         names = [name for name in archive.namelist() if name.endswith((".xml", ".rels"))]
         if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names):
-            raise TraceError(f"{source} is a zip archive, but no xlsx workbook. Unpack it, or save it as CSV.")
+            raise TraceError(
+                f"{source} is a zip archive, but no xlsx workbook. Unpack it, or save it as CSV."
+            )
         parts = {name: _as_utf8(archive.read(name)) for name in names}
     for name, part in parts.items():
         if b"sheetData" in part:

@@ -29,6 +29,7 @@ nav:
       - cli.md
       - cpp.md
       - format.md
+      - times.md
       - limits.md
   - Background:
       - fitting.md

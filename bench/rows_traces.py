@@ -1,6 +1,8 @@
-"""Reading ten million rows, beside pandas.read_csv on the same file."""
+"""Reading long files, beside pandas and pyarrow on the same file."""
 
+import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +76,72 @@ def _memory(path):
     )
 
 
+def _requests(count):
+    random = np.random.default_rng(1)
+    moments = (np.cumsum(random.geometric(1e-4, count)) + 17 * 10**14).astype("datetime64[us]")
+    durations = random.exponential(0.2, count).round(6)
+    return pd.DataFrame(
+        {"timestamp": moments, "duration": durations, "size": random.integers(60, 1500, count)}
+    )
+
+
+def _logs(folder):
+    """Requests with a date, a duration and a size, in each kind of file."""
+    import pyarrow
+    import pyarrow.json
+
+    pyarrow.set_cpu_count(1)
+    frame = _requests(_BLOCK)
+    dated = frame.assign(timestamp=np.datetime_as_string(frame["timestamp"].to_numpy(), timezone="UTC"))
+    prompts = dated.assign(prompt='# Sum up "this",\nplease \N{PARTY POPPER}')
+    sheet = frame[: _BLOCK // 10].assign(timestamp=frame["timestamp"].dt.floor("ms"))
+    path, book = folder / "log", folder / "log.xlsx"
+    jobs = [
+        (
+            "10^6 requests as CSV",
+            lambda: dated.to_csv(path, index=False),
+            "`pandas.read_csv`",
+            pd.read_csv,
+            0.5,
+        ),
+        (
+            "the same with free text",
+            lambda: prompts.to_csv(path, index=False),
+            "`pandas.read_csv`",
+            pd.read_csv,
+            2,
+        ),
+        (
+            "the same as JSON Lines",
+            lambda: path.write_text("\n".join(map(json.dumps, dated.to_dict("records")))),
+            "`pyarrow.json.read_json`",
+            pyarrow.json.read_json,
+            2,
+        ),
+        (
+            "the same as a JSON array",
+            lambda: dated.to_json(path, orient="records"),
+            "`pandas.read_json`",
+            pd.read_json,
+            2,
+        ),
+        (
+            "10^5 requests in a workbook",
+            lambda: (sheet.to_excel(book, index=False), book.replace(path)),
+            "`pandas.read_excel`",
+            pd.read_excel,
+            1,
+        ),
+    ]
+    for name, write, peer, read, target in jobs:
+        write()
+        ours, trace = timed(lambda: bq.read_trace(path))
+        theirs, table = timed(partial(read, path))
+        assert np.allclose(trace.durations, np.asarray(table["duration"]), rtol=0, atol=1e-9)
+        assert abs(trace.times[-1] - np.ptp(frame["timestamp"][: len(table)]).total_seconds()) < 1e-3
+        yield within(f"Read {name}", ours, peer, theirs, target=target)
+
+
 def rows():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trace.csv"
@@ -84,3 +152,4 @@ def rows():
             _check(trace, frame.iloc[:, 0])
             yield within(f"Read 10^7 rows of {name}", ours, "`pandas.read_csv`", theirs, target=2)
         yield _memory(path)
+        yield from _logs(Path(folder))

@@ -67,6 +67,7 @@ def samples():
         for resolution in (None, 0, 9, 12, 0x8A, 0xA8):
             blocks = [ng.section(), ng.interface(resolution, -5), ng.interface(), ng.packet(10**9)]
             blocks += [ng.obsolete_packet(7, interface=1), ng.simple_packet(), ng.block(0xBAD, b"other")]
+            blocks += [ng.block(5, bytes(12) + ng.option(5, ng.pack("Q", 3))), ng.section(major=2)]
             yield b"".join([*blocks, other.section(), other.interface(3, 2**31), other.packet(2**33)])
 
 

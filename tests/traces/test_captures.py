@@ -57,6 +57,57 @@ def test_interfaces_and_sections_have_clocks_of_their_own(read):
     assert trace.sizes.tolist() == [62, 61, 63, 64, 65]
 
 
+def counters(blocks, **counts):
+    codes = {"between": 4, "received": 4, "interface": 5, "accepted": 6, "system": 7}
+    return b"".join(blocks.option(codes[name], blocks.pack("Q", count)) for name, count in counts.items())
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_the_packets_that_a_capture_missed_are_counted_once(read, order):
+    blocks = Pcapng(order)
+
+    def packet(interface, missed):
+        fields = blocks.pack("5I", interface, 0, 1, 3, 60) + b"abc\0"
+        return blocks.block(6, fields + blocks.option(1, b"hello") + counters(blocks, between=missed))
+
+    def statistics(index, **counts):
+        return blocks.block(5, blocks.pack("3I", index, 0, 1) + counters(blocks, **counts))
+
+    start = blocks.section() + 2 * blocks.interface() + packet(0, 0)
+    cases = [
+        (statistics(0, received=900, interface=10, accepted=800, system=5), 15),
+        (statistics(0, interface=10) + statistics(0, interface=30) + statistics(1, system=4), 34),
+        (packet(0, 3) + packet(0, 4) + packet(1, 1), 8),
+        (packet(0, 3) + packet(0, 4) + statistics(0, system=7), 7),
+        (blocks.obsolete_packet(1, missed=6), 6),
+        (statistics(0, system=2) + start + statistics(0, system=2), 4),
+    ]
+    for rest, missed in cases:
+        with pytest.warns(bq.AccuracyWarning, match=f"missed {missed} packets"):
+            read(start + rest)
+    assert not read(start + statistics(0, interface=0, system=2**64 - 1) + statistics(9, system=1)).notes
+
+
+def test_a_section_of_an_unknown_version_is_passed_over(read):
+    unknown = Pcapng(">").section(major=2) + Pcapng(">").block(6, b"anything")
+    with pytest.warns(bq.AccuracyWarning, match=r"Left out each section .* version 2\.0"):
+        trace = read(unknown + START + ng.packet(1) + unknown + START + ng.packet(1_000_001))
+    assert trace.times.tolist() == [0, 1]
+
+
+def test_an_interface_may_have_an_offset_in_nanoseconds(read):
+    early = ng.block(1, bytes(8) + ng.option(19, ng.pack("i", -250)))
+    assert read(START + early + ng.packet(5) + ng.packet(5, interface=1)).times.tolist() == [0, 250e-9]
+
+
+def test_lengths_that_are_swapped_or_too_short(read):
+    early = struct.pack("<IHH4I", MICROSECONDS, 2, 2, 0, 0, 5, 1) + 2 * (
+        struct.pack("<4I", 1, 0, 60, 5) + bytes(5)
+    )
+    assert read(early).sizes.tolist() == [60, 60]
+    assert read(START + ng.packet(1, size=0)).sizes.tolist() == [5]
+
+
 def test_packets_without_a_time_are_counted_in_a_warning(read):
     with pytest.warns(bq.AccuracyWarning, match=r"trace\.csv: Left out 2 packets without a time"):
         assert len(read(START + ng.simple_packet() + ng.packet(1) + ng.simple_packet()).times) == 1

@@ -108,7 +108,10 @@ def test_the_start_is_on_the_clock_of_the_log(read):
 
 
 def test_a_signed_value_or_a_size_after_a_time_is_no_part_of_it(read):
-    assert read("2024-01-01 09:00 -5\n2024-01-01 09:01 -12\n", column=2).counts().tolist() == [-5, -12]
+    assert read("2024-01-01 09:00 -5\n2024-01-01 09:01 -12\n", column=2, kind="counts").counts().tolist() == [
+        -5,
+        -12,
+    ]
     assert read("Jan 1 09:00:00 1500\nJan 1 09:00:07 1200\n").sizes.tolist() == [1500, 1200]
 
 
@@ -161,7 +164,7 @@ def test_dates_in_digits_of_each_length(read, first, second, seconds):
 
 
 def test_times_of_day_in_digits_show_by_the_seconds_that_they_lack(read):
-    seconds = [n * 17 + n % 3 for n in range(60)]
+    seconds = [n * 17 + n // 10 for n in range(60)]
     with pytest.warns(bq.AccuracyWarning, match="hhmmss"):
         trace = read("time\n" + "".join(f"9{n // 60:02}{n % 60:02}\n" for n in seconds))
     assert trace.times.tolist() == seconds

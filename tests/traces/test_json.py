@@ -131,6 +131,45 @@ def test_records_far_below_the_head_are_read(read):
     assert trace.sizes.tolist() == [n * n for n in range(3000)]
 
 
+ODD_RECORDS = [
+    '{"meta": {"time": %s}, "size": 7}',
+    '{"size": 7, "meta": {"a": [{"time": 0}], "time": " %s"}}',
+    '{"meta": {"time": "\\u0030%s"}, "size": 7, "note": "time"}',
+    '{"meta": {"time": %s},\n "size": 7, "x": NaN}',
+    '\n{"meta": {"time": %se0}, "size": 7.0}',
+]
+
+
+@pytest.mark.parametrize("odd", ODD_RECORDS)
+@pytest.mark.parametrize("shape", ["lines", "array"])
+def test_a_long_file_is_read_in_blocks_and_keeps_its_lines(read, odd, shape):
+    records = [ODD_RECORDS[0] % f"{n}.000000001" for n in range(9000)]
+    records[8000] = odd % "8000.000000001"
+
+    def text():
+        return "\n".join(records) if shape == "lines" else "[" + ",\n".join(records) + "]"
+
+    trace = read(text())
+    assert (trace.times.tolist(), trace.sizes.tolist()) == (list(range(9000)), [7] * 9000)
+    line = 8501 + odd.count("\n")
+    for value, message in [
+        ('"x"', "'x'"),
+        ("null", "the empty cell"),
+        ("[1]", r"'\[\.\.\."),
+        ('1, "time": 2', ".* twice"),
+    ]:
+        records[8500] = ODD_RECORDS[0] % value
+        with pytest.raises(bq.TraceError, match=f"line {line}(, item 8501)?: {message}"):
+            read(text())
+
+
+def test_broken_lines_are_left_out_on_request(read):
+    text = 'starting up\n{"time": 1.5}\n{"time": 2\n{"time": 3}\n{"time": 4}\n{"ti'
+    trace = read(text, skip_bad=True)
+    assert trace.times.tolist() == [0, 1.5, 2.5]
+    assert "Left out 3 " in trace.notes[0]
+
+
 keys = st.sampled_from(["time", "count", "size", "columns", "unit", "key", "a", "", "0", "1", "2024-01-02"])
 plain = st.sampled_from([None, True, 0, 3, 2.5, 1_700_000_000, "ms", "2024-01-02", "\ud800"])
 documents = st.recursive(plain, lambda inner: st.lists(inner, max_size=4) | st.dictionaries(keys, inner))

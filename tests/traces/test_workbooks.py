@@ -69,6 +69,31 @@ def test_dates_keep_their_microseconds(read):
     assert read(workbook(log=rows)).times[1] == pytest.approx(250e-6, abs=1.5e-6)
 
 
+@pytest.mark.parametrize("header", ["Time (h:mm:ss)", "time_ms", "time"])
+@pytest.mark.parametrize("shown", ["[h]:mm:ss", "h:mm:ss", "mm:ss.000"])
+def test_a_length_of_time_keeps_its_unit_whatever_the_header_says(read, header, shown):
+    book, seconds = openpyxl.Workbook(), [0.25, 1.000125, 86_399, 90_000]
+    book.active.append([header, "duration (min)"])
+    for value in seconds:
+        book.active.append([value / 86_400, value / 86_400])
+        for cell in book.active[book.active.max_row]:
+            cell.number_format = shown
+    book.save(data := io.BytesIO())
+    trace = read(data.getvalue())
+    assert trace.times.tolist() == pytest.approx([value - 0.25 for value in seconds], rel=0, abs=1e-10)
+    assert trace.durations.tolist() == seconds
+
+
+def test_a_long_whole_number_keeps_every_digit(read):
+    data = edited(workbook(log=[["time"], [1789], [1792]]), b"<v>17", b"<v>17000000001234567")
+    assert read(data).counts("1ns").tolist() == [1, 0, 0, 1]
+
+
+def test_a_long_text_beside_the_times_does_no_harm(read):
+    rows = [["time", "note"], *([seconds, "a <b> & c\n" * 3000] for seconds in SECONDS)]
+    assert read(workbook(log=rows)).times.tolist() == SECONDS
+
+
 def test_the_one_sheet_with_a_trace_is_found(read):
     data = workbook(notes=[["From the gate"], ["Version", 2]], empty=[], hidden=[["count"], [1]], log=COUNTS)
     trace = read(gzip.compress(data))
@@ -106,8 +131,13 @@ def test_a_damaged_workbook_is_refused(read):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [(b"<sheetData>", b"<sheetData>" + b" " * 2**26), (b'<row r="4"', b'<row r="4000000000"')],
-    ids=["bytes", "rows"],
+    [
+        (b"<sheetData>", b"<sheetData>" + b" " * 2**26),
+        (b'<row r="4"', b'<row r="4000000000"'),
+        (b'r="A4"', b"r='XFD1000000'"),
+        (b"</sheetData>", b"<row>" + b"<c/>" * 9000 + b"</row>" + b"<row/>" * 9000 + b"</sheetData>"),
+    ],
+    ids=["bytes", "rows", "corner", "no places"],
 )
 def test_a_small_workbook_that_holds_far_too_much_is_refused(read, old, new):
     with pytest.raises(bq.LimitError, match="the limit of"):

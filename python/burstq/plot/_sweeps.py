@@ -68,7 +68,7 @@ def sweep(
     elif places is None or not np.isfinite(places).all():
         places = keys[x].factorize()[0]
         names = [_shown(value) for value in shown[x][~keys[x].duplicated()]]
-        slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 60 else {}
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 60 else {}
         ax.set_xticks(range(len(names)), names, parse_math=False, **slant)
         time_units.pop(x, None)
     elif places.min() > 0 and places.max() >= 100 * places.min() and np.median(places) < places.max() / 4:

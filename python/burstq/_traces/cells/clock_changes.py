@@ -61,7 +61,7 @@ def clock_changes(local: Ints, *, has_year: bool = True, zone: tzinfo | None = N
     steps = np.diff(local)
     if steps.min() > 0 and steps.max() < HOUR:
         return []
-    if newest_first := np.count_nonzero(steps < 0) > max(np.count_nonzero(steps > 0), 1):
+    if newest_first := int((steps < 0).sum()) > max(int((steps > 0).sum()), 1):
         local, steps = local[::-1], -steps[::-1]
     years = (0,) if has_year else _RECENT_YEARS
     found = list(_put_back(local, steps, years, zone))

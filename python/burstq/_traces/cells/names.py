@@ -40,7 +40,7 @@ _TIMING_WORDS = {"time", "times", "timestamp", "duration", "latency", "delay", "
 
 
 def role_of(name: str) -> Role | None:
-    words = set(words_of(name)) - {"in", *_UNIT_OF}
+    words = set(words_of(name)) - {"in", "hh", "mm", "ss", *_UNIT_OF}
     for role, (keys, neutral) in _VOCABULARY.items():
         if words & set(keys.split()) and words <= {*keys.split(), *neutral.split()}:
             return role

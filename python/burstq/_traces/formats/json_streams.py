@@ -34,7 +34,7 @@ _ABSENT = b'"" '  # which no value ends like
 class _Block(NamedTuple):
     text: bytes
     first: int  # the number of its first record, or line
-    count: int  # of its records, or lines
+    size: int  # in records, or lines
     rows: Callable[[], Rows]
 
 
@@ -171,7 +171,7 @@ def _usual_count(key: bytes, text: bytes) -> int:
 
 def _numbers(block: _Block, records: int) -> Ints | None:
     """The number of each record, unless some take several lines."""
-    if records == block.count:
+    if records == block.size:
         return np.arange(block.first, block.first + records)
     filled = np.flatnonzero([bool(line.strip()) for line in block.text.split(b"\n")])
     return block.first + filled if 0 < records == len(filled) else None

@@ -134,6 +134,8 @@ def _is_single_column(lines: list[str]) -> bool:
     others = [line for line in lines if not is_value(line.strip('"'))]
     if len(values) <= sum(any(map(is_value, re.split(r"[\s,;]+", line))) for line in others):
         return False
+    if any(re.search(r":\d\d +(?!19[7-9]|20[0-6])\d{4}$", line) for line in values):
+        return False  # a size, where a year could stand
     with_comma = [line for line in values if re.fullmatch(r'[^"]*\d,\d+(e.*)?', line, re.IGNORECASE)]
     if not with_comma:
         return True

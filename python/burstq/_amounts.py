@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 from typing import Self
 
@@ -83,6 +84,12 @@ class Amount:
         return cls(amount, unit, name, brief(value))
 
 
+def rounded_up(number: float) -> float:
+    """To three significant digits."""
+    exact = Decimal(f"{number:.12g}")
+    return float(exact.quantize(Decimal(1).scaleb(exact.adjusted() - 2), ROUND_CEILING))
+
+
 def show_size(size: float, unit: str | None, digits: int = 3) -> str:
     symbol = {"bytes": "B", "bits": "bit"}.get(unit or "")
     if symbol is None:
@@ -108,3 +115,10 @@ def show_number(number: float, digits: int = 3) -> str:
 def show_share(share: float, digits: int = 3) -> str:
     """1.55%, or 2e-07 where a percentage would be mostly zeros."""
     return f"{share:.{digits}g}" if 0 < share < 1e-4 else f"{100 * share:.{digits}g}%"
+
+
+def show_pace(per_second: float) -> str:
+    for seconds, period in ((1, "a second"), (60, "a minute"), (3600, "an hour")):
+        if per_second * seconds >= 2:
+            return f"{show_number(per_second * seconds)} {period}"
+    return f"{show_number(per_second * 86_400)} a day"

@@ -105,7 +105,7 @@ def test_the_curve_is_replays_around_the_answer(trace):
 def test_sizes_without_a_target_give_the_figures_there(trace):
     plan = bq.plan_pool(trace, servers=2, capacity=9)
     assert plan.replay.to_dict() == bq.replay_pool(trace, servers=2, capacity=9).to_dict()
-    assert "would grow for as long as it lasted" in plan.notes[-1]
+    assert "would grow for as long as it lasted" in plan.notes[0]
     assert "That misses the target." in " ".join(repr(bq.plan_pool(trace, servers=5, waiting=0)).split())
     assert repr(pickle.loads(pickle.dumps(plan))) == repr(plan)
 
@@ -113,7 +113,7 @@ def test_sizes_without_a_target_give_the_figures_there(trace):
 def test_a_target_rarer_than_the_log_is_pointed_out(trace):
     assert "cannot show a share as small as 1e-06" in bq.plan_link(trace, rate=1e5, loss=1e-6).notes[0]
     assert "is 3 of its requests" in bq.plan_pool(trace, waiting=1, quantile=0.999).notes[0]
-    assert bq.plan_pool(trace, waiting=1).notes == ()
+    assert "chance" not in " ".join(bq.plan_pool(trace, waiting=1).notes)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from burstq._convert import Ints
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
 from burstq._fitting import Fidelity, fidelity, fit
 from burstq._laws import LawLike
+from burstq._planning.poisson import poisson_counts
 from burstq._traces import Trace
 
 USUAL_PHASES = 8
@@ -45,11 +46,7 @@ class Measured:
         say(sentence.format(**self.summary(), length=f" of {self.slot}" if self.slot else ""), label="Trace")
 
     def poisson(self) -> LawLike:
-        """Poisson arrivals at the trace's rate, and Poisson removals too if it has negative counts."""
-        from scipy.stats import poisson, skellam
-
-        arriving, removing = np.maximum(self.counts, 0).mean(), np.maximum(-self.counts, 0).mean()
-        return skellam(arriving, removing) if arriving and removing else poisson(arriving)
+        return poisson_counts(self.counts)
 
 
 @dataclass(frozen=True)

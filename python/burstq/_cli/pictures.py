@@ -76,7 +76,7 @@ def sized(path: str, waits: Mapping[str, Distribution], question: Question, size
         )
 
 
-def planned(path: str, plans: Sequence[Plan[Any]]) -> None:
+def planned(path: str, plans: Sequence[Plan[Any, Any]]) -> None:
     with _panels(path, len(plans), 2) as panels:
         for plan, curve, load in zip(plans, panels[::2], panels[1::2], strict=True):
             plot.curve(plan, ax=curve)

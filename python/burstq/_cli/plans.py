@@ -9,10 +9,14 @@ from typing import Any
 import click
 
 from burstq._cli import pictures
-from burstq._cli.options import NUMBER, QUANTILE, SHARE, Decorator, Parsed, bundled
-from burstq._cli.output import print_json, print_table, progress, say
+from burstq._cli.options import NUMBER, QUANTILE, SHARE, Decorator, Parsed, bundled, check_output
+from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.slots import Slot
+from burstq._errors import ModelError
 from burstq._planning.plan import Plan
-from burstq._units import as_seconds, is_time_text
+from burstq._planning.results import SizedResult
+from burstq._storage.stored import Stored, check_destination, write_stored
+from burstq._units import SECOND, as_seconds, is_time_text
 
 BARE_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -29,6 +33,19 @@ def real_time(text: str) -> float:
 
 TIME = Parsed("time", real_time)
 
+confidence_option = click.option(
+    "--confidence",
+    type=SHARE,
+    default=0.9,
+    help="How often the margin should cover the next stretch of traffic, from 75% to 95%. [default: 90%]",
+)
+output_option = click.option(
+    "-o", "--output", metavar="MODEL", help="Save the fitted model as this JSON file."
+)
+by_option = click.option(
+    "--by", type=click.Choice(["hour"]), help="Also find the servers for each hour of the day."
+)
+
 
 @dataclass(frozen=True)
 class PlanOptions:
@@ -38,6 +55,7 @@ class PlanOptions:
     quantile: float
     loss: float | None
     growth: float
+    confidence: float
     spread: bool | None
 
 
@@ -59,6 +77,7 @@ def plan_options(wait: str) -> Decorator:
             default=1,
             help="Bring the same traffic so many times as fast, such as 2.",
         ),
+        confidence_option,
         click.option(
             "--spread/--no-spread",
             default=None,
@@ -67,7 +86,23 @@ def plan_options(wait: str) -> Decorator:
     )
 
 
-def show_plan(plan: Plan[Any], as_json: bool, plot: str | None) -> None:
+def check_outputs(trace: str, output: str | None, plot: str | None) -> None:
+    """Before any long work."""
+    pictures.check(plot, trace, output)
+    if output is not None:
+        check_output(output, trace)
+        check_destination(output)
+
+
+def save_model(answer: SizedResult | None, path: str) -> None:
+    if answer is None or (model := answer._modelled) is None:
+        raise ModelError(f"There is no model to save as {path}: the notes above say why.")
+    slot = model.slot and str(Slot(max(round(model.slot * SECOND), 1)))
+    write_stored(Stored(model.queue, slot or None, model.comment or None), path)
+    note(f"Saved the model as {path}.")
+
+
+def show_plan(plan: Plan[Any, Any], as_json: bool, plot: str | None, output: str | None) -> None:
     if as_json:
         with progress("Sizing"):
             document = plan.to_dict()
@@ -76,9 +111,11 @@ def show_plan(plan: Plan[Any], as_json: bool, plot: str | None) -> None:
         say_plan(plan)
     if plot:
         pictures.planned(plot, [plan])
+    if output:
+        save_model(plan.model, output)
 
 
-def say_plan(plan: Plan[Any], *, in_full: bool = True) -> None:
+def say_plan(plan: Plan[Any, Any], *, in_full: bool = True) -> None:
     with progress("Sizing"):
         report = plan._report()
     for sentence in (*report.opening(), "", *report.findings()):

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, NoReturn
 
 import numpy as np
 
 from burstq import _core
-from burstq._amounts import Amount, show_rate, show_share, show_size
+from burstq._amounts import Amount, rounded_up, show_rate, show_share, show_size
 from burstq._errors import ModelError
 from burstq._planning.plan import Plan
+from burstq._planning.poisson import poisson_link
+from burstq._planning.question import Question
+from burstq._planning.report import Words
 from burstq._planning.requests import Requests, link_requests
 from burstq._planning.results import Link, LinkResult
 from burstq._planning.target import Target, percentile_of
@@ -27,6 +30,7 @@ _ALL_DIGITS = 9
 @dataclass
 class LinkWords:
     unit: str | None
+    textbook: str = "The Poisson formula (M/G/1)"
     assumption: str = "The link sends in order of arrival, and the senders do not slow down when it is full."
 
     def speed(self, size: Any) -> str:
@@ -43,35 +47,44 @@ class LinkWords:
         return shown.replace(" a second", "/s")
 
 
-class LinkPlan(Plan[LinkResult]):
+class LinkPlan(Plan[Requests, LinkResult]):
     """What `plan_link` returns. It prints as a short report."""
 
-    _RESULT = LinkResult
+    @property
+    def _words(self) -> Words:
+        return LinkWords(self._traffic.size_unit)
 
     @property
     def _load(self) -> float:
-        return self._requests.log.total_work / self._requests.seconds
+        return self._traffic.log.total_work / self._traffic.seconds
+
+    def _run(self, sizes: Link) -> LinkResult:
+        return LinkResult._of_replay(self._traffic, sizes)
 
     def _find_sizes(self) -> Link:
-        log, target = self._requests.log, self._target
-        rate, buffer = self._given.values()
-        if rate is None:
-            demands = replace(target, loss=None) if "buffer" in self._open else target
-            rate = _core.logs.min_rate(log, demands.core, buffer) or self._refuse_every_rate(buffer)
-        if "buffer" in self._open:
-            buffer = _core.logs.min_buffer(log, target.core, rate) or self._refuse_rate(rate)
+        log, question = self._traffic.log, self._question
+        rate, buffer, demands = question.speed, question.room, question.speed_target.core
+        rate = rate or _core.logs.min_rate(log, demands, buffer) or self._refuse_every_rate(buffer)
+        if "buffer" in question.open:
+            buffer = _core.logs.min_buffer(log, self._target.core, rate) or self._refuse_rate(rate)
         return Link(rate, buffer)
 
+    def _find_poisson(self) -> LinkResult:
+        return poisson_link(self._traffic, self._target, self._question.speed, self._question.room)
+
     def _resized(self, name: str, steps: int) -> Link | None:
-        link = self.replay._sizes
+        link: Link = self._sizes
         size = float(f"{getattr(link, name) * (1 + steps / 10):.3g}")
         if name == "buffer":
             size = float(math.floor(size))
         return link if not steps else link._replace(**{name: size}) if size > 0 else None
 
+    def _raised(self, sizes: Link, name: str, least: float) -> Link:
+        return sizes._replace(**{name: rounded_up(least if name == "rate" else math.ceil(least))})
+
     def _refuse_every_rate(self, buffer: float | None) -> NoReturn:
-        requests, target = self._requests, self._target
-        fastest = LinkResult._of_replay(requests, Link(self._load * 1e24, buffer))
+        requests, target = self._traffic, self._target
+        fastest = self._run(Link(self._load * 1e24, buffer))
         if fastest.loss_ratio == 1 or (target.loss is not None and fastest.loss_ratio > target.loss):
             largest = show_size(float(np.max(requests.log.work)), requests.size_unit, _ALL_DIGITS)
             raise ModelError(
@@ -87,7 +100,7 @@ class LinkPlan(Plan[LinkResult]):
 
     def _refuse_rate(self, rate: float) -> NoReturn:
         quantile = self._target.quantile
-        wait = LinkResult._of_replay(self._requests, Link(rate, None)).waiting.ppf(quantile)
+        wait = self._run(Link(rate, None)).waiting.ppf(quantile)
         raise ModelError(
             f"No buffer meets the whole target at {self._words.speed(rate)}: with room for all, the "
             f"{percentile_of(quantile)} is {show_time(wait)}. "
@@ -123,6 +136,7 @@ def plan_link(
     rate: float | str | None = None,
     buffer: float | str | None = None,
     growth: float = 1,
+    confidence: float = 0.9,
     spread: bool | None = None,
 ) -> LinkPlan:
     """Find the least rate, or the smallest buffer, with which a log meets a target.
@@ -137,12 +151,13 @@ def plan_link(
     rate: if it is fixed: units of size a second, or text such as "6Mbit/s", "40MB/s" or "5000 tokens/s".
     buffer: if it is fixed: units of size, or text such as "17.6kB" or "64KiB".
     growth: 2 brings the same packets twice as fast.
+    confidence: how often `recommended` should cover the next stretch of traffic, from 0.75 to 0.95.
     spread: whether arrivals that share a stamp are spread over the clock's tick; by default, if it is coarse.
     """
     target = Target.checked(waiting, quantile, loss)
     speed = None if rate is None else Amount.rate(rate)
     requests, sizes = _in_units(trace, speed, _as_buffer(buffer), growth, spread)
-    return LinkPlan(requests, target, LinkWords(requests.size_unit), **sizes)
+    return LinkPlan(requests.require_span(), Question(target, sizes, confidence))
 
 
 def _as_buffer(buffer: object) -> Amount | None:

@@ -2,86 +2,83 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from datetime import timedelta
-from typing import Any, Literal, NoReturn
+from typing import Literal, NoReturn
+
+import numpy as np
 
 from burstq import _core
 from burstq._amounts import show_number, show_share
-from burstq._convert import Seed, as_bound, as_int
+from burstq._convert import Ints, Seed, as_bound, as_int
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike
-from burstq._planning.plan import Plan
-from burstq._planning.requests import pool_requests
-from burstq._planning.results import Pool, PoolResult
+from burstq._planning.plan import ServersPlan
+from burstq._planning.poisson import erlang_name, poisson_pool
+from burstq._planning.question import Question
+from burstq._planning.report import ServerWords, Words
+from burstq._planning.requests import Requests, pool_requests
+from burstq._planning.results import NO_QUEUE, Pool, PoolResult
+from burstq._planning.schedule import HOUR, NoScheduleError, Schedule
 from burstq._planning.target import Target, percentile_of
 from burstq._traces import Trace
 from burstq._units import show_time
 from burstq._wording import option
 
-_NO_QUEUE = "servers"
 
-
-class PoolWords:
-    assumption = "The workers share one queue, in order of arrival, and do not slow each other down."
-
-    def speed(self, size: Any) -> str:
-        return "1 worker" if size == 1 else f"{size:,} workers"
-
-    def room(self, size: Any) -> str:
-        return f"a capacity of {size:,}"
-
-    def heading(self, name: str) -> str:
-        return "workers" if name == "servers" else name
-
-    def cell(self, name: str, size: Any) -> str:
-        return f"{size:,}"
-
-
-class PoolPlan(Plan[PoolResult]):
+class PoolPlan(ServersPlan[Requests, PoolResult]):
     """What `plan_pool` returns. It prints as a short report."""
 
-    _RESULT = PoolResult
+    @property
+    def _words(self) -> Words:
+        assumption = "The workers share one queue, in order of arrival, and do not slow each other down."
+        return ServerWords("worker", erlang_name(self._question.room, self._traffic.has_patience), assumption)
 
     @property
     def _load(self) -> float:
-        return self._requests.log.total_work / self._requests.log.span
+        return self._traffic.log.total_work / self._traffic.log.span
 
-    @property
-    def _has_no_queue(self) -> bool:
-        return bool(self._given["capacity"] == _NO_QUEUE)
+    def _run(self, sizes: Pool) -> PoolResult:
+        return PoolResult._of_replay(self._traffic, sizes)
 
     def _find_sizes(self) -> Pool:
-        log, target = self._requests.log, self._target
-        servers, capacity = self._given.values()
-        if self._has_no_queue:
+        log, question = self._traffic.log, self._question
+        servers, capacity, demands = question.speed, question.room, question.speed_target.core
+        if question.has_no_queue:
             # A worker for each request always does.
-            servers = servers or _core.logs.min_servers_without_queue(log, target.core) or log.size
+            servers = servers or _core.logs.min_servers_without_queue(log, demands) or log.size
             return Pool(servers, servers)
-        if servers is None:
-            demands = replace(target, loss=None) if "capacity" in self._open else target
-            servers = _core.logs.min_servers(log, demands.core, capacity) or self._refuse_capacity(capacity)
-        if "capacity" in self._open:
-            capacity = _core.logs.min_capacity(log, target.core, servers) or self._refuse_servers(servers)
+        servers = servers or _core.logs.min_servers(log, demands, capacity) or self._refuse_capacity(capacity)
+        if "capacity" in question.open:
+            capacity = _core.logs.min_capacity(log, self._target.core, servers) or self._refuse_servers(
+                servers
+            )
         return Pool(servers, capacity)
 
-    def _resized(self, name: str, steps: int) -> Pool | None:
-        pool = self.replay._sizes
-        size = getattr(pool, name)
-        stride = max(round(size / 20), 1)
-        # The first step down is always a single one, to show that the answer is the least.
-        size += steps * stride if steps >= 0 else -1 if steps == -1 else min((steps + 1) * stride, steps)
-        if name == "capacity":
-            return pool._replace(capacity=size) if size >= pool.servers else None
-        if size < 1:
-            return None
-        return Pool(size, size if self._has_no_queue else pool.capacity and max(size, pool.capacity))
+    def _find_poisson(self) -> PoolResult:
+        return poisson_pool(self._traffic, self._target, self._question.speed, self._question.room)
+
+    def _find_schedule(self) -> Schedule:
+        log, clock, question = self._traffic.log, self._traffic.clock, self._question
+        if clock is None:
+            raise NoScheduleError("There is no schedule: the log has no clock times. Give one with dates.")
+        # Growth brings each hour's own requests faster.
+        second = log.ticks_per_unit / self.growth
+        capacity = None if question.has_no_queue else question.room
+        waiting = np.inf if self._target.waiting is None else self._target.waiting
+
+        def fates(servers: Ints) -> tuple[Ints, ...]:
+            pool = servers.tolist(), HOUR * second, clock * second, capacity, not question.has_no_queue
+            return _core.logs.replay_schedule(log, *pool, waiting)
+
+        return Schedule.found(
+            fates, question.speed_target, clock + log.ticks[[0, -1]] / second, capacity or log.size
+        )
 
     def _refuse_capacity(self, capacity: int) -> NoReturn:
         if capacity <= self._load:
             cause = f"the traffic keeps {show_number(self._load)} workers busy on average"
         else:
-            lost = PoolResult._of_replay(self._requests, Pool(capacity, capacity)).loss_ratio
+            lost = self._run(Pool(capacity, capacity)).loss_ratio
             cause = f"even with a worker for each place, {show_share(lost)} are lost"
         raise ModelError(
             f"No number of workers meets the target with a capacity of {capacity:,}: {cause}. "
@@ -89,7 +86,7 @@ class PoolPlan(Plan[PoolResult]):
         )
 
     def _refuse_servers(self, servers: int) -> NoReturn:
-        result, target = PoolResult._of_replay(self._requests, Pool(servers, None)), self._target
+        result, target = self._run(Pool(servers, None)), self._target
         cause = f"the {percentile_of(target.quantile)} is {show_time(result.waiting.ppf(target.quantile))}"
         if target.abandon is not None and result.abandon_ratio > target.abandon:
             cause = f"{show_share(result.abandon_ratio)} give up"
@@ -142,6 +139,8 @@ def plan_pool(
     patience: ServiceLike = None,
     abandon: float | None = None,
     growth: float = 1,
+    confidence: float = 0.9,
+    by: Literal["hour"] | None = None,
     seed: Seed = 0,
     spread: bool | None = None,
 ) -> PoolPlan:
@@ -160,6 +159,8 @@ def plan_pool(
     patience: how long a request waits before it gives up, given as `duration` is.
     abandon: the share of the requests that may give up.
     growth: 2 brings the same requests twice as fast.
+    confidence: how often `recommended` should cover the next stretch of traffic, from 0.75 to 0.95.
+    by: "hour" for a schedule. That takes a log with dates.
     seed: for the draws from a law.
     spread: whether arrivals that share a stamp are spread over the clock's tick; by default, if it is coarse.
     """
@@ -170,14 +171,13 @@ def plan_pool(
         )
     fixed = None if servers is None else _as_servers(servers)
     room = (
-        _NO_QUEUE
-        if isinstance(capacity, str) and capacity == _NO_QUEUE
-        else _as_capacity(capacity, fixed or 1)
+        NO_QUEUE if isinstance(capacity, str) and capacity == NO_QUEUE else _as_capacity(capacity, fixed or 1)
     )
+    question = Question(target, {"servers": fixed, "capacity": room}, confidence, by)
     requests = pool_requests(
         trace, duration=duration, patience=patience, growth=growth, spread=spread, seed=seed
     )
-    return PoolPlan(requests, target, PoolWords(), servers=fixed, capacity=room)
+    return PoolPlan(requests.require_span(), question)
 
 
 def _as_servers(servers: object) -> int:

@@ -7,18 +7,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
-from burstq._amounts import show_number, show_share
-from burstq._planning.requests import Requests
+from burstq._amounts import show_share
+from burstq._planning.notes import is_beyond
 from burstq._planning.results import SizedResult
-from burstq._planning.target import Target, percentile_of, wait_in_words
-from burstq._units import show_time
+from burstq._planning.schedule import Schedule
+from burstq._planning.target import Target, percentile_of
+from burstq._planning.traffic import Traffic
 
 _LINE = 100
 
 
 class Words(Protocol):
-    """How the sizes of a pool or a link are spoken of."""
+    """How the sizes of a plan are spoken of."""
 
+    textbook: str
     assumption: str
 
     def speed(self, size: Any) -> str: ...
@@ -27,11 +29,31 @@ class Words(Protocol):
     def cell(self, name: str, size: Any) -> str: ...
 
 
+@dataclass
+class ServerWords:
+    server: str
+    textbook: str
+    assumption: str
+
+    def speed(self, size: Any) -> str:
+        return f"{size:,} {self.server}{'s' * (size != 1)}"
+
+    def room(self, size: Any) -> str:
+        return f"a capacity of {size:,}"
+
+    def heading(self, name: str) -> str:
+        return f"{self.server}s" if name == "servers" else name
+
+    def cell(self, name: str, size: Any) -> str:
+        return f"{size:,}"
+
+
 @dataclass(frozen=True)
 class Point:
-    """The figures at one size, without the samples behind them."""
+    """The figures at one size, without the samples behind them. `excess` is that of `Target.excess`."""
 
     sizes: Any
+    excess: float
     waiting: float
     mean_waiting: float
     share_over: float
@@ -41,70 +63,79 @@ class Point:
     meets: bool | None
 
     @classmethod
-    def of(cls, result: SizedResult, target: Target, meets: bool | None, has_patience: bool) -> Self:
-        waits = result.waiting
+    def of(cls, result: SizedResult, target: Target, has_patience: bool) -> Self:
+        waits, excess = result.waiting, target.excess(result)
         return cls(
             result._sizes,
+            excess,
             waits.ppf(target.quantile),
             waits.mean(),
             waits.sf(target.waiting or 0),
             result.loss_ratio,
             result._ratios["abandon_ratio"] if has_patience else None,
             result.utilization,
-            meets,
+            excess <= 1 and result.loss_ratio < 1 if target else None,
         )
 
     def as_row(self) -> dict[str, Any]:
-        figures = {name: value for name, value in vars(self).items() if name != "sizes" and value is not None}
-        return {**self.sizes._asdict(), **figures}
+        _, _, *figures = vars(self).items()
+        return {**self.sizes._asdict(), **{name: value for name, value in figures if value is not None}}
 
 
 @dataclass(frozen=True)
 class Report:
-    """`smaller` has the next size down of each one that was found, and `around` the rows of the table."""
+    """`smaller` has the next size down of each one that was found, and `around` the rows of the table.
 
-    requests: Requests
+    `poisson` is a replay at the textbook's sizes, or the textbook's own figures if the sizes were given.
+    """
+
+    traffic: Traffic
     target: Target
     words: Words
     answer: Point
     smaller: Mapping[str, Point | None]
     around: Sequence[Point]
+    recommended: Any
+    confidence: float | None
+    model: Point | None
+    poisson: Point | None
+    schedule: Schedule | None
+    margin: float
     notes: Sequence[str]
 
     def opening(self) -> list[str]:
-        requests = self.requests
-        seconds = requests.seconds * requests.growth
-        pace = _pace(requests.count / seconds)
-        lines = [
-            f"Read {requests.count:,} {requests.noun}s in {show_time(seconds)} ({pace}). {requests.work}"
-        ]
-        if requests.growth != 1:
-            faster = _pace(requests.count / requests.seconds)
-            lines.append(
-                f"Growth: the same {requests.noun}s come {requests.growth:g} times as fast ({faster})."
-            )
-        return lines + ([f"Target: {self.target}."] if self.target else [])
+        return self.traffic.opening() + ([f"Target: {self.target}."] if self.target else [])
 
     def findings(self) -> list[str]:
         answer = self.answer
-        speed, room = answer.sizes
-        sizes = self.words.speed(speed) + ("" if room is None else f" and {self.words.room(room)}")
         busy = f"{show_share(answer.utilization, 2 if answer.utilization < 0.99 else 3)} busy"
+        sizes, outcome = f"{self._sizes(answer.sizes)} ({busy})", self._outcome(answer)
         if not self.smaller:
             verdict = {None: "", True: " That meets the target.", False: " That misses the target."}
-            return [f"With {sizes} ({busy}), {self._outcome()}.{verdict[answer.meets]}"]
-        needs = "This log needed" if self.requests.growth == 1 else "That traffic would need"
-        return [f"{needs} {sizes} ({busy}). Then {self._outcome()}.", *self._with_less()]
+            textbook = self.words.textbook
+            expected = (
+                [f"{textbook} would expect that {self._outcome(self.poisson)}."] if self.poisson else []
+            )
+            return [f"With {sizes}, {outcome}.{verdict[answer.meets]}", *expected]
+        needs = "This log needed" if self.traffic.growth == 1 else "That traffic would need"
+        found = " ".join([f"{needs} {sizes}. Then {outcome}.", *self._with_less()])
+        return [found, *self._by_the_model(), self._advice(), *self._by_the_textbook(), *self._by_the_hour()]
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The head, and the rows."""
+        if self.schedule:
+            rows = [
+                [f"{hour:02}:00", f"{needed:,}", f"{advised:,}"]
+                for hour, needed, advised in map(dict.values, self.schedule.as_rows(self.margin))
+            ]
+            return ["hour", "needed", "plan for"], rows
         target, answer = self.target, self.answer
         name = next(iter(self.smaller), answer.sizes._fields[0])
-        over = f"over {show_time(target.waiting)}" if target.waiting else "have to wait"
+        over = f"over {self.target.time(target.waiting)}" if target.waiting else "have to wait"
         columns: dict[str, Any] = {
             self.words.heading(name): lambda point: self.words.cell(name, getattr(point.sizes, name)),
-            f"p{target.percent} wait": lambda point: show_time(point.waiting),
-            "mean wait": lambda point: show_time(point.mean_waiting),
+            f"p{target.percent} wait": lambda point: self.target.time(point.waiting),
+            "mean wait": lambda point: self.target.time(point.mean_waiting),
             over: lambda point: show_share(point.share_over),
             "lost": answer.sizes[1] is not None and (lambda point: show_share(point.loss_ratio)),
             "give up": answer.abandon_ratio is not None and (lambda point: show_share(point.abandon_ratio)),
@@ -115,8 +146,7 @@ class Report:
         return list(shown), [[cell(point) for cell in shown.values()] for point in self.around]
 
     def closing(self) -> list[str]:
-        margin = " The answer has no margin for traffic unlike this log's." if self.smaller else ""
-        return [*self.notes, self.words.assumption + margin]
+        return [*self.notes, self.words.assumption]
 
     def __str__(self) -> str:
         head, rows = self.table()
@@ -128,9 +158,34 @@ class Report:
         )
         return "\n\n".join("\n".join(part) for part in (opening, findings, table, closing))
 
-    def _outcome(self) -> str:
-        answer = self.answer
-        parts = [wait_in_words(self.target.quantile, answer.waiting)]
+    def _sizes(self, sizes: Any) -> str:
+        speed, room = sizes
+        return self.words.speed(speed) + ("" if room is None else f" and {self.words.room(room)}")
+
+    def _advice(self) -> str:
+        advice = f"Plan for {self._sizes(self.recommended)}"
+        if self.confidence is None:
+            return f"{advice}, which has a margin. How often that is enough is not known."
+        return f"{advice}. {measured_coverage(self.confidence)}"
+
+    def _by_the_model(self) -> Iterator[str]:
+        if self.model:
+            sizes = "the same" if self.model.sizes == self.answer.sizes else self._sizes(self.model.sizes)
+            rare = "The log cannot show so rare a target. " if is_beyond(self.traffic, self.target) else ""
+            yield f"{rare}A model tuned to the log asks for {sizes}."
+
+    def _by_the_textbook(self) -> Iterator[str]:
+        if point := self.poisson:
+            misses = " and ".join(self._misses(point))
+            then = f", and then {misses}" if misses else ", which would do for this log"
+            yield f"{self.words.textbook} would give {self._sizes(point.sizes)}{then}."
+
+    def _by_the_hour(self) -> Iterator[str]:
+        if self.schedule:
+            yield schedule_in_words(self.schedule, self.margin, self.words)
+
+    def _outcome(self, answer: Point) -> str:
+        parts = [self.target.wait_in_words(answer.waiting)]
         if answer.sizes[1] is not None:
             parts.append(f"{show_share(answer.loss_ratio)} are lost" if answer.loss_ratio else "none is lost")
         if answer.abandon_ratio is not None:
@@ -154,16 +209,31 @@ class Report:
     def _misses(self, point: Point) -> list[str]:
         target, misses = self.target, []
         if target.waiting is not None and point.waiting > target.waiting:
-            misses.append(f"the {percentile_of(target.quantile)} would be {show_time(point.waiting)}")
+            misses.append(f"the {percentile_of(target.quantile)} would be {self.target.time(point.waiting)}")
         if target.loss is not None and point.loss_ratio > target.loss:
-            misses.append(f"{show_share(point.loss_ratio)} would be lost")
+            misses.append(f"{_above(point.loss_ratio, target.loss)} would be lost")
         if target.abandon is not None and (point.abandon_ratio or 0) > target.abandon:
-            misses.append(f"{show_share(point.abandon_ratio or 0)} would give up")
+            misses.append(f"{_above(point.abandon_ratio or 0, target.abandon)} would give up")
         return misses
 
 
-def _pace(per_second: float) -> str:
-    for seconds, period in ((1, "a second"), (60, "a minute"), (3600, "an hour")):
-        if per_second * seconds >= 2:
-            return f"{show_number(per_second * seconds)} {period}"
-    return f"{show_number(per_second * 86_400)} a day"
+def _above(share: float, allowed: float) -> str:
+    """With enough digits to show that it is more."""
+    digits = next((n for n in range(3, 9) if show_share(share, n) != show_share(allowed, n)), 9)
+    return show_share(share, digits)
+
+
+def measured_coverage(confidence: float) -> str:
+    return (
+        f"Such a margin covered the next stretch of the same length in {show_share(confidence)} of cases, "
+        "over many kinds of real traffic. That is no promise for yours."
+    )
+
+
+def schedule_in_words(schedule: Schedule, margin: float, words: Words) -> str:
+    hours, unit = schedule.server_hours(margin), words.heading("servers").removesuffix("s")
+    return (
+        f"To meet the target in every hour, the schedule below needed {hours['replay']:,} {unit}-hours a "
+        f"day. That saves {1 - hours['replay'] / hours['fixed']:.0%} of the {hours['fixed']:,} that a fixed "
+        f"{words.speed(schedule.flat)} would take. With the margin, plan for {hours['recommended']:,}."
+    )

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import timedelta
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from burstq import _core
-from burstq._amounts import show_number, show_rate, show_size
+from burstq._amounts import show_number, show_pace, show_rate, show_size
 from burstq._convert import Floats, Seed, as_float, as_seed
 from burstq._errors import ModelError, TraceError
 from burstq._laws.service_time import ServiceLike, as_service_time
 from burstq._planning.stamps import refined_stamps
+from burstq._planning.traffic import Traffic, time_of_day
 from burstq._traces import Trace
 from burstq._traces.trace import time_order
 from burstq._units import LONGEST, SECOND, as_seconds, show_time
@@ -25,19 +26,24 @@ from burstq._value import brief
 from burstq._wording import either, option, setting
 
 _NO_PATIENCE = np.zeros(0)
+_FEWEST_IN_A_STRETCH, _MOST_STRETCHES = 5, 1000
 _LONGEST_FINE_TICK = 0.5  # seconds: a clock of whole seconds is coarse for any link
 
 
 @dataclass(frozen=True)
-class Requests:
-    """What is replayed. `work` says in a sentence where the durations or the sizes came from."""
+class Requests(Traffic):
+    """What is replayed. `work` says in a sentence where the durations or the sizes came from.
+
+    `clock` is the time of day, in seconds, at which the log's ticks are 0.
+    """
 
     log: _core.logs.Log
     noun: str
     work: str
     notes: tuple[str, ...]
-    growth: float
+    growth: float = 1
     size_unit: str | None = None
+    clock: float | None = None
 
     @property
     def count(self) -> int:
@@ -52,9 +58,50 @@ class Requests:
     def has_patience(self) -> bool:
         return self.log.patience.size > 0
 
+    def require_span(self) -> Self:
+        if not self.seconds:
+            what = f"only one {self.noun}" if self.count == 1 else f"all its {self.noun}s at one instant"
+            raise ModelError(f"The log has {what}, so it shows no rate of traffic. Give a longer log.")
+        return self
+
+    def part(self, index: int, parts: int) -> Self | None:
+        log = self.log
+        edges = np.floor(log.ticks[0] + log.span * np.array([index, index + 1]) / parts)
+        within = slice(*np.searchsorted(log.ticks, edges + np.array([0, index + 1 == parts])))
+        if not log.work[within].any() or edges[0] == edges[1]:
+            return None
+        # A request without work at each edge gives the part its whole length, and so its true load.
+        ticks = np.concatenate((edges[:1], log.ticks[within], edges[1:])).astype(np.int64)
+        patience = (
+            np.pad(log.patience[within], 1, constant_values=np.inf) if self.has_patience else _NO_PATIENCE
+        )
+        return replace(
+            self, log=_core.logs.Log(ticks, np.pad(log.work[within], 1), patience, log.ticks_per_unit)
+        )
+
+    def profile(self) -> Floats:
+        log = self.log
+        stretches = min(max(log.size // _FEWEST_IN_A_STRETCH, 1), _MOST_STRETCHES)
+        firsts = np.searchsorted(
+            log.ticks, np.linspace(log.ticks[0], log.ticks[-1], stretches, endpoint=False)
+        )
+        return np.diff(np.concatenate(([0], np.cumsum(log.work)))[np.append(firsts, log.size)])
+
+    def opening(self) -> list[str]:
+        logged = self.seconds * self.growth
+        pace = show_pace(self.count / logged)
+        lines = [f"Read {self.count:,} {self.noun}s in {show_time(logged)} ({pace}). {self.work}"]
+        if self.growth != 1:
+            faster = show_pace(self.count / self.seconds)
+            lines.append(f"Growth: the same {self.noun}s come {self.growth:g} times as fast ({faster}).")
+        return lines
+
+    def summary(self) -> dict[str, Any]:
+        return {"arrivals": self.count, "seconds": self.seconds * self.growth, "size_unit": self.size_unit}
+
     def __reduce__(self) -> tuple[Any, ...]:
-        columns = self.log.ticks, self.log.work, self.log.patience, self.log.ticks_per_unit
-        return _restored, (columns, self.noun, self.work, self.notes, self.growth, self.size_unit)
+        log, *rest = (getattr(self, field.name) for field in fields(self))
+        return _restored, ((log.ticks, log.work, log.patience, log.ticks_per_unit), *rest)
 
 
 def _restored(columns: tuple[Any, ...], *rest: Any) -> Requests:
@@ -107,7 +154,14 @@ def pool_requests(
         _whole_nanoseconds(endured, longer),
         SECOND * longer,
     )
-    return Requests(log, "request", work, (*trace.notes, *notes), growth)
+    return Requests(
+        log,
+        "request",
+        work,
+        (*trace.notes, *notes),
+        growth,
+        clock=time_of_day(trace.start) if trace.start else None,
+    )
 
 
 def link_requests(trace: Trace, *, growth: float, spread: bool | None, unit: str | None) -> Requests:

@@ -1,4 +1,4 @@
-"""The figures of a pool or a link at one size."""
+"""The figures of a pool, a link or a slotted queue at one size, by a replay or by a model."""
 
 from __future__ import annotations
 
@@ -7,9 +7,14 @@ from typing import Any, ClassVar, NamedTuple, NoReturn, Self
 
 from burstq import _core
 from burstq._diagnostics import Diagnostics, report
+from burstq._errors import UnsupportedModelError
 from burstq._planning.requests import Requests
+from burstq._queues import Queue
 from burstq._queues.results.result import Result, Summaries
+from burstq._queues.results.slotted import SlottedFields
 from burstq._queues.results.sources import Source
+
+NO_QUEUE = "servers"  # as a capacity
 
 
 class Pool(NamedTuple):
@@ -30,6 +35,18 @@ class Link(NamedTuple):
         return _core.logs.Link(*self)
 
 
+class Modelled(NamedTuple):
+    """What stands behind a model's answer. `slot` is the seconds in the queue's unit of time, if known.
+
+    `comment` says in a saved file what the model is and in which units it counts. `notes` join the plan's.
+    """
+
+    queue: Queue
+    slot: float | None = 1.0
+    comment: str = ""
+    notes: tuple[str, ...] = ()
+
+
 class _Replayed(Source):
     """After a pickle, the log is replayed again on first use."""
 
@@ -48,16 +65,51 @@ class _Replayed(Source):
 
 
 class SizedResult(Result):
-    """A result that knows the sizes at which it was found. Its times are in seconds."""
+    """A result that knows the sizes at which it was found."""
 
-    _FIELDS = ("waiting", "delay")
-    _RATIOS: ClassVar[tuple[str, ...]] = ("loss_ratio", "utilization")
+    _RATIOS: ClassVar[tuple[str, ...]]
 
     def __init__(
-        self, sizes: Any, source: Source, ratios: dict[str, float], diagnostics: Diagnostics
+        self,
+        sizes: Any,
+        source: Source,
+        ratios: dict[str, float],
+        diagnostics: Diagnostics,
+        modelled: Modelled | None = None,
     ) -> None:
         super().__init__(source, ratios, diagnostics)
-        self._sizes = sizes
+        self._sizes, self._modelled = sizes, modelled
+
+    @classmethod
+    def _of_result(cls, sizes: Pool | Link, result: Result, modelled: Modelled | None = None) -> Self:
+        """From one that is in the plan's own unit of time."""
+        ratios = {name: result._ratios.get(name, 0.0) for name in cls._RATIOS}
+        made = cls(sizes, result._source, ratios, result.diagnostics, modelled)
+        made._seconds = result._seconds
+        return made
+
+    @classmethod
+    def _of_model(cls, sizes: Pool | Link, queue: Any, **about: Any) -> Self:
+        """From a queue that is in the plan's own unit of time. `about` are the other fields of `Modelled`."""
+        return cls._of_result(sizes, queue.solve(), Modelled(queue, **about))
+
+    @property
+    def queue(self) -> Queue | None:
+        """The model at these sizes, which can be saved or solved again; None for a replay."""
+        return self._modelled and self._modelled.queue
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain numbers: the sizes, `mean`, `std`, `p50` and `p99` of each law, and the ratios."""
+        return {**self._sizes._asdict(), **super().to_dict()}
+
+    def _rows(self, summaries: Summaries) -> list[list[str]]:
+        head, *rows = super()._rows(summaries)
+        sizes = [(name, size) for name, size in self._sizes._asdict().items() if size is not None]
+        return [head, *rows, *([name, f"{size:.12g}", *[""] * (len(head) - 2)] for name, size in sizes)]
+
+
+class _OfLog(SizedResult):
+    _FIELDS = ("waiting", "delay")
 
     @classmethod
     def _of_replay(cls, requests: Requests, sizes: Pool | Link) -> Self:
@@ -72,25 +124,13 @@ class SizedResult(Result):
             "A result for a log has waiting, delay, loss_ratio and utilization, but no content."
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """As plain numbers: the sizes, `mean`, `std`, `p50` and `p99` of each time, and the ratios."""
-        return {**self._sizes._asdict(), **super().to_dict()}
 
-    def _rows(self, summaries: Summaries) -> list[list[str]]:
-        head, *rows = super()._rows(summaries)
-        sizes = [(name, size) for name, size in self._sizes._asdict().items() if size is not None]
-        return [head, *rows, *([name, f"{size:.12g}", *[""] * (len(head) - 2)] for name, size in sizes)]
-
-
-class PoolResult(SizedResult):
-    """The waits and losses of a pool of servers, in seconds. `waiting` and `delay` are of those served."""
-
-    _RATIOS = ("loss_ratio", "abandon_ratio", "utilization")
+class _OfServers(SizedResult):
     _sizes: Pool
 
     @property
     def servers(self) -> int:
-        """The number of workers."""
+        """The number of servers."""
         return self._sizes.servers
 
     @property
@@ -98,15 +138,22 @@ class PoolResult(SizedResult):
         """The most requests that are held, with those in service; None for no limit."""
         return self._sizes.capacity
 
+
+class PoolResult(_OfLog, _OfServers):
+    """The waits and losses of a pool of servers, in seconds. `waiting` and `delay` are of those served."""
+
+    _RATIOS = ("loss_ratio", "abandon_ratio", "utilization")
+
     @property
     def abandon_ratio(self) -> float:
         """The requests whose patience ran out, for each request offered."""
         return self._ratios["abandon_ratio"]
 
 
-class LinkResult(SizedResult):
+class LinkResult(_OfLog):
     """The waits and losses of a link, in seconds. A packet waits until its first byte is sent."""
 
+    _RATIOS = ("loss_ratio", "utilization")
     _sizes: Link
 
     @property
@@ -118,3 +165,12 @@ class LinkResult(SizedResult):
     def buffer(self) -> float | None:
         """The most that may be unsent, in units of size; None for no limit."""
         return self._sizes.buffer
+
+
+class SlotsResult(_OfServers, SlottedFields):
+    """The waits and losses of servers that each take one request a slot. Times are in slots."""
+
+    _RATIOS = ("loss_ratio", "removal_ratio", "utilization")
+
+    def _joint(self, levels: Any, counts: Any) -> NoReturn:
+        raise UnsupportedModelError("A plan keeps no joint law. Solve the model's queue for it.")

@@ -1,17 +1,22 @@
-"""What a pool or a link has to meet, and which of its sizes that leaves to find."""
+"""What a pool, a link or a slotted queue has to meet."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+import numbers
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
-from typing import Self
+from typing import Any, ClassVar, Self
 
 from burstq import _core
-from burstq._amounts import show_share
+from burstq._amounts import show_number, show_share
 from burstq._convert import as_float
 from burstq._errors import ModelError
+from burstq._queues.results.result import Result
+from burstq._reach import within_reach
 from burstq._units import as_seconds, show_time
-from burstq._wording import option, setting
+from burstq._value import brief
+from burstq._wording import option
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Target:
     quantile: float
     loss: float | None
     abandon: float | None = None
+    example: ClassVar[object] = "200ms"
 
     @classmethod
     def checked(cls, waiting: object, quantile: object, loss: object, abandon: object = None) -> Self:
@@ -45,39 +51,73 @@ class Target:
         fates = {"waits longer": late, "is lost": self.loss, "gives up": self.abandon}
         return {fate: share for fate, share in fates.items() if share is not None}
 
-    def open_sizes(self, **sizes: object) -> tuple[str, ...]:
-        """Of the speed and the room, in that order: the wait sets the first, and then the loss the second."""
-        (speed, given_speed), (room, given_room) = sizes.items()
-        needs_room = self.loss is not None and given_room is None
-        if given_speed is not None:
-            return (room,) if needs_room else ()
-        if not self:
-            raise ModelError(
-                f"There is no target. Give one to find the {speed}, as in {setting('waiting', '200ms')}, "
-                f"or give {option(speed)} to see how that size fares."
-            )
-        if needs_room and self.waiting is None and self.abandon is None:
-            no_queue = f" For no queue at all, give {setting(room, speed)}." if speed == "servers" else ""
-            raise ModelError(
-                f"Without a {room} nothing is lost. With {option('loss')}, give {option(room)} to find the "
-                f"{speed}, {option(speed)} to find the {room}, or {option('waiting')} to find both.{no_queue}"
-            )
-        return (speed, room) if needs_room else (speed,)
+    def excess(self, result: Result) -> float:
+        """The greatest share, as a multiple of what the target allows: above 1 where it is missed."""
+        shares = {
+            "waits longer": self.waiting is not None and result.waiting.sf(self.waiting),
+            "is lost": result.loss_ratio,
+            "gives up": result._ratios.get("abandon_ratio", 0),
+        }
+        # The slack is for the rounding of 1 - 0.9.
+        ratios = (
+            shares[fate] / (share + 5e-16) if share else shares[fate] and math.inf
+            for fate, share in self.shares().items()
+        )
+        return float(max(ratios, default=0))
+
+    def figures(self, result: Result) -> dict[str, Any]:
+        """The result's own, with those that the target is about."""
+        figures, waits = result.to_dict(), result.waiting
+        figures["waiting"][quantile_key(self.quantile)] = within_reach(lambda: waits.ppf(self.quantile))
+        figures["waiting"]["share"] = waits.sf(0)
+        if self.waiting is not None:
+            figures["waiting"]["share_over"] = waits.sf(self.waiting)
+        return figures
+
+    def as_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Target)}
+
+    def time(self, length: float) -> str:
+        return show_time(length)
+
+    def wait_in_words(self, wait: float) -> str:
+        return f"{self.percent}% wait at most {self.time(wait)}" if wait else f"{self.percent}% do not wait"
 
     def __bool__(self) -> bool:
         return bool(self.shares())
 
     def __str__(self) -> str:
-        demands = [] if self.waiting is None else [wait_in_words(self.quantile, self.waiting)]
+        demands = [] if self.waiting is None else [self.wait_in_words(self.waiting)]
         for share, none, some in ((self.loss, "is lost", "are lost"), (self.abandon, "gives up", "give up")):
             if share is not None:
                 demands.append(f"at most {show_share(share, 6)} {some}" if share else f"none {none}")
         return ", and ".join(demands)
 
 
-def wait_in_words(quantile: float, seconds: float) -> str:
-    percent = percent_of(quantile)
-    return f"{percent}% wait at most {show_time(seconds)}" if seconds else f"{percent}% do not wait"
+@dataclass(frozen=True)
+class SlotTarget(Target):
+    """`waiting` is in whole slots, each of `slot` seconds."""
+
+    slot: float | None = None
+    example: ClassVar[object] = 5
+
+    @classmethod
+    def in_slots(cls, waiting: object, quantile: object, loss: object, slot: float | None) -> Self:
+        if waiting is not None and not isinstance(waiting, numbers.Real):
+            if slot is None:
+                raise ModelError(
+                    f"waiting is {brief(waiting)}, but the length of a slot is not known. "
+                    "Give it as slot=, or give waiting as a number of slots."
+                )
+            waiting = as_seconds(waiting, "waiting") / slot * (1 + 1e-12)
+        slots = None if waiting is None else as_float(waiting, "waiting")
+        if slots is not None and not 0 <= slots < 2**53:
+            raise ModelError(f"{option('waiting')} is {slots:g}. Give a number of slots, from 0 up.")
+        return replace(cls.checked(None, quantile, loss), waiting=slots and int(slots), slot=slot)
+
+    def time(self, length: float) -> str:
+        real = f" ({show_time(length * self.slot)})" if self.slot and length else ""
+        return f"{show_number(length, 3 if length % 1 else 15)} slot{'s' * (length != 1)}{real}"
 
 
 def percent_of(quantile: float) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from burstq._amounts import show_number, show_rate, show_share, show_size
 from burstq._errors import ModelError
-from burstq._planning import PoolPlan
+from burstq._planning import LinkPlan, PoolPlan
 from burstq._planning.plan import Plan
 from burstq._planning.target import percentile_of
 from burstq._units import show_time
@@ -22,26 +22,26 @@ if TYPE_CHECKING:
 _MOST_BINS, _FEWEST_IN_A_BIN = 500, 5
 
 
-def curve(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
+def curve(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
     """The wait's quantile against the size, with the target and the answer marked.
 
     plan: from `plan_pool` or `plan_link`. Where a loss or a share that gives up sets the size, that is drawn.
     ax: the axes to draw on.
     """
     _check(plan)
-    target, name = plan._target, plan._varied
+    target, name = plan._target, plan._question.varied
     show: Callable[[float], str]
     measure, bound, label, show = (
         "waiting",
         target.waiting,
         f"{percentile_of(target.quantile)} of the wait",
-        show_time,
+        target.time,
     )
-    if target.loss is not None and (name == plan._room or target.waiting is None):
+    if target.loss is not None and (name in ("capacity", "buffer") or target.waiting is None):
         measure, bound, label, show = "loss_ratio", target.loss, "share that is lost", show_share
     elif target.abandon is not None and target.waiting is None:
         measure, bound, label, show = "abandon_ratio", target.abandon, "share that gives up", show_share
-    points = plan._curve(plan._sizes_around())
+    points = plan._around()
     sizes, values = (
         [getattr(each.sizes, name) for each in points],
         [getattr(each, measure) for each in points],
@@ -51,22 +51,22 @@ def curve(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
     if bound is not None:
         ax.axhline(bound, color=GREY, linestyle="--", label=f"target: {show(bound)}")
     size = getattr(plan._answer.sizes, name)
-    in_words = (plan._words.speed if name == plan._speed else plan._words.room)(size)
+    in_words = (plan._words.speed if name in ("servers", "rate") else plan._words.room)(size)
     ax.plot(size, getattr(plan._answer, measure), "o", color=COLOURS[1], markersize=9, label=in_words)
     _scale_with_zero(ax, [*values, bound or 0])
     ax.yaxis.set_major_formatter(lambda value, _: show(value))
     ax.yaxis.set_minor_formatter("")
-    return finish(ax, _label_sizes(ax.xaxis, plan, name), label, whole_x=isinstance(plan, PoolPlan))
+    return finish(ax, _label_sizes(ax.xaxis, plan, name), label, whole_x=not isinstance(plan, LinkPlan))
 
 
-def load(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
+def load(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
     """The work that arrives over time, as busy workers or as a rate, beside the plan's size.
 
     plan: from `plan_pool` or `plan_link`.
     ax: the axes to draw on.
     """
     _check(plan)
-    log, seconds = plan._requests.log, plan._requests.seconds
+    log, seconds = plan._traffic.log, plan._traffic.seconds
     bins = int(np.clip(log.size // _FEWEST_IN_A_BIN, 1, _MOST_BINS))
     edges = np.linspace(log.ticks[0], log.ticks[-1], bins + 1)
     if isinstance(plan, PoolPlan):
@@ -88,7 +88,7 @@ def load(plan: Plan[Any], *, ax: Axes | None = None) -> Axes:
     speed = plan._answer.sizes[0]
     ax.axhline(speed, color=COLOURS[1], label=plan._words.speed(speed))
     ax.set_ylim(0, 1.25 * max(speed, heights.max()))
-    return finish(ax, f"time ({unit})", _label_sizes(ax.yaxis, plan, plan._speed))
+    return finish(ax, f"time ({unit})", _label_sizes(ax.yaxis, plan, plan._sizes._fields[0]))
 
 
 def _check(plan: object) -> None:
@@ -118,9 +118,9 @@ def _scale_with_zero(ax: Axes, values: list[float]) -> None:
         ax.set_ylim(-0.03 * top, 1.08 * top)
 
 
-def _label_sizes(axis: Any, plan: Plan[Any], name: str) -> str:
+def _label_sizes(axis: Any, plan: Plan[Any, Any], name: str) -> str:
     """Puts the sizes' unit on the ticks, and returns the name of the axis."""
-    unit = plan._requests.size_unit
+    unit = plan._traffic.size_unit
     if name in ("servers", "capacity"):
         return plan._words.heading(name)
     axis.get_major_locator().set_params(nbins=5)

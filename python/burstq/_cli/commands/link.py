@@ -5,9 +5,8 @@ from __future__ import annotations
 import click
 
 from burstq._amounts import Amount
-from burstq._cli import pictures
 from burstq._cli.options import is_no_limit, json_option, plot_option
-from burstq._cli.plans import PlanOptions, plan_options, show_plan
+from burstq._cli.plans import PlanOptions, check_outputs, output_option, plan_options, show_plan
 from burstq._cli.reading import ReadOptions, read_options, trace_argument
 from burstq._planning import plan_link
 
@@ -21,6 +20,7 @@ from burstq._planning import plan_link
 )
 @click.option("--size", metavar="NAME", help="The column of sizes. [default: found by its name]")
 @read_options
+@output_option
 @json_option
 @plot_option("the wait against the rate, and the load over time")
 def link(
@@ -32,6 +32,7 @@ def link(
     reading: ReadOptions,
     as_json: bool,
     plot: str | None,
+    output: str | None,
 ) -> None:
     """Find the least rate, or the smallest buffer, with which the log TRACE meets a target.
 
@@ -42,12 +43,11 @@ def link(
         burstq link capture.pcap --waiting 10ms --loss 1e-4
         burstq link prompts.csv --size ContextTokens --waiting 5s
     """
-    pictures.check(plot, trace)
+    check_outputs(trace, output, plot)
     buffer = None if buffer is None or is_no_limit(buffer) else buffer
     # A slip in either is told before the long work.
     for text, parse in ((rate, Amount.rate), (buffer, Amount.size)):
         if text is not None:
             parse(text)
-    show_plan(
-        plan_link(reading.read(trace, size=size), rate=rate, buffer=buffer, **vars(asked)), as_json, plot
-    )
+    plan = plan_link(reading.read(trace, size=size), rate=rate, buffer=buffer, **vars(asked))
+    show_plan(plan, as_json, plot, output)

@@ -8,9 +8,17 @@ from typing import Any
 
 import click
 
-from burstq._cli import pictures
 from burstq._cli.options import SHARE, WHOLE, Parsed, is_no_limit, json_option, plot_option, whole
-from burstq._cli.plans import BARE_NUMBER, TIME, PlanOptions, plan_options, show_plan
+from burstq._cli.plans import (
+    BARE_NUMBER,
+    TIME,
+    PlanOptions,
+    by_option,
+    check_outputs,
+    output_option,
+    plan_options,
+    show_plan,
+)
 from burstq._cli.reading import ReadOptions, read_options, trace_argument
 from burstq._errors import ModelError, TraceError
 from burstq._planning import plan_pool
@@ -40,7 +48,9 @@ def _capacity(text: str) -> int | str | None:
 @click.option("--stamp", type=click.Choice(["start", "end"]), help="What of a request the log's times mark.")
 @click.option("--patience", type=TIME, help="How long a request waits before it gives up, such as 30s.")
 @click.option("--abandon", type=SHARE, help="The share that may give up, such as 2%.")
+@by_option
 @read_options
+@output_option
 @json_option
 @plot_option("the wait against the workers, and the load over time")
 def pool(
@@ -52,6 +62,7 @@ def pool(
     reading: ReadOptions,
     as_json: bool,
     plot: str | None,
+    output: str | None,
     **options: Any,
 ) -> None:
     """Find the fewest workers, threads, agents or GPUs with which the log TRACE meets a target.
@@ -63,14 +74,14 @@ def pool(
         burstq pool access.log --waiting 200ms
         burstq pool requests.csv --duration 250ms --servers 10 --loss 0.1%
     """
-    pictures.check(plot, trace)
+    check_outputs(trace, output, plot)
     for_all = duration if duration and is_time_text(duration) else None
     if for_all and duration_unit:
         raise ModelError(
             f"--duration-unit is for a column, and --duration {duration} is a time. Leave it out."
         )
     log = _read(trace, reading, None if for_all else duration, duration_unit, stamp)
-    show_plan(plan_pool(log, duration=for_all, **vars(asked), **options), as_json, plot)
+    show_plan(plan_pool(log, duration=for_all, **vars(asked), **options), as_json, plot, output)
 
 
 def _read(log: str, reading: ReadOptions, column: str | None, unit: str | None, stamp: str | None) -> Trace:

@@ -119,3 +119,41 @@ def test_several_captures(tmp_path):
     (tmp_path / "c").write_text("time\n1\n")
     with pytest.raises(bq.TraceError, match="only files of one kind"):
         bq.read_trace(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "oddity",
+    [
+        "",
+        "\r\n\r\n# restart\r\n",
+        '1500.25,1,"a\n' + "9,9,b\n" * 900 + '"\n',
+        "soon,1,a\n",
+        "1,2,3,4\n",
+        "Total,1,a\n",
+    ],
+)
+@pytest.mark.parametrize("skip_bad", [False, True])
+def test_a_long_file_reads_the_same_in_pieces(read, monkeypatch, oddity, skip_bad):
+    rows = [f"{n}.5,{n * n},é\n" for n in range(2000)]
+    at = 2000 if "Total" in oddity else 1500
+    text = "time,size,by\n" + "".join([*rows[:at], oddity, *rows[at:]])
+
+    def outcome():
+        try:
+            trace = read(text, skip_bad=skip_bad)
+        except bq.TraceError as error:
+            return str(error)
+        return trace.times.tolist(), trace.sizes.tolist(), trace.notes
+
+    whole = outcome()
+    monkeypatch.setattr("burstq._traces.formats.sources.PIECE", 4096)
+    assert outcome() == whole
+
+
+def test_a_long_log_is_never_in_memory_as_a_whole(read, monkeypatch):
+    rows = requests([(1000 * n, 7, n) for n in range(1500)])
+    text = LOGS["nginx"].text(rows[:1400]) + '192.0.2.1 - - [01/Mar/2024:09:00:00 +0000] "GET\n'
+    monkeypatch.setattr("burstq._traces.formats.sources.PIECE", 2**15)
+    monkeypatch.setattr("burstq._traces.formats.sources.Source.read", None)
+    with pytest.warns(bq.AccuracyWarning, match=r"Left out 1 line .* line 1401\)"):
+        assert read(text + LOGS["nginx"].text(rows[1400:])).sizes.tolist() == list(range(1500))

@@ -69,6 +69,7 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
     times = read_times(column, unit)
     instants = _within_reach(times.instants, column)
     start = clock_time(int(instants.min()), times.offset) if times.is_dated else None
+    del column, body, full[main]  # the cells take more memory than all that is made of them
     return marks.trace(instants, replace(origin, unit=times.unit, start=start), full)
 
 

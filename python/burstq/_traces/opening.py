@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,21 +12,22 @@ from typing import NamedTuple
 
 from burstq._core import traces as core
 from burstq._errors import TraceError
-from burstq._traces.cells.notes import note
-from burstq._traces.cells.table import Table
+from burstq._traces.cells.notes import note, taking_notes
+from burstq._traces.cells.table import HEAD_ROWS, Table
 from burstq._traces.formats.captures import Packets
 from burstq._traces.formats.decoding import decode
 from burstq._traces.formats.delimited import delimited_table
 from burstq._traces.formats.json_tables import json_table
 from burstq._traces.formats.json_text import is_json
 from burstq._traces.formats.parquet import is_parquet, parquet_table
-from burstq._traces.formats.sources import Source, unpacked
+from burstq._traces.formats.sources import PIECE, Source, unpacked
 from burstq._traces.formats.workbooks import is_zip, workbook_table
 from burstq._traces.known.applying import read_known, recognised
 from burstq._traces.known.catalogue import Format
 from burstq._traces.options import Options
 from burstq._traces.rows.joining import joined
 from burstq._traces.rows.moments import with_date_and_time_joined
+from burstq._traces.rows.pieces import in_pieces
 
 _SIGNATURE = 12  # bytes that tell a capture
 _HEAD = 2**16
@@ -91,6 +92,8 @@ def _open(source: Source, read: Callable[[], bytes], options: Options) -> Opened
         return core.read_capture(source.file)
     if source.file and is_parquet(source.peek(_SIGNATURE)):
         return prepared(parquet_table(source.file, name), options)
+    if source.is_long() and (opened := _long_text(source, options)):
+        return opened
     data = unpacked(read(), name)
     if is_parquet(data):
         return prepared(parquet_table(data, name), options)
@@ -100,15 +103,37 @@ def _open(source: Source, read: Callable[[], bytes], options: Options) -> Opened
         return prepared(workbook_table(data, name, skip_bad=options.skip_bad), options)
     text = decode(data, name)
     del data
-    if known := read_known(text, name, options.format):
-        return Opened(prepared(known[0], options).table, known[1])
-    return _plain_text(text, name, options)
+    return _text(text, name, options)
 
 
-def prepared(table: Table, options: Options) -> Opened:
+def _text(text: bytes, source: str, options: Options) -> Opened:
+    known = read_known(text, source, options.format)
+    return prepared(known[0], options, known[1]) if known else _plain_text(text, source, options)
+
+
+def _long_text(source: Source, options: Options) -> Opened | None:
+    """A table that is read piece by piece, if the first piece is text whose rows are lines."""
+    first = next(source.pieces())
+    if b"\0" in first or len(first) > 2 * PIECE:
+        return None
+
+    def whole() -> Table:
+        return _text(decode(source.read(), source.name), source.name, options).table
+
+    def pieces() -> Iterator[bytes]:
+        return (decode(piece, source.name) for piece in source.pieces())
+
+    with suppress(TraceError), taking_notes():
+        table, entry = _text(decode(first, source.name), source.name, options)
+        if table.read_piece and len(table.preview[0].cells) > HEAD_ROWS // 2:
+            return Opened(in_pieces(table, pieces, whole), entry)
+    return None
+
+
+def prepared(table: Table, options: Options, entry: Format | None = None) -> Opened:
     table = replace(table, preview=[replace(each, dayfirst=options.dayfirst) for each in table.preview])
     table = with_date_and_time_joined(table)
-    return Opened(table, recognised(table, options.format))
+    return Opened(table, entry or recognised(table, options.format))
 
 
 def _plain_text(text: bytes, source: str, options: Options) -> Opened:

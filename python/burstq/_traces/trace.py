@@ -94,7 +94,7 @@ class Trace(Immutable):
         self, instants: Ints, durations: Floats | TraceError | None, sizes: Ints | TraceError | None
     ) -> None:
         order = time_order(instants)
-        self._nanoseconds = instants[order] - instants.min()
+        self._nanoseconds = (instants - instants.min())[order]
         self._durations = durations[order] if isinstance(durations, np.ndarray) else durations
         self._sizes = sizes[order] if isinstance(sizes, np.ndarray) else sizes
 

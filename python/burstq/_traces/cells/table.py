@@ -107,6 +107,9 @@ class Table:
     source: str
     preview: Sequence[Column]
     read: Callable[[Sequence[Column]], list[Column]]
+    # Reads the columns from any whole lines of a longer text, given the number of the first. It gives None
+    # for what only the whole text can settle.
+    read_piece: Callable[[Sequence[Column], bytes, int], list[Column] | None] | None = None
 
 
 def pooled(tables: Sequence[Table], source: str) -> Table:
@@ -136,6 +139,15 @@ def as_cells(texts: Sequence[str]) -> Cells:
     # Every cell takes the room of the longest, so one that is too long to be a value is cut short.
     cut = (text if len(text) <= longest_cell else text[:longest_cell] + "..." for text in texts)
     return np.array([text.encode(errors="replace") for text in cut], dtype=np.bytes_)
+
+
+def narrowed(cells: Cells) -> Cells:
+    """In the width of the longest."""
+    return cells.astype(f"S{np.char.str_len(cells).max(initial=1)}", copy=False)
+
+
+def count_lines(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord("\n")))  # sooner than text.count
 
 
 def line_error(source: str, line: int, message: str) -> TraceError:

@@ -38,7 +38,8 @@ def is_missing(column: Column) -> Mask:
 def read_durations(column: Column, unit: str | None, others: Sequence[Profile]) -> tuple[Floats, str | None]:
     """Seconds with NaN for none, and the unit that they were in. `others` may show that unit."""
     missing = is_missing(column)
-    seconds = np.full(len(missing), np.nan)
+    seconds = np.empty(len(missing))  # which takes no memory until it is filled
+    seconds[missing] = np.nan
     if missing.all():
         return seconds, unit
     rows = ~missing if missing.any() else slice(None)
@@ -58,7 +59,10 @@ def read_durations(column: Column, unit: str | None, others: Sequence[Profile]) 
                 f"{setting('duration_unit', 'ms')} or {setting('duration_unit', 's')}."
             )
     unit = unit or "s"
-    seconds[rows] = in_nanoseconds(numbers, NANOSECONDS[unit], filled) / SECOND
+    lengths = in_nanoseconds(numbers, NANOSECONDS[unit], filled)
+    del numbers
+    seconds[rows] = lengths
+    seconds /= SECOND
     seconds[seconds < 0] = np.nan
     return seconds, unit
 

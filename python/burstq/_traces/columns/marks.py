@@ -6,7 +6,7 @@ for whoever asks for durations or sizes.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -53,8 +53,8 @@ class Marks:
                     f"by slot, not a row for each arrival. Leave out {option(name)}."
                 )
 
-    def trace(self, instants: Ints, origin: Origin, full: Mapping[Profile, Column]) -> Trace:
-        """`instants` are the nanoseconds of the rows."""
+    def trace(self, instants: Ints, origin: Origin, full: dict[Profile, Column]) -> Trace:
+        """`instants` are the nanoseconds of the rows. `full` is emptied, to free its memory."""
         options = self._options
         durations: Floats | TraceError | None = None
         sizes: Ints | TraceError | None = None
@@ -74,6 +74,7 @@ class Marks:
             sizes = self._or_error(lambda: self._read_sizes(full), "size")
             size_unit = "bytes" if column.position == options.hints.size else size_unit_of(column.name)[0]
             origin = replace(origin, size_column=column.label, size_unit=size_unit)
+        full.clear()
         return trace_of_arrivals(instants, origin, durations=durations, sizes=sizes)
 
     def _or_error(self, read: Callable[[], _Values], argument: str) -> _Values | TraceError:
@@ -127,7 +128,7 @@ class Marks:
         return whole[:1] if len(later) == 2 else whole
 
     def _read_durations(
-        self, instants: Ints, origin: Origin, full: Mapping[Profile, Column]
+        self, instants: Ints, origin: Origin, full: dict[Profile, Column]
     ) -> tuple[Floats, str | None]:
         profile = _only(self._durations, "durations", "duration")
         column = full[profile]
@@ -141,7 +142,7 @@ class Marks:
         seconds[seconds < 0] = np.nan
         return seconds, origin.unit
 
-    def _read_sizes(self, full: Mapping[Profile, Column]) -> Ints:
+    def _read_sizes(self, full: dict[Profile, Column]) -> Ints:
         column = full[_only(self._sizes, "sizes", "size")]
         numbers, scale = read_decimals(column), size_unit_of(column.name)[1]
         column.refuse(numbers.values < 0, "is not a size. Give a whole number from 0.")

@@ -27,7 +27,8 @@ def delimited_table(
 ) -> Table:
     """`skip_bad` leaves out the rows that have too many or too few cells, with a note."""
     reader = _Reader(_without_escaped_quotes(text), source, delimiter, skip_bad)
-    return Table(source, reader.preview(), reader.read)
+    is_edited = _WIRESHARK.match(text) or _SECONDS_IN_BRACKETS.match(text)
+    return Table(source, reader.preview(), reader.read, None if is_edited else reader.read_piece)
 
 
 def _without_escaped_quotes(text: bytes) -> bytes:
@@ -66,10 +67,20 @@ class _Reader:
         cells, lines, odd = core.split_rows(self._text, self._layout.first_line, rows)
         if odd.misfit_lines and not self._skip_bad:
             raise self._misfit(odd.misfit_lines[0], odd.quote_is_open)
-        self._refuse_summary(int(lines[-1]))
+        self._refuse_summary(self._text, int(lines[-1]))
         self._note(odd)
         if rows.rest_is_text:
             note("Each line of the log is taken as one arrival, whatever it says.")
+        return [replace(column, cells=own, lines=lines) for column, own in zip(columns, cells, strict=True)]
+
+    def read_piece(self, columns: Sequence[Column], text: bytes, line: int) -> list[Column] | None:
+        spans = {span.start: span for span in self._layout.columns}
+        rows = self._row_layout([spans[column.position] for column in columns])
+        cells, lines, odd = core.split_rows(text, self._layout.first_line if line == 1 else 1, rows)
+        if odd.misfit_lines or odd.hash_lines or odd.stray_quote_lines or rows.rest_is_text or not lines.size:
+            return None
+        self._refuse_summary(text, line + int(lines[-1]) - 1)
+        lines += line - 1
         return [replace(column, cells=own, lines=lines) for column, own in zip(columns, cells, strict=True)]
 
     def _row_layout(self, spans: list[range]) -> core.RowLayout:
@@ -108,9 +119,9 @@ class _Reader:
             f"Correct it, or remove it. {advice_to_skip()}",
         )
 
-    def _refuse_summary(self, line: int) -> None:
+    def _refuse_summary(self, text: bytes, line: int) -> None:
         """A spreadsheet's last row may be a total, which would pass for one more count."""
-        last = self._text[-4096:].decode(errors="replace").rstrip(' \t\n,;"').rpartition("\n")[2]
+        last = text[-4096:].decode(errors="replace").rstrip(' \t\n,;"').rpartition("\n")[2]
         label = next(filter(None, split(last, self._layout.delimiter)), "")
         if _SUMMARY.fullmatch(label) and not any(label in row.cells for row in self._layout.head[:-1]):
             raise line_error(self._source, line, f"the row {label!r} sums up the others. Remove it.")

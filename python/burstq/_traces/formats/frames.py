@@ -114,7 +114,7 @@ def _times(series: Any) -> NDArray[Any] | None:
     kind = series.dtype.kind
     try:
         if isinstance(series.dtype, np.dtype) or hasattr(series.dtype, "tz"):
-            series = series.dt.as_unit("ns")
+            series.agg(["min", "max"]).dt.as_unit("ns")  # raises where NumPy would wrap around
         values: NDArray[Any] = series.to_numpy(
             f"{kind}8[ns]", na_value=np.array("NaT", dtype=f"{kind}8[ns]")[()]
         )

@@ -23,6 +23,7 @@ MOST_BYTES = 2**30  # where the size is not known beforehand
 # Logs pack by a factor of 5 to 50, and a file made to exhaust the memory by 1,000 or more.
 _FREE_BYTES, _MOST_GROWTH = 2**25, 200
 _CHUNK = 2**20
+PIECE = 2**20
 _PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh\d1AY", "lzma": rb"\xfd7zXZ"}
 _MOST_LAYERS = 2  # a download may pack a packed file again
 
@@ -68,6 +69,16 @@ class Source:
                 with self._origin.open("rb") as pipe:
                     return self._drain(pipe)
             return self._drain(self._origin)
+
+    def is_long(self) -> bool:
+        with self._reporting():
+            return self.file is not None and Path(self.file).stat().st_size > 4 * PIECE
+
+    def pieces(self) -> Iterator[bytes]:
+        """A plain file in stretches of whole lines."""
+        with self._reporting(), Path(self.file or "").open("rb") as stream:
+            while piece := stream.read(PIECE):
+                yield piece + stream.readline()
 
     def reread(self) -> bytes:
         """As `read`, but a stream is kept for the next time."""

@@ -81,7 +81,9 @@ def _bare_tail(tails: Sequence[str], found: Sequence[re.Match[bytes]]) -> str:
         place = max(totals, key=totals.__getitem__)
         in_ms = _most([row[place + 1 : place + 2] == ["ms"] for row in rows])
         name = "response_time_ms" if in_ms else "request_time"
-        return rf'(?: ++{_FIELD}){{{place}}} ++"?(?P<{name}>{_SECONDS})'
+        # The first way is the usual one, and quicker.
+        before = rf"(?>{f' {QUOTED}' * place}(?= )|(?: ++{_FIELD}){{{place}}})"
+        return rf'{before} ++"?(?P<{name}>{_SECONDS})'
     last = [row[-1] if row else "" for row in rows]
     for value, name in (
         ("(?P<{}>[0-9.]++(?:[mun]|\N{MICRO SIGN})?s)", "response_time"),

@@ -6,21 +6,23 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from burstq._convert import Ints
 from burstq._core.traces import longest_cell
 from burstq._traces.cells.notes import left_out
-from burstq._traces.cells.table import HEAD_ROWS, Cells, Column, Table
+from burstq._traces.cells.table import HEAD_ROWS, Cells, Column, Table, as_cells, count_lines, narrowed
 
-QUOTED = r'"(?:[^"\\\n]++|\\.)*+"'
+IN_QUOTES = r'(?:[^"\\\n]++|\\.)*+'
+QUOTED = f'"{IN_QUOTES}"'
 NO_REQUEST = "held no request"
 
 _GROUP = re.compile(r"\(\?P<(\w+)>")
-_BLOCK = 2**19  # bytes at a time, as the matches take several times their room
+_BLOCK = 2**17  # bytes at a time, as the matches take several times their room
 _SAMPLE_LINES = 1000
+_Texts: TypeAlias = list[Any]  # bytes, or None for a group that took no part
 
 
 class Section(NamedTuple):
@@ -57,10 +59,13 @@ def lines_table(
         dict.fromkeys(g for pattern in {s.pattern: 0 for s in sections} for g in _GROUP.findall(pattern))
     )
 
-    def read(columns: Sequence[Column]) -> list[Column]:
+    def read(columns: Sequence[Column], text: bytes = text, line: int | None = None) -> list[Column]:
+        own_sections = sections if line is None else [Section(sections[0].pattern, 0, len(text))]
         parts: list[list[Cells]] = [[] for _ in columns]
         numbers, others = [], []
-        for cells, lines, strays in _rows(sections, text, [groups[c.position] for c in columns]):
+        for cells, lines, strays in _rows(
+            own_sections, text, [groups[c.position] for c in columns], line or 1
+        ):
             numbers.append(lines)
             others.append(strays)
             for part, own in zip(parts, cells, strict=True):
@@ -70,7 +75,7 @@ def lines_table(
         lines = np.concatenate(numbers)
         return [replace(column, cells=np.concatenate(parts.pop(0)), lines=lines) for column in columns]
 
-    for cells, lines, _ in _rows(sections, text, groups, size=_BLOCK // 4):
+    for cells, lines, _ in _rows(sections, text, groups, 1):
         if lines.size:
             preview = [
                 Column(source, position, ((names or {}).get(group, group),), own, lines).take(
@@ -78,28 +83,39 @@ def lines_table(
                 )
                 for position, (group, own) in enumerate(zip(groups, cells, strict=True))
             ]
-            return Table(source, preview, read)
+            return Table(source, preview, read, read if names is None else None)
     return None
 
 
 def _rows(
-    sections: Sequence[Section], text: bytes, groups: list[str], size: int = _BLOCK
+    sections: Sequence[Section], text: bytes, groups: list[str], line: int
 ) -> Iterator[tuple[list[Cells], Ints, Ints]]:
     """Block by block: the cells of these groups, their lines, and the lines that lack the pattern."""
-    line, counted = 1, 0
+    counted = 0
     for section in sections:
         line += text.count(b"\n", counted, section.start)
         counted = section.stop
-        pattern = _capturing(section.pattern, tuple(groups))
-        for start, stop in _blocks(text, section.start, section.stop, size):
-            *found, other, ends = zip(*pattern.findall(text, start, stop), strict=True)
+        for start, stop in _blocks(text, section.start, section.stop):
+            found, other, ends = _matched(section.pattern, tuple(groups), text[start:stop])
             lines = np.arange(line, line + len(ends))
             line += len(ends)
-            rows = slice(None) if not any(ends) else np.array(ends) == b""
-            own = {name: _as_cells(found[place - 1])[rows] for name, place in pattern.groupindex.items()}
-            blank = np.zeros(len(lines[rows]), dtype="S1")
-            strays = lines[np.array(other) != b""] if any(other) else lines[:0]
-            yield [own.get(group, blank) for group in groups], lines[rows], strays
+            rows = np.array([end is None for end in ends]) if any(ends) else slice(None)
+            strays = lines[[bool(each) for each in other]] if any(other) else lines[:0]
+            blank = np.zeros(len(lines), dtype="S1")
+            yield [(_as_cells(found[g]) if g in found else blank)[rows] for g in groups], lines[rows], strays
+
+
+def _matched(pattern: str, groups: tuple[str, ...], block: bytes) -> tuple[dict[str, _Texts], _Texts, _Texts]:
+    """For each line: what each group holds, and the last two groups of `_capturing`."""
+    # Without escapes a closing quote is found far sooner, unless it is missing and lines run together.
+    quick = [] if b"\\" in block else [pattern.replace(IN_QUOTES, '[^"]*+')]
+    for attempt in (*quick, pattern):
+        compiled = _capturing(attempt, groups)
+        flat, step = compiled.split(block), compiled.groups + 1  # one list is made sooner than many tuples
+        if len(flat) // step == count_lines(block):
+            break
+    found = {name: flat[place::step] for name, place in compiled.groupindex.items()}
+    return found, flat[step - 2 :: step], flat[step - 1 :: step]
 
 
 @lru_cache(maxsize=64)
@@ -114,16 +130,18 @@ def _compiled(pattern: str) -> re.Pattern[bytes]:
     return re.compile(pattern.encode())
 
 
-def _as_cells(texts: Sequence[bytes]) -> Cells:
-    if (width := max(map(len, texts))) > longest_cell:
-        texts = [text if len(text) <= longest_cell else text[:longest_cell] + b"..." for text in texts]
-        texts = [text.decode(errors="ignore").encode() for text in texts]  # a character may have been cut
-    return np.array(texts, dtype=f"S{min(max(width, 1), longest_cell + 3)}")
+def _as_cells(texts: _Texts) -> Cells:
+    if not all(texts):
+        texts = [text or b"" for text in texts]
+    cells = narrowed(np.fromiter(texts, dtype=f"S{longest_cell + 1}", count=len(texts)))
+    if cells.itemsize > longest_cell:
+        return as_cells([text.decode(errors="replace") for text in texts])
+    return cells
 
 
-def _blocks(text: bytes, start: int, stop: int, size: int = _BLOCK) -> Iterator[tuple[int, int]]:
+def _blocks(text: bytes, start: int, stop: int) -> Iterator[tuple[int, int]]:
     """Stretches of whole lines."""
     while start < stop:
-        end = text.find(b"\n", min(start + size, stop - 1), stop) + 1 or stop
+        end = text.find(b"\n", min(start + _BLOCK, stop - 1), stop) + 1 or stop
         yield start, end
         start = end

@@ -26,7 +26,7 @@ def joined(source: str, files: Sequence[Callable[[], Table | None]]) -> Table:
 
     def part(number: int, column: Column, like: Column) -> Column:
         places[number, like.position], names[number] = column.place, column.source
-        return replace(column, lines=column.lines + number * _LINES)
+        return replace(column, lines=column.lines + np.int64(number * _LINES))
 
     heads: list[tuple[int, Sequence[Column]]] = []
     for number, opened in enumerate(files):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ _MOST_TRIES = 30  # each finds every cell that has one kind of fault
 
 
 def without_bad_rows(table: Table, interpret: Callable[[Table], Trace]) -> Trace:
+    with suppress(BadCells):
+        return interpret(table)  # as most logs can be, without keeping their cells
     bad = np.zeros(0, dtype=np.int64)
     failure = None
     full: dict[int, Column] = {}

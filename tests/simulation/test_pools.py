@@ -163,6 +163,6 @@ def test_giving_up_that_was_never_seen_has_a_bound():
 
 
 def test_too_many_packets_at_once_are_refused():
-    queue = bq.ContinuousQueue(bq.BMAP.poisson(1.0, batch={3 * 10**7: 1}), service=1.0, patience=1.0)
+    queue = bq.ContinuousQueue(bq.BMAP.poisson(1.0, batch={10**7: 1}), service=1.0, patience=1.0)
     with pytest.raises(bq.LimitError, match="give the queue a capacity"):
         queue.simulate(10, seed=1)

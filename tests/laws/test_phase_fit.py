@@ -87,6 +87,14 @@ def test_any_table_keeps_its_mean(weights, phases):
     assert np.all(np.diag(fit.T, 1) > 0)
 
 
+def test_a_sample_gives_the_fit_of_the_law_that_it_was_drawn_from():
+    law = lognormal(1.5, mean=180)
+    times = law.ppf((np.arange(20_000) + 0.5) / 20_000)
+    fit, points = bq.PhaseType.fit(times), [20, 100, 400, 1500]
+    assert fit.mean() == pytest.approx(times.mean(), rel=1e-9)
+    assert_allclose(fit.sf(points), bq.PhaseType.fit(law).sf(points), atol=0.01)
+
+
 def test_an_infinite_variance_is_no_obstacle():
     law = stats.lomax(1.8)
     fit = bq.PhaseType.fit(law, 4)

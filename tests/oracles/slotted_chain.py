@@ -20,8 +20,11 @@ def stationary(moves):
     return weights / weights.sum()
 
 
-def steady_state(start, successors):
-    """{state: probability} from `start`, where `successors(state)` gives pairs of state and probability."""
+def steady_state(start, successors, *, light=False):
+    """{state: probability} from `start`, where `successors(state)` gives pairs of state and probability.
+
+    With `light`, the others are weighed against the least state, since the last may be too rare for a float.
+    """
 
     def reach(state):
         order, seen = [state], {state}
@@ -36,7 +39,7 @@ def steady_state(start, successors):
     states = reach(start)
     while len(fewer := reach(states[-1])) < len(states):
         states = fewer
-    states = [states[-1], *sorted(states[:-1])]
+    states = sorted(states) if light else [states[-1], *sorted(states[:-1])]
     place = {state: i for i, state in enumerate(states)}
     moves = np.zeros((len(states), len(states)))
     for state in states:

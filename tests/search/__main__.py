@@ -30,7 +30,7 @@ def outcome(trial, seed):
             else "FAILED"
         )
         lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if "trials" in frame.filename
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if "search" in frame.filename
         ]
         print(
             kind, trial.__name__, seed, f"at lines {lines}:", " ".join(repr(error).split())[:300], flush=True

@@ -24,6 +24,13 @@ CASES = [
     ("matrix-analytic", bq.SlottedQueue(DAR3, capacity=12)),
     ("matrix-analytic", bq.SlottedQueue(bq.superpose(DAR3, ON_OFF.copies(3), BURSTS), servers=2)),
     ("matrix-analytic", bq.SlottedQueue(ON_OFF.copies(10), service={1: 0.5, 6: 0.5}, capacity=6)),
+    ("crommelin", bq.SlottedQueue(bq.superpose(DAR3, ON_OFF.copies(3)), servers=8, service=7)),
+    ("crommelin", bq.SlottedQueue(stats.poisson(4), servers=50, service=11)),
+    ("binomial", bq.SlottedQueue(DAR3, servers=8, service=bq.Geometric(7, start=1))),
+    (
+        "binomial",
+        bq.SlottedQueue(bq.DAR(bq.Geometric(3), 0.4), servers=20, service=stats.geom(0.15), capacity=35),
+    ),
     ("moments", bq.SlottedQueue(bq.superpose(TRAINS, BURSTS, bq.OnOff.from_bursts([[3, 1], [1]], 20)))),
     ("matrix-analytic", bq.ContinuousQueue(MMPP, service=1.0)),
     ("matrix-analytic", bq.ContinuousQueue(MMPP, service=stats.lognorm(0.7, scale=0.6))),

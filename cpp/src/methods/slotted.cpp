@@ -8,6 +8,7 @@
 #include "methods/table.hpp"
 #include "queues/slotted/basics/checks.hpp"
 #include "queues/slotted/dar/method.hpp"
+#include "queues/slotted/many_servers/method.hpp"
 #include "queues/slotted/matrix_analytic/method.hpp"
 #include "queues/slotted/moments/method.hpp"
 #include "queues/slotted/spectral/answer/method.hpp"
@@ -35,6 +36,10 @@ const SlottedMethods& slotted_methods() {
           {"matrix-analytic", "The matrix-analytic method", Accuracy::exact,
            several_servers | capacity | long_service | negative_counts, assess_blocks, solve_by_blocks,
            "moments", cost_of_blocks},
+          {"crommelin", "Crommelin's method", Accuracy::exact, several_servers | long_service,
+           assess_constant_service, solve_constant_service},
+          {"binomial", "The binomial method", Accuracy::exact, several_servers | capacity | long_service,
+           assess_geometric_service, solve_geometric_service},
           {"moments", "The moment method", Accuracy::exact, none, nullptr, solve_by_moments},
       },
       check_steady_state);

@@ -70,7 +70,7 @@ class PhaseType(ServiceTime):
             The most phases to use, from 1 to 20. Fewer are used where more would not help. The default
             is 3, or up to 12 for times so alike that they need more.
 
-        >>> law = PhaseType.fit({0.5: 0.6, 2.0: 0.3, 11.0: 0.1}, phases=2)
+        >>> law = PhaseType.fit([0.2, 0.3, 0.3, 0.5, 0.8, 1.1, 2.4, 10.4], phases=2)
         >>> round(law.mean(), 9), law.T.shape
         (2.0, (2, 2))
         """

@@ -85,6 +85,6 @@ def test_a_method_that_does_not_exist_or_does_not_fit():
     with pytest.raises(bq.ModelError, match=r"'randomwalk'.*'random-walk'"):
         bq.SlottedQueue(TRAFFIC, servers=3).solve(method="randomwalk")
     with pytest.raises(bq.UnsupportedModelError, match=r"one-slot service.*simulate"):
-        bq.SlottedQueue(TRAFFIC, servers=9, service=2).solve()
+        bq.SlottedQueue(TRAFFIC, servers=9, service={1: 0.5, 3: 0.5}).solve()
     with pytest.raises(bq.UnsupportedModelError, match="DAR"):
         bq.replay([1]).joint(0, 0)

@@ -1,13 +1,5 @@
 // The steady state of a Markov-modulated random walk, level' = max(level + step, 0).
-//
-// A chain that can fall d levels at once is of M/G/1 type when d levels are grouped into one. But the grouped
-// G is fixed by its first rows, G_d ... G_1, where G_j is the first fall below a level landing j under it.
-// From those,
-//
-//     Abar_k = A_k + sum over j >= 1, k + j >= 1, of Abar_(k+j) G_j
-//
-// is the first move from a level to k above it or lower, landing there. Then G_j = N Abar_-j and R_k = Abar_k
-// N, with N = (I - Abar_0)^-1: Ramaswami's recursion, without the grouping.
+// folding.hpp has the method.
 
 #include "chains/skip_free/reflected.hpp"
 
@@ -15,143 +7,14 @@
 
 #include "burstq/errors.hpp"
 #include "chains/finite/band_gth.hpp"
-#include "chains/skip_free/g_matrix.hpp"
-#include "chains/skip_free/shifted_product.hpp"
+#include "chains/skip_free/folding.hpp"
 #include "chains/skip_free/skip_free.hpp"
-#include "numerics/linear/gth.hpp"
 #include "numerics/precision/denormals.hpp"
-#include "support/interrupt.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
 namespace {
-
-constexpr Int max_grouped_order = 2048;
-constexpr double max_multiplications = 5e12;
-constexpr const char* remedy = "Use fewer phases, count in larger units, or simulate.";
-
-// From a fall of this many levels, several levels are folded at once.
-constexpr Int long_fall = 128;
-constexpr Int folded_columns = 64;
-
-/// Turns the A_k, side by side from A_-d, into the Abar_k.
-void fold_falls(View all, const Matrix& G, Int down, Int up) {
-  const Int m = G.rows();
-  const Int run = down >= long_fall && 4 * m < folded_columns ? folded_columns / m : 1;
-  Matrix padded(run > 1 ? m : 0, (run + down) * m);
-  if (run > 1) assign(View(padded).col_range(run * m, down * m), G);
-  for (Int high = up; high >= 1; high -= run) {
-    if (run > 1 || high % 64 == 0) check_interrupt();
-    const Int low = std::max<Int>(high - run + 1, 1);
-    // First the falls that end within the run, and then all that end below it.
-    for (Int k = high; k > low; --k) {
-      add_product(all.col_range((low + down) * m, (k - low) * m), all.col_range((k + down) * m, m),
-                  ConstView(G).col_range((down - k + low) * m, (k - low) * m));
-    }
-    const View below = all.col_range(low * m, down * m);
-    const ConstView folded = all.col_range((low + down) * m, (high - low + 1) * m);
-    if (run > 1) {
-      add_shifted_products(below, folded, ConstView(padded).col_range(run * m, down * m));
-    } else {
-      add_product(below, folded, G);
-    }
-  }
-}
-
-class FoldingStep {
- public:
-  explicit FoldingStep(const ReflectedChain& chain)
-      : m_(chain.phases()), down_(chain.down), up_(chain.up()), falling_(m_, (down_ + 1) * m_) {
-    Vector climbs(m_);
-    for (Int k = down_ + 1; k < length(chain.blocks); ++k) add_row_sums(climbs, chain.blocks[k]);
-    for (Int i = 0; i < m_; ++i) {
-      if (climbs[i] > 0) climbers_.push_back(i);
-    }
-    moves_ = Matrix(length(climbers_), length(chain.blocks) * m_);
-    for (Int k = 0; k < length(chain.blocks); ++k) {
-      if (k <= down_) assign(View(falling_).col_range(k * m_, m_), chain.blocks[k]);
-      for (Int c = 0; c < length(climbers_); ++c)
-        std::copy_n(&chain.blocks[k](climbers_[c], 0), m_, &moves_(c, k * m_));
-    }
-  }
-
-  const std::vector<Int>& climbers() const { return climbers_; }
-  /// Abar_-d ... Abar_0, for every phase.
-  const Matrix& falling() const { return falling_; }
-  /// Abar_1, Abar_2, ..., for the phases that climb.
-  ConstView rising() const { return ConstView(returns_).col_range((down_ + 1) * m_, up_ * m_); }
-  double multiplications() const {
-    return real(up_) * (real(length(climbers_)) * real(down_ * m_ * m_) + 100) + real(down_ * m_ * m_ * m_);
-  }
-
-  /// Works out Abar from G, and returns the G that follows from that.
-  Matrix operator()(const Matrix& G) {
-    returns_ = moves_;
-    const View all = returns_;
-    fold_falls(all, G, down_, up_);
-    for (Int c = 0; c < length(climbers_); ++c)
-      std::copy_n(all.row(c), falling_.cols(), &falling_(climbers_[c], 0));
-    Matrix next = copy_of(ConstView(falling_).col_range(0, down_ * m_));
-    visits().solve(next);
-    make_stochastic(next);
-    return next;
-  }
-
-  GthFactors visits() const {
-    Vector exits = row_sums(ConstView(falling_).col_range(0, down_ * m_));
-    // While G lacks some of its entries, a phase may seem to have no way down.
-    for (double& exit : exits) exit += 1e-200;
-    return {copy_of(ConstView(falling_).col_range(down_ * m_, m_)), std::move(exits)};
-  }
-
- private:
-  Int m_;
-  Int down_;
-  Int up_;
-  std::vector<Int> climbers_;
-  Matrix moves_;
-  Matrix returns_;
-  Matrix falling_;
-};
-
-GMatrix g_by_reblocking(const ReflectedChain& chain) {
-  const Int m = chain.phases();
-  const Int d = chain.down;
-  const Int count = (length(chain.blocks) + d - 2) / d + 1;
-  check_entries(3 * real(count) * real(d * m) * real(d * m),
-                text("Grouping ", d, " levels of ", m, " phases"), remedy);
-  std::vector<Matrix> grouped(count, Matrix(d * m, d * m));
-  for (Int from = 0; from < d; ++from) {
-    for (Int k = 0; k < length(chain.blocks); ++k) {
-      assign(View(grouped[(from + k) / d]).block(from * m, (from + k) % d * m, m, m), chain.blocks[k]);
-    }
-  }
-  GMatrix g_matrix = solve_g(grouped);
-  g_matrix.G = copy_of(ConstView(g_matrix.full()).row_range(0, m));
-  return g_matrix;
-}
-
-/// Sweeps while that is cheaper than grouping, whose solver converges on any chain.
-GMatrix find_g(const ReflectedChain& chain, FoldingStep& folding) {
-  if (chain.down == 1) return g_by_reblocking(chain);
-  const Int order = chain.down * chain.phases();
-  const bool can_group = order <= max_grouped_order;
-  const double grouping = 30 * (real(chain.up() / chain.down) + 3) * std::pow(real(order), 3);
-  const double steps =
-      std::min((can_group ? grouping : max_multiplications) / folding.multiplications(), 20'000.0);
-  if (!can_group && steps < 50) {
-    throw LimitError(text("A chain of ", chain.phases(), " phases that falls up to ", chain.down,
-                          " levels and climbs up to ", chain.up(), " is too large. ", remedy));
-  }
-  const Matrix start = folding(Matrix(chain.phases(), order));
-  const auto step = [&](const Matrix& G, double /*slack*/) { return Iterate{folding(G)}; };
-  if (auto g_matrix = iterate_to_fixed_point(start, step, static_cast<Int>(steps)))
-    return *std::move(g_matrix);
-  if (can_group) return g_by_reblocking(chain);
-  throw ConvergenceError(
-      text("The iteration for G did not converge in ", std::floor(steps), " steps. ", remedy));
-}
 
 /// Drops the zero blocks at either end.
 void narrow(ReflectedChain& chain) {
@@ -174,7 +37,7 @@ ReflectedLaw solve_reflected(ReflectedChain chain) {
   }
   const Int m = chain.phases();
   check_entries(real(chain.down) * real(m) * real(m) * 64,
-                text("A fall of ", chain.down, " levels of ", m, " phases"), remedy);
+                text("A fall of ", chain.down, " levels of ", m, " phases"), smaller_chain);
   FoldingStep folding(chain);
   const GMatrix g_matrix = find_g(chain, folding);
   Matrix imbalance = folding(g_matrix.G);
@@ -210,7 +73,7 @@ Matrix solve_reflected(const ReflectedChain& chain, Int top) {
   const Int m = chain.phases();
   const Int last = length(chain.blocks) - 1;
   const double band = real(std::min(chain.down, top)) * real(std::min(chain.up(), top));
-  if (real(top) * band * real(m) * real(m) * real(m) > max_multiplications) {
+  if (real(top) * band * real(m) * real(m) * real(m) > max_chain_multiplications) {
     throw LimitError(text("A buffer of ", top, " levels of ", m, " phases, which falls by up to ", chain.down,
                           " and climbs by up to ", chain.up(),
                           ", is too much work. Use a smaller capacity or fewer phases, or simulate."));

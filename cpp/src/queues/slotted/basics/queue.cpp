@@ -57,8 +57,8 @@ void detail::check_stable(const SlottedQueue& queue, double load) {
         load);
   }
   const double needed = std::floor(load * real(queue.servers) * (1 + load_rounding)) + 1;
-  const std::string remedy = has_one_slot_service(queue) ? text("Use at least ", needed, " servers")
-                                                         : "Shorten the service, send less";
+  const std::string remedy =
+      text("Use at least ", needed, " servers", has_one_slot_service(queue) ? "" : ", shorten the service");
   throw UnstableQueueError(text("The load is ", brief(load), ", so the queue grows without end. ", remedy,
                                 ", or give it a capacity."),
                            std::max(load, 1.0));

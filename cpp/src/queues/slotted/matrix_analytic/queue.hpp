@@ -24,6 +24,9 @@ TailDecay tail_decay(const Dbmap& arrivals, const Weights& service, Int servers)
 /// The logarithm of the share that an event may have in that decay, and still be left out.
 constexpr double log_negligible_share = -32;
 
+/// Where to cut a law so that its mean falls by `tolerance` at most; `limit` if that comes first.
+Int truncation_point(const Distribution& law, double tolerance, Int limit);
+
 /// A queue whose counts and service times have been cut to a finite range.
 struct DbmapQueue {
   Dbmap arrivals;

@@ -23,13 +23,6 @@ constexpr Int max_service = 1'000'000;
 constexpr double cheap_entries = 2e5;
 constexpr Int cheap_service = 3000;
 
-/// Where to cut a law so that its mean falls by `tolerance` at most; `limit` if that comes first.
-Int truncation_point(const Distribution& law, double tolerance, Int limit) {
-  if (const double highest = law.support().second; highest <= few_values)
-    return std::min(static_cast<Int>(highest), limit);
-  return std::min(least_with_excess(law, 1, limit, tolerance), limit);
-}
-
 struct TruncatedQueue {
   DbmapQueue queue;
   Int most;
@@ -141,12 +134,22 @@ bool has_embedded_chain(const SlottedArrivals& arrivals, const SlottedQueue& que
 
 }  // namespace
 
+Int truncation_point(const Distribution& law, double tolerance, Int limit) {
+  if (const double highest = law.support().second; highest <= few_values)
+    return std::min(static_cast<Int>(highest), limit);
+  return std::min(least_with_excess(law, 1, limit, tolerance), limit);
+}
+
 std::optional<std::string> assess_blocks(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   if (has_embedded_chain(arrivals, queue)) return std::nullopt;
   if (!has_one_slot_service(queue) && queue.servers > 1) {
     return text("The matrix-analytic method needs one-slot service or one server, and this queue has ",
                 queue.servers, " servers with longer service.");
   }
+  return assess_phases(arrivals);
+}
+
+std::optional<std::string> assess_phases(const SlottedArrivals& arrivals) {
   try {
     arrivals.dbmap_size();
   } catch (const UnsupportedModelError& error) {

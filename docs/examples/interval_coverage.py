@@ -13,6 +13,12 @@ ON_OFF = bq.SlottedQueue(bq.DBMAP.on_off(0.9, 10, 40).copies(3), capacity=60)
 MMPP = bq.ContinuousQueue(bq.BMAP.mmpp([[-0.05, 0.05], [0.2, -0.2]], rates=[0.3, 2]), service=1, capacity=45)
 CASES = [("DAR(1)/D/3", DAR, 5_000), ("DAR(1)/D/3", DAR, 100_000), ("3 on-off sources", ON_OFF, 100_000)]
 CASES += [("MMPP/D/1", MMPP, 50_000)]
+SWINGS, UNIT = bq.BMAP.mmpp([[-1, 1], [1, -1]], rates=[70, 100]), bq.PhaseType.exponential(1)
+POOL = bq.ContinuousQueue(SWINGS, service=UNIT, servers=100, capacity=170)
+CASES += [
+    ("MMPP/M/100", POOL, 200_000),
+    ("MMPP/M/100 with patience", POOL.replace(capacity=130, patience=UNIT), 200_000),
+]
 
 
 def row(name, queue, n, seeds):

@@ -62,13 +62,10 @@ class PhaseType(ServiceTime):
         It follows the curves P(S > x) and E[(S - x)+], which a pool of many servers feels, and not the
         moments, which a far tail decides.
 
-        Parameters
-        ----------
-        service
-            Measured times in any unit, or any law that a `ContinuousQueue` takes as its service.
-        phases
-            The most phases to use, from 1 to 20. Fewer are used where more would not help. The default
-            is 3, or up to 12 for times so alike that they need more.
+        Args:
+            service: Measured times in any unit, or any law that a `ContinuousQueue` takes as its service.
+            phases: The most phases to use, from 1 to 20. Fewer are used where more would not help. The
+                default is 3, or up to 12 for times so alike that they need more.
 
         >>> law = PhaseType.fit([0.2, 0.3, 0.3, 0.5, 0.8, 1.1, 2.4, 10.4], phases=2)
         >>> round(law.mean(), 9), law.T.shape

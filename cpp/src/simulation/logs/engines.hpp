@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "burstq/log_replay.hpp"
-#include "simulation/logs/free_times.hpp"
 #include "simulation/servers/time_heap.hpp"
+#include "simulation/servers/tournament_tree.hpp"
 #include "support/interrupt.hpp"
 
 namespace burstq::detail {
@@ -51,7 +51,7 @@ double run_log(const RequestLog& log, const Pool& pool, Observer& observer) {
   const Int servers = std::min(pool.servers, log.size());
   const double origin = times[0];
   double last = log.span();
-  FreeTimes free(servers);
+  TournamentTree free(servers);
 
   const auto serve = [&](Int i, double arrival, double start) {
     const double end = start + durations[i];

@@ -14,13 +14,17 @@ namespace burstq::detail {
 /// Its times are +0 or more.
 class TournamentTree {
  public:
+  TournamentTree() : TournamentTree(0) {}
+  /// With so many times of 0.
+  explicit TournamentTree(Int zeros) { rebuild(std::vector<Node>(zeros, Node{0})); }
+
   Int size() const { return leaves() - length(vacant_); }
   /// Infinity if there is none.
   double earliest() const { return portable::from_bits(first_.time); }
 
   void replace_earliest(double time) { set(first_.leaf, time); }
   void push(double time) {
-    if (vacant_.empty()) grow();
+    if (vacant_.empty()) rebuild({nodes_.begin() + leaves(), nodes_.end()});
     set(vacant_.back(), time);
     vacant_.pop_back();
   }
@@ -58,21 +62,24 @@ class TournamentTree {
     first_ = {least, leaf};
   }
 
-  void grow() {
-    const Int old = leaves();
-    nodes_.resize(4 * old);
-    for (Int i = 0; i < old; ++i) {
-      nodes_[2 * old + i] = {nodes_[old + i].time, 2 * old + i};
-      nodes_[3 * old + i].leaf = 3 * old + i;
-      vacant_.push_back(3 * old + i);
+  /// With these times, and room for at least one more.
+  void rebuild(const std::vector<Node>& kept) {
+    Int count = 2;
+    while (count <= length(kept)) count *= 2;
+    nodes_.assign(2 * count, Node());
+    for (Int i = 0; i < count; ++i) {
+      nodes_[count + i].leaf = count + i;
+      if (i < length(kept)) nodes_[count + i].time = kept[i].time;
+      if (i >= length(kept)) vacant_.push_back(count + i);
     }
-    for (Int i = 2 * old - 1; i > 0; --i) {
+    for (Int i = count - 1; i > 0; --i) {
       nodes_[i] = nodes_[2 * i + (nodes_[2 * i + 1].time < nodes_[2 * i].time ? 1 : 0)];
     }
+    first_ = nodes_[1];
   }
 
-  std::vector<Node> nodes_{{}, {}, {portable::bits_of(infinity), 2}, {portable::bits_of(infinity), 3}};
-  std::vector<Int> vacant_{3, 2};
+  std::vector<Node> nodes_;
+  std::vector<Int> vacant_;
   Node first_;
 };
 

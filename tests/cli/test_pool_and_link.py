@@ -104,3 +104,52 @@ def test_the_plots_show_the_curve_the_target_and_the_load():
     heights = bq.plot.load(plan, ax=right).patches[0].get_data().values
     within = np.minimum(trace.durations, trace.times[-1] - trace.times)
     assert heights.mean() == pytest.approx(within.sum() / trace.times[-1])
+
+
+def test_a_schedule_has_its_table_its_savings_and_its_picture():
+    minutes = np.repeat(np.arange(1440), np.where(np.arange(1440) // 60 == 9, 4, 1))
+    stamps = np.datetime64("2025-03-03") + minutes.astype("timedelta64[m]")
+    np.savetxt("calls.csv", stamps.astype(str), fmt="%s", header="time", comments="")
+    arguments = ["pool", "calls.csv", "--duration", "1min", "--waiting", "0s", "--by", "hour"]
+    found = report(*arguments)
+    assert [row["replay"] for row in found["schedule"]] == [1] * 9 + [4] + [1] * 14
+    assert "27 worker-hours a day. That saves 72% of the 96" in words(run(*arguments, "--plot", "day.svg"))
+    assert "hour of the day" in Path("day.svg").read_text()
+
+
+@pytest.mark.parametrize("arrivals", ["100/h", "100 calls per hour", "25/15min", "2400/day"])
+def test_a_textbook_question_needs_no_file(arrivals):
+    arguments = [
+        "pool",
+        "--arrivals",
+        arrivals,
+        "--duration",
+        "3min",
+        "--waiting",
+        "20s",
+        "--quantile",
+        "80%",
+    ]
+    found = report(*arguments)
+    assert found["servers"] == found["model"]["servers"] == 8
+    assert found["model"]["waiting"]["share"] == pytest.approx(
+        0.167266507, rel=1e-6
+    )  # Erlang's C at a load of 5
+    shown = words(run(*arguments, "-o", "calls.json", "--plot", "calls.png"))
+    assert all(law in shown for law in ("Poisson", "exponential", "Erlang C"))
+    assert bq.load("calls.json").servers == 8
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "either a log"),
+        ("log.csv --arrivals 5/s", "either a log"),
+        ("--arrivals 100 --duration 1s", "such as 100/h"),
+        ("--arrivals 5/s", "--duration is missing"),
+        ("--arrivals 5/s --duration 3", "no time with a unit"),
+        ("--arrivals 5/s --duration 1s --by hour", "--by is for a log"),
+    ],
+)
+def test_a_mistake_in_a_textbook_question_is_named(arguments, message):
+    assert message in refusal("pool", *arguments.split(), "--waiting", "1s")

@@ -63,3 +63,17 @@ def quantile(sample, q):
     """The least value with a share q of the sample at or below it."""
     ordered = sorted(sample)
     return next(value for rank, value in enumerate(ordered, 1) if rank >= Fraction(str(q)) * len(ordered))
+
+
+def scheduled_waits(times, durations, servers_at):
+    """Whole times, one by one. A request starts when fewer are at work than that time allows."""
+    coming, queue, ends, waits, now = list(zip(times, durations, strict=True)), [], [], [], times[0]
+    while coming or queue:
+        while coming and coming[0][0] == now:
+            queue.append(coming.pop(0))
+        while queue and len(ends := [end for end in ends if end > now]) < servers_at(now):
+            arrival, duration = queue.pop(0)
+            ends.append(now + duration)
+            waits.append(now - arrival)
+        now += 1
+    return waits

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from burstq._cli.options import check_output
 from burstq._cli.output import note, progress
 from burstq._errors import ModelError
 from burstq._files import write_whole
+from burstq._planning.textbook import TextbookPlan
 from burstq.plot._canvas import time_axis
 from burstq.plot._sweeps import MOST_CURVES
 
@@ -77,10 +79,15 @@ def sized(path: str, waits: Mapping[str, Distribution], question: Question, size
 
 
 def planned(path: str, plans: Sequence[Plan[Any, Any]]) -> None:
-    with _panels(path, len(plans), 2) as panels:
-        for plan, curve, load in zip(plans, panels[::2], panels[1::2], strict=True):
-            plot.curve(plan, ax=curve)
-            plot.load(plan, ax=load)
+    """A row for each plan."""
+    drawings = [plot.curve]
+    if not isinstance(plans[0], TextbookPlan):
+        drawings.append(plot.load)
+    if plans[0]._schedule.answer:
+        drawings.append(plot.schedule)
+    with _panels(path, len(plans), len(drawings)) as panels:
+        for (plan, drawing), ax in zip(product(plans, drawings), panels, strict=True):
+            drawing(plan, ax=ax)
 
 
 def solved(path: str, result: Result, question: Question) -> None:

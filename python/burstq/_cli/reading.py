@@ -61,8 +61,8 @@ def tell_notes(trace: Trace) -> None:
 
 
 def _one_name(context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> str:
-    if len(paths) == 1:
-        return paths[0]
+    if len(paths) <= 1:
+        return "".join(paths)
     name = SeveralPaths(several(paths))
     name.paths = paths
     return name
@@ -80,6 +80,7 @@ def _or_none(context: click.Context, parameter: click.Parameter, value: Any) -> 
 
 
 trace_argument = click.argument("trace", nargs=-1, required=True, callback=_one_name)
+optional_trace_argument = click.argument("trace", nargs=-1, callback=_one_name)
 read_options = bundled(
     "reading",
     ReadOptions,

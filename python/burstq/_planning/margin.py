@@ -21,18 +21,19 @@ from burstq._wording import option
 
 PARTS = 4
 _ALLOWANCES = {0.75: 0.04, 0.8: 0.07, 0.9: 0.15, 0.95: 0.26}
-# For a log that is too short to cut up.
+# For a log that is too short to cut up. It caps the formula too, which one wild quarter would drive far up.
 FLAT_MARGIN = 0.4
 _FEWEST_SLOTS = 100
 _SPIKE = 2
 
 
-def bound(needs: Sequence[float], confidence: float) -> float:
-    """At the nearest confidence that was measured."""
+def bound(needs: Sequence[float], whole: float, confidence: float) -> float:
+    """From the needs of the parts and of the whole, at the nearest confidence that was measured."""
     level = min(max(confidence, min(_ALLOWANCES)), max(_ALLOWANCES))
     deviations = math.sqrt(6) / math.pi * (math.log(len(needs) / -math.log(level)) - np.euler_gamma)
     allowance = np.interp(level, list(_ALLOWANCES), list(_ALLOWANCES.values()))
-    return float((np.mean(needs) + deviations * np.std(needs, ddof=1)) * (1 + allowance))
+    gumbel = float(np.mean(needs) + deviations * np.std(needs, ddof=1))
+    return min(gumbel, whole * (1 + FLAT_MARGIN)) * float(1 + allowance)
 
 
 def is_too_short(profile: Floats, allowed_misses: float) -> bool:

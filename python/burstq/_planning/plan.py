@@ -115,7 +115,7 @@ class Plan(Immutable, Generic[T, R]):
         }
         return {
             "trace": self._traffic.summary() | {"offered_load": self._load / self.growth},
-            "target": target.as_dict() | {"find": list(self._question.open), "met": self._answer.meets},
+            "target": self._target_as_dict(),
             "growth": self.growth,
             **{name: answer and target.figures(answer) for name, answer in answers.items()},
             "confidence": self.confidence,
@@ -166,6 +166,9 @@ class Plan(Immutable, Generic[T, R]):
         """One of the sizes that were found, not rounded up."""
         return float(getattr(self._sizes, name))
 
+    def _is_solvable(self, sizes: Any) -> bool:
+        return True
+
     # The rest is the same for all.
 
     @cached_property
@@ -210,9 +213,10 @@ class Plan(Immutable, Generic[T, R]):
             else:
                 parts = (self._traffic.part(index, margin.PARTS) for index in range(margin.PARTS))
                 needs = [self._like(part, asked)._need_or(name, least) if part else 0 for part in parts]
-                sizes = self._raised(sizes, name, max(margin.bound(needs, question.confidence), least))
+                whole = self._need(name) if asked.speed is None else math.inf  # a room varies far more
+                sizes = self._raised(sizes, name, max(margin.bound(needs, whole, question.confidence), least))
         if is_beyond(self._traffic, self._target):
-            doubts.insert(0, "The target is rarer than the log can show.")
+            doubts.insert(0, "The target is beyond the log.")
             for name in question.open if self.model else ():
                 sizes = self._raised(sizes, name, max(getattr(sizes, name), getattr(self.model, name)))
         if question.speed is not None:
@@ -250,7 +254,7 @@ class Plan(Immutable, Generic[T, R]):
 
     def _around(self, below: int = 5, above: int = 4) -> list[Point]:
         around = (self._resized(self._question.varied, steps) for steps in range(-below, above + 1))
-        return [self._point(sizes) for sizes in dict.fromkeys(around) if sizes is not None]
+        return [self._point(sizes) for sizes in dict.fromkeys(around) if sizes and self._is_solvable(sizes)]
 
     def _point(self, sizes: Any) -> Point:
         if sizes not in self._points:
@@ -261,27 +265,36 @@ class Plan(Immutable, Generic[T, R]):
     def _own_point(self, result: R | None) -> Point | None:
         return None if result is None else Point.of(result, self._target, self._traffic.has_patience)
 
+    def _target_as_dict(self) -> dict[str, Any]:
+        return self._target.as_dict() | {"find": list(self._question.open), "met": self._answer.meets}
+
     def _report(self) -> Report:
-        question = self._question
-        smaller = {name: self._resized(name, -1) for name in question.open}
-        if len(smaller) == 2 and (slower := smaller[question.open[0]]):  # that was found with room for all
-            smaller[question.open[0]] = slower._replace(**{question.open[1]: None})
+        poisson = self.poisson
+        return replace(
+            self._bare_report(
+                "This log needed" if self.growth == 1 else "That traffic would need", self.notes
+            ),
+            recommended=self._margin.answer,
+            confidence=self.confidence,
+            model=self._own_point(self.model),
+            poisson=self._point(poisson._sizes)
+            if poisson and self._question.open
+            else self._own_point(poisson),
+            schedule=self._schedule.answer,
+            margin=self._margin_share,
+        )
+
+    def _bare_report(self, needs: str, notes: tuple[str, ...]) -> Report:
+        names = self._question.open
+        smaller = {name: self._resized(name, -1) for name in names}
+        if len(names) == 2 and (slower := smaller[names[0]]):  # that was found with room for all
+            smaller[names[0]] = slower._replace(**{names[1]: None})
+        points = {
+            name: self._point(sizes) if sizes and self._is_solvable(sizes) else None
+            for name, sizes in smaller.items()
+        }
         return Report(
-            self._traffic,
-            self._target,
-            self._words,
-            self._answer,
-            {name: sizes and self._point(sizes) for name, sizes in smaller.items()},
-            self._around(2, 2),
-            self._margin.answer,
-            self.confidence,
-            self._own_point(self.model),
-            self._point(self.poisson._sizes)
-            if self.poisson and question.open
-            else self._own_point(self.poisson),
-            self._schedule.answer,
-            self._margin_share,
-            self.notes,
+            self._traffic, self._target, self._words, needs, self._answer, points, self._around(2, 2), notes
         )
 
 
@@ -310,9 +323,10 @@ class ServersPlan(Plan[T, R]):
         )
 
     def _need(self, name: str) -> float:
-        """Where the line between the last size that misses and the first that meets crosses the target."""
+        """Between the last size that misses and the first that meets. The shares fall about geometrically."""
         size, fewer = getattr(self._sizes, name), self._resized(name, -1)
         over = self._point(fewer).excess if fewer else 0
         if not 1 < over < math.inf:
             return float(size if over else max(size - 1, min(self._load, size)))
-        return float(size - 1 + (over - 1) / (over - min(self._answer.excess, 1)))
+        under = min(self._answer.excess, 1)
+        return float(size - 1 + (math.log(over) / math.log(over / under) if under else 1 - 1 / over))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import timedelta
-from typing import Literal, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
@@ -164,7 +164,26 @@ def plan_pool(
     seed: for the draws from a law.
     spread: whether arrivals that share a stamp are spread over the clock's tick; by default, if it is coarse.
     """
-    target = Target.checked(waiting, quantile, loss, abandon)
+    sizes = {"servers": servers, "capacity": capacity, "patience": patience, "abandon": abandon, "by": by}
+    question = pool_question(waiting, quantile, loss, confidence, **sizes)
+    requests = pool_requests(
+        trace, duration=duration, patience=patience, growth=growth, spread=spread, seed=seed
+    )
+    return PoolPlan(requests.require_span(), question)
+
+
+def pool_question(
+    waiting: object,
+    quantile: float,
+    loss: float | None,
+    confidence: float,
+    *,
+    servers: object,
+    capacity: object,
+    patience: object,
+    abandon: object,
+    by: Any = None,
+) -> Question:
     if abandon is not None and patience is None:
         raise ModelError(
             f"Without {option('patience')} nobody gives up. Give it, or leave out {option('abandon')}."
@@ -173,11 +192,8 @@ def plan_pool(
     room = (
         NO_QUEUE if isinstance(capacity, str) and capacity == NO_QUEUE else _as_capacity(capacity, fixed or 1)
     )
-    question = Question(target, {"servers": fixed, "capacity": room}, confidence, by)
-    requests = pool_requests(
-        trace, duration=duration, patience=patience, growth=growth, spread=spread, seed=seed
-    )
-    return PoolPlan(requests.require_span(), question)
+    target = Target.checked(waiting, quantile, loss, abandon)
+    return Question(target, {"servers": fixed, "capacity": room}, confidence, by)
 
 
 def _as_servers(servers: object) -> int:

@@ -92,16 +92,17 @@ class Report:
     traffic: Traffic
     target: Target
     words: Words
+    needs: str
     answer: Point
     smaller: Mapping[str, Point | None]
     around: Sequence[Point]
-    recommended: Any
-    confidence: float | None
-    model: Point | None
-    poisson: Point | None
-    schedule: Schedule | None
-    margin: float
     notes: Sequence[str]
+    recommended: Any = None
+    confidence: float | None = None
+    model: Point | None = None
+    poisson: Point | None = None
+    schedule: Schedule | None = None
+    margin: float = 0
 
     def opening(self) -> list[str]:
         return self.traffic.opening() + ([f"Target: {self.target}."] if self.target else [])
@@ -117,9 +118,8 @@ class Report:
                 [f"{textbook} would expect that {self._outcome(self.poisson)}."] if self.poisson else []
             )
             return [f"With {sizes}, {outcome}.{verdict[answer.meets]}", *expected]
-        needs = "This log needed" if self.traffic.growth == 1 else "That traffic would need"
-        found = " ".join([f"{needs} {sizes}. Then {outcome}.", *self._with_less()])
-        return [found, *self._by_the_model(), self._advice(), *self._by_the_textbook(), *self._by_the_hour()]
+        found = " ".join([f"{self.needs} {sizes}. Then {outcome}.", *self._with_less()])
+        return [found, *self._by_the_model(), *self._advice(), *self._by_the_textbook(), *self._by_the_hour()]
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The head, and the rows."""
@@ -162,11 +162,9 @@ class Report:
         speed, room = sizes
         return self.words.speed(speed) + ("" if room is None else f" and {self.words.room(room)}")
 
-    def _advice(self) -> str:
-        advice = f"Plan for {self._sizes(self.recommended)}"
-        if self.confidence is None:
-            return f"{advice}, which has a margin. How often that is enough is not known."
-        return f"{advice}. {measured_coverage(self.confidence)}"
+    def _advice(self) -> Iterator[str]:
+        if self.recommended:
+            yield advice(self._sizes(self.recommended), self.confidence)
 
     def _by_the_model(self) -> Iterator[str]:
         if self.model:
@@ -223,10 +221,12 @@ def _above(share: float, allowed: float) -> str:
     return show_share(share, digits)
 
 
-def measured_coverage(confidence: float) -> str:
+def advice(sizes: str, confidence: float | None) -> str:
+    if confidence is None:
+        return f"Plan for {sizes}, which has a margin. How often that is enough is not known."
     return (
-        f"Such a margin covered the next stretch of the same length in {show_share(confidence)} of cases, "
-        "over many kinds of real traffic. That is no promise for yours."
+        f"Plan for {sizes}. Over many kinds of real traffic, such a margin covered the next stretch of the "
+        f"same length in {show_share(confidence)} of cases. That is no promise for yours."
     )
 
 

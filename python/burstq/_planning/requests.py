@@ -118,7 +118,7 @@ def pool_requests(
     seed: Seed,
 ) -> Requests:
     _check_trace(trace)
-    growth, draws = _as_growth(growth), np.random.default_rng(as_seed(seed))
+    growth, draws = as_growth(growth), np.random.default_rng(as_seed(seed))
     count = len(trace._nanoseconds)
     logged = _logged_durations(trace, needed=duration is None)
     if logged is not None and duration is None:
@@ -167,7 +167,7 @@ def pool_requests(
 def link_requests(trace: Trace, *, growth: float, spread: bool | None, unit: str | None) -> Requests:
     """`unit` is that of the sizes, unless the trace knows its own."""
     _check_trace(trace)
-    growth, origin = _as_growth(growth), trace._origin
+    growth, origin = as_growth(growth), trace._origin
     if (sizes := trace.sizes) is None:
         remedy = either(python="read_trace(path, size=...) or Trace(times, sizes=...)", shell="--size")
         raise ModelError(
@@ -203,7 +203,7 @@ def _check_trace(trace: object) -> None:
         )
 
 
-def _as_growth(growth: object) -> float:
+def as_growth(growth: object) -> float:
     factor = as_float(growth, option("growth"))
     if not 1e-6 <= factor <= 1e6:
         raise ModelError(

@@ -5,7 +5,7 @@ Where a function draws several curves, it takes any number of them, bare or in a
 
 from burstq.plot._distributions import joint, pmf, tail
 from burstq.plot._losses import loss, transient_loss
-from burstq.plot._plans import curve, load
+from burstq.plot._plans import curve, load, schedule
 from burstq.plot._sweeps import sweep
 from burstq.plot._traffic import acf, idc, marginal, trace
 
@@ -18,6 +18,7 @@ __all__ = [
     "loss",
     "marginal",
     "pmf",
+    "schedule",
     "sweep",
     "tail",
     "trace",

@@ -1,4 +1,4 @@
-"""Plots of a plan for a pool or a link."""
+"""Plots of a plan for a pool, a link or slots."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from burstq._amounts import show_number, show_rate, show_share, show_size
 from burstq._errors import ModelError
-from burstq._planning import LinkPlan, PoolPlan
+from burstq._planning import LinkPlan, SlotsPlan
 from burstq._planning.plan import Plan
 from burstq._planning.target import percentile_of
 from burstq._units import show_time
@@ -25,7 +25,8 @@ _MOST_BINS, _FEWEST_IN_A_BIN = 500, 5
 def curve(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
     """The wait's quantile against the size, with the target and the answer marked.
 
-    plan: from `plan_pool` or `plan_link`. Where a loss or a share that gives up sets the size, that is drawn.
+    plan: from `plan_pool`, `plan_link` or `plan_slots`. If a loss or a share that gives up sets the size,
+        that is drawn.
     ax: the axes to draw on.
     """
     _check(plan)
@@ -47,7 +48,7 @@ def curve(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
         [getattr(each, measure) for each in points],
     )
     ax = canvas(ax)
-    draw(ax, sizes, values, "replay of the log", marked=True)
+    draw(ax, sizes, values, plan._words.textbook if plan.replay.queue else "replay of the log", marked=True)
     if bound is not None:
         ax.axhline(bound, color=GREY, linestyle="--", label=f"target: {show(bound)}")
     size = getattr(plan._answer.sizes, name)
@@ -62,38 +63,66 @@ def curve(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
 def load(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
     """The work that arrives over time, as busy workers or as a rate, beside the plan's size.
 
-    plan: from `plan_pool` or `plan_link`.
+    plan: from `plan_pool`, `plan_link` or `plan_slots`.
     ax: the axes to draw on.
     """
     _check(plan)
-    log, seconds = plan._traffic.log, plan._traffic.seconds
-    bins = int(np.clip(log.size // _FEWEST_IN_A_BIN, 1, _MOST_BINS))
-    edges = np.linspace(log.ticks[0], log.ticks[-1], bins + 1)
-    if isinstance(plan, PoolPlan):
-        # A request counts for as long as it lasts, as if none had to wait.
-        work = np.diff(_time_since(log.ticks, edges) - _time_since(np.sort(log.ticks + log.work), edges))
-        heights = work * bins / log.span
-    else:
-        heights = np.histogram(log.ticks, edges, weights=log.work)[0] * bins / seconds
-    unit, per_second = time_axis(1, seconds)
+    heights, seconds = _offered(plan)
+    unit, per_second = time_axis(1, seconds) if seconds else ("slots", 1.0)
+    length = seconds or plan._traffic.series.size
     ax = canvas(ax)
-    times = np.linspace(0, seconds * per_second, bins + 1)
-    ax.stairs(
-        heights,
-        times,
-        fill=True,
-        color=COLOURS[0],
-        label=f"offered, mean of each {show_time(seconds / bins)}",
-    )
+    times = np.linspace(0, length * per_second, heights.size + 1)
+    label = f"offered, mean of each {show_time(seconds / heights.size)}" if seconds else "offered"
+    ax.stairs(heights, times, fill=True, color=COLOURS[0], label=label)
     speed = plan._answer.sizes[0]
     ax.axhline(speed, color=COLOURS[1], label=plan._words.speed(speed))
     ax.set_ylim(0, 1.25 * max(speed, heights.max()))
     return finish(ax, f"time ({unit})", _label_sizes(ax.yaxis, plan, plan._sizes._fields[0]))
 
 
+def schedule(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
+    """The servers in each hour of the day: those that the log needed, those to plan for, and a fixed number.
+
+    plan: from `plan_pool` or `plan_slots`, with by="hour".
+    ax: the axes to draw on.
+    """
+    _check(plan)
+    if (found := plan._schedule.answer) is None:
+        raise ModelError(" ".join(plan._schedule.notes) or 'The plan has no schedule. Give it by="hour".')
+    ax = canvas(ax)
+    for servers, colour, label in (
+        (found.with_margin(plan._margin_share), COLOURS[5], "plan for"),
+        (found.servers, COLOURS[0], "this log needed"),
+    ):
+        ax.bar(found.hours, servers, width=0.92, align="edge", color=colour, label=label)
+    ax.axhline(found.flat, color=COLOURS[1], label=f"a fixed {plan._words.speed(found.flat)}")
+    ax.set(xlim=(0, 24), xticks=range(0, 25, 3))
+    ax.margins(y=0.25)
+    ax.xaxis.set_major_formatter(lambda hour, _: f"{hour:02.0f}:00")
+    ax.locator_params(axis="y", integer=True)
+    return finish(ax, "hour of the day", plan._words.heading("servers"))
+
+
+def _offered(plan: Plan[Any, Any]) -> tuple[Any, float | None]:
+    """The mean load in equal stretches, and the seconds that they span."""
+    traffic = plan._traffic
+    if isinstance(plan, SlotsPlan):
+        stretches = np.array_split(traffic.series, min(traffic.series.size, _MOST_BINS))
+        return np.array(
+            [each.mean() for each in stretches]
+        ), traffic.slot and traffic.slot * traffic.series.size
+    log, bins = traffic.log, int(np.clip(traffic.count // _FEWEST_IN_A_BIN, 1, _MOST_BINS))
+    edges = np.linspace(log.ticks[0], log.ticks[-1], bins + 1)
+    if isinstance(plan, LinkPlan):
+        return np.histogram(log.ticks, edges, weights=log.work)[0] * bins / traffic.seconds, traffic.seconds
+    # A request counts for as long as it lasts, as if none had to wait.
+    work = np.diff(_time_since(log.ticks, edges) - _time_since(np.sort(log.ticks + log.work), edges))
+    return work * bins / log.span, traffic.seconds
+
+
 def _check(plan: object) -> None:
     if not isinstance(plan, Plan):
-        raise ModelError(f"plan is {brief(plan)}. Give what plan_pool or plan_link returns.")
+        raise ModelError(f"plan is {brief(plan)}. Give what plan_pool, plan_link or plan_slots returns.")
 
 
 def _time_since(instants: Any, edges: Any) -> Any:

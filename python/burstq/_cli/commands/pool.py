@@ -19,7 +19,8 @@ from burstq._cli.plans import (
     plan_options,
     show_plan,
 )
-from burstq._cli.reading import ReadOptions, read_options, trace_argument
+from burstq._cli.reading import ReadOptions, optional_trace_argument, read_options
+from burstq._cli.textbook import PACE, textbook_plan
 from burstq._errors import ModelError, TraceError
 from burstq._planning import plan_pool
 from burstq._traces import Trace
@@ -31,8 +32,9 @@ def _capacity(text: str) -> int | str | None:
 
 
 @click.command(short_help="Find how many workers a log of requests needed.")
-@trace_argument
+@optional_trace_argument
 @plan_options("for a worker, such as 200ms")
+@click.option("--arrivals", type=PACE, help="In place of a log: a steady rate of requests, such as 100/h.")
 @click.option("--servers", type=WHOLE, help="The number of workers, if it is fixed.")
 @click.option(
     "--capacity",
@@ -56,6 +58,7 @@ def _capacity(text: str) -> int | str | None:
 def pool(
     trace: str,
     asked: PlanOptions,
+    arrivals: float | None,
     duration: str | None,
     duration_unit: str | None,
     stamp: str | None,
@@ -68,13 +71,33 @@ def pool(
     """Find the fewest workers, threads, agents or GPUs with which the log TRACE meets a target.
 
     Each request is replayed at its own time, with its own duration. What is not given is found: the wait sets
-    the workers, and then the loss sets the capacity. For example:
+    the workers, and then the loss sets the capacity. Without a log, --arrivals gives Erlang's formulas.
+    For example:
 
     \b
         burstq pool access.log --waiting 200ms
         burstq pool requests.csv --duration 250ms --servers 10 --loss 0.1%
+        burstq pool --arrivals 100/h --duration 3min --waiting 20s --quantile 80%
     """
     check_outputs(trace, output, plot)
+    if bool(trace) == (arrivals is not None):
+        raise ModelError(
+            "Give either a log, or a rate of arrivals such as --arrivals 100/h with --duration 3min."
+        )
+    if arrivals is not None:
+        for_a_log = {
+            "duration_unit": duration_unit,
+            "stamp": stamp,
+            "by": options.pop("by"),
+            "spread": asked.spread,
+        }
+        show_plan(
+            textbook_plan(arrivals, duration, asked, options, for_a_log | vars(reading)),
+            as_json,
+            plot,
+            output,
+        )
+        return
     for_all = duration if duration and is_time_text(duration) else None
     if for_all and duration_unit:
         raise ModelError(

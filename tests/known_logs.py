@@ -217,6 +217,11 @@ LOGS = {
         f'{epoch(r.start, 1000)};{r.ms};all;"Number of samples in transaction : 1";{r.size};1;1',
         head="timeStamp;elapsed;label;responseMessage;bytes;sentBytes;Latency\n",
     ),
+    "jmeter, no header": Log(
+        "JMeter",
+        "start",
+        lambda r: f'{epoch(r.start, 1000)},{r.ms},"a, b",200,OK,Group 1-1,text,true,,{r.size},120,9,9,30',
+    ),
     "jmeter, XML": Log(
         "JMeter",
         "start",

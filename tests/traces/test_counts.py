@@ -198,3 +198,8 @@ def test_kibana(read):
         table('"@timestamp per 30 seconds","Count of records"', [987, '"1,204"', '"12,000"'], step=30)
     )
     assert (trace.counts().tolist(), trace.slot) == ([987, 1204, 12000], 30)
+
+
+def test_the_summary_of_locust_has_no_slots(read):
+    with pytest.raises(bq.TraceError, match="_stats_history"):
+        read("Name,Request Count,Median Response Time\n/,100,40\n/a,50,40\nAggregated,150,40\n")

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import re
 import warnings
 from contextlib import suppress
 
@@ -50,7 +49,7 @@ def test_each_format_gives_the_same_requests(read, name, forced):
         )
 
 
-@pytest.mark.parametrize("name", [name for name in LOGS if not re.search("XML|JSON|otel|caddy$", name)])
+@pytest.mark.parametrize("name", [name for name in LOGS if name not in ("jmeter, XML", "otel, console")])
 def test_a_line_that_is_no_request_is_counted(read, name):
     log = LOGS[name]
     text = log.text(REQUESTS[:2]) + "reloading\n" + log._replace(head="").text(REQUESTS[2:])
@@ -131,3 +130,16 @@ def test_a_damaged_log_gives_a_trace_or_a_trace_error(read, name, edits, forced)
     with suppress(bq.TraceError), warnings.catch_warnings(action="ignore", category=bq.AccuracyWarning):
         trace = read(text, format=forced)
         assert trace.durations is None or len(trace.durations) == len(trace.times)
+
+
+@pytest.mark.parametrize(
+    "tail", ["\t{}", " [{}]", ' "rt={}"', ' "10.0.0.1, 10.0.0.2" TLSv1.3 {} -', " took={}s"]
+)
+def test_a_request_time_anywhere_in_the_tail(read, tail):
+    lines = (combined(r.start, r).replace("192.0.2.1, 10.0.0.1", '"192.0.2.1, 10.0.0.1"') for r in REQUESTS)
+    text = "".join(line + tail.format(r.seconds) + "\n" for line, r in zip(lines, REQUESTS, strict=True))
+    assert read(text).durations.tolist() == [r.ms / 1000 for r in REQUESTS]
+
+
+def test_the_bytes_with_their_headers_are_no_duration(read):
+    assert read("".join(f"{combined(r.start, r)} {r.size + 310}\n" for r in REQUESTS)).durations is None

@@ -152,3 +152,15 @@ def test_sizes_by_name_and_in_their_unit(read):
     for name, sizes, unit in (("ContextTokens", [40, 70], "tokens"), ("size_kB", [1500, 2000], "bytes")):
         trace = read(text, size=name)
         assert (trace.sizes.tolist(), trace._origin.size_unit) == (sizes, unit)
+
+
+def test_each_gap_leads_to_the_arrival_in_its_row(read):
+    text = "gap,service_time\n0.5,2.5\n1,1.5\n"
+    assert_array_equal(read(text).durations, [np.nan, 2.5, 1.5])
+    trace = read(text, duration="service_time")
+    assert (trace.times.tolist(), trace.durations.tolist()) == ([0, 1], [2.5, 1.5])
+
+
+def test_durations_at_even_times_may_be_those_of_a_dashboard(read):
+    with pytest.warns(bq.AccuracyWarning, match="evenly spaced"):
+        read("time,latency\n" + "".join(f"2024-03-01 09:{n:02}:00,0.{n}\n" for n in range(30)))

@@ -58,9 +58,8 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
         # Where each row describes an arrival, the first gap lies before the first of them.
         described = packets or marks.give_durations or options.size is not None
         origin = replace(origin, kind="gaps", unit=unit)
-        if not described:
-            return trace_of_arrivals(instants, origin)
-        return marks.trace(instants[-len(column.cells) :], origin, full)
+        rows = marks.trace(instants[-len(column.cells) :], origin, full)
+        return rows if described else _with_first_arrival(instants, rows)
     del numbers
     if len(body.cells) < len(column.cells):
         column.refuse(column.text == b"", "is not a time. Fill it in, or remove the row.")
@@ -71,6 +70,15 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
     start = clock_time(int(instants.min()), times.offset) if times.is_dated else None
     del column, body, full[main]  # the cells take more memory than all that is made of them
     return marks.trace(instants, replace(origin, unit=times.unit, start=start), full)
+
+
+def _with_first_arrival(instants: Ints, rows: Trace) -> Trace:
+    """The arrival before the first gap may have no row, and then has no duration, nor a size."""
+    durations = rows._durations
+    if isinstance(durations, np.ndarray):
+        durations = np.append(np.full(len(instants) - len(durations), np.nan), durations)
+    origin = replace(rows._origin, size_column=None, size_unit=None)
+    return trace_of_arrivals(instants, origin, durations=durations)
 
 
 def _without_margins(column: Column, kind: str | None) -> Column:

@@ -8,13 +8,17 @@ from typing import NamedTuple, cast
 
 from burstq._errors import TraceError
 from burstq._traces.cells.amounts import period_in_name
-from burstq._traces.cells.names import is_unit
+from burstq._traces.cells.names import is_unit, words_of
+from burstq._traces.cells.notes import note
 from burstq._traces.cells.table import Table
 from burstq._traces.columns.naming import in_words, named
 from burstq._traces.columns.profiles import Profile, profiles_of
 from burstq._traces.options import Options
 from burstq._traces.trace import KINDS, Kind
 from burstq._wording import either, option, setting
+
+_CODES = {"status", "code", "port"}  # numbers that count nothing
+_MANY_EVEN_ROWS = 20
 
 
 class _Doubt(Exception):
@@ -102,7 +106,7 @@ def _clocks(profiles: list[Profile]) -> list[Profile]:
         return titled
     likely = [p for p in profiles if p.looks_like_times and p.role is None]
     edges = [p for p in profiles if p.edge and p.holds_numbers]
-    clocks = titled + dated or [p for p in likely if not p.is_duration] or edges or likely
+    clocks = titled + dated or [p for p in likely if not p.is_duration] or edges
     # Of a request's start and its end, the start is the arrival.
     starts = [p for p in clocks if p.edge != "end"]
     return starts if [p.edge for p in starts] == ["start"] else clocks
@@ -146,7 +150,16 @@ def _beside_clock(
         return counts[0], "counts"
     clock = _only(clocks, profiles)
     unknown = [p for p in numeric if p.role is None and not (p.is_duration or p.edge)]
-    unknown += [p for p in profiles if p.has_units and p not in numeric]
+    unknown += [p for p in profiles if p.has_units and p not in numeric and not p.is_duration]
+    unknown = [p for p in unknown if _CODES.isdisjoint(words_of(p.column.name))]
+    if any(p.is_duration for p in profiles):
+        unknown = []  # as in a load test that sends at a fixed pace
+        if clock.is_even and clock.is_dated and len(clock.column.cells) >= _MANY_EVEN_ROWS and not counts:
+            note(
+                "The times are evenly spaced, and each row is taken as one request. The rows of a dashboard "
+                "each sum up many requests, and cannot be replayed.",
+                warning=True,
+            )
     # Where each time comes once for each series, the rows are still even.
     is_even = clock.is_even or (clock.labels_slots and _is_panel(clock))
     rivals = counts or [p for p in unknown if is_even and len(p.column.cells) > 2]
@@ -154,7 +167,7 @@ def _beside_clock(
         raise _Doubt(
             f"each row may be one arrival at the time in column {clock.column.label!r}, or one slot with its "
             f'count. Give {option("kind")} as "times", or {option("column")} as {listed(rivals)} for counts.'
-            + (f" {_sum(rivals)}" if len(rivals) > 1 else ""),
+            + (f" {_sum(rivals)}" if len(rivals) > 1 and clock.column.names else ""),
         )
     return clock, "times"
 

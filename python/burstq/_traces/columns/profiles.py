@@ -36,10 +36,12 @@ class Profile:
         self.holds_numbers = 2 * numbers.sum() >= filled > 0 and not self.holds_dates
         self.holds_lengths = not self.holds_numbers and 2 * sum(map(is_length, texts)) >= filled > 0
         self.holds_amounts = self.has_units = False
-        if not (self.is_empty or self.holds_dates or self.holds_lengths or numbers.sum() == filled):
+        if not (self.is_empty or self.holds_dates or numbers.sum() == filled):
             self._weigh(
                 [text for text, plain in zip(texts, numbers, strict=True) if text and not plain], filled
             )
+        if column.name.casefold() in ("rps", "qps", "tps", "rpm"):
+            self.role = "counts"
         parts = parts_of(texts[dates.argmax()]) if self.holds_dates else set()
         self.is_dated = "day" in parts
         self.is_whole_days = self.is_dated and "hour" not in parts

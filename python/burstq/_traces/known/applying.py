@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from burstq._errors import TraceError
+from burstq._traces.cells.decimals import is_number
 from burstq._traces.cells.notes import counted, note
 from burstq._traces.cells.table import Column, Mask, Table
 from burstq._traces.columns.durations import is_missing
-from burstq._traces.columns.naming import find, in_words
+from burstq._traces.columns.naming import find
 from burstq._traces.known.catalogue import FORMATS, Format
 from burstq._traces.known.tidying import dash_as_zero, net_time, summed_lists, without_thousands
 from burstq._traces.options import Hints, Options
@@ -54,51 +55,67 @@ def recognised(table: Table, name: str | None) -> Format | None:
 def applied(entry: Format, table: Table, options: Options) -> tuple[Table, Options]:
     """The requests alone, and the options that the user left to the format."""
     table = replace(table, preview=[_with_unit(column, entry) for column in table.preview])
-    clock = _first(table.preview, (*entry.starts, *entry.ends, *entry.times))
-    if clock is None and options.column is None and options.format:
-        raise TraceError(
-            f"{table.source} is no {entry.title}: it has no times where that has them, and its columns are "
-            f"{in_words(column.label for column in table.preview)}. Leave out {option('format')}."
-        )
+    clock = _clock(entry, table, options)
     counts = [] if options.kind in ("times", "gaps") else _first_few(table.preview, entry.counts)
-    if (
-        options.column is None
-        and not counts
-        and not (entry.counts and options.kind is None and not entry.sizes)
-    ):
-        options = replace(
-            options, column=clock.position if clock and options.kind in (None, "times") else None
-        )
-    elif options.column is None and len(counts) == 1:
-        options = replace(options, column=counts[0].position)
-    main = None if options.column is None else find(table.preview, options.column)
-    is_clock = main is not None and main is clock
+    if options.column is not None:
+        main = find(table.preview, options.column)
+    elif entry.counts:
+        main = counts[0] if len(counts) == 1 else None
+    else:
+        main = clock if options.kind in (None, "times") else None
+    is_clock, holds_counts = main is not None and main is clock, main in counts
     table = _requests(entry, table, options, clock)
-    duration, size = _first(table.preview, entry.durations), _first(table.preview, entry.sizes, filled=False)
-    if duration and options.duration is None and is_clock:
-        _note_other_durations(duration, table.preview, entry)
-    table = _tidied(entry, table, size)
-    if duration and entry.less:
-        timers = [
-            duration,
-            *filter(None, (_first(table.preview, [name], filled=False) for name in (*entry.less, "Tc"))),
-        ]
-        table = derived(table, (" - ".join((duration.name, *entry.less)),), timers, net_time)
-        duration = table.preview[-1]
+    size = _first(table.preview, entry.sizes, filled=False)
+    table, duration = _with_duration(entry, _tidied(entry, table, size), options)
     hints = Hints(
         stamp=_stamp(main, entry) if main else None,
         duration=duration.position if duration else None,
         size=size.position if size else None,
         clock=clock.position if clock else None,
         includes_queueing=not entry.less,
-        holds_counts=main is not None and any(main is each for each in counts),
+        holds_counts=holds_counts,
         may_be_rates=entry.may_be_rates,
     )
-    if main and is_clock and not main.cells[0].strip(b"0123456789."):
-        options = replace(options, unit=options.unit or main.unit)
-    if hints.holds_counts and options.counted in (None, "counts"):
+    options = replace(options, column=main.position if main else options.column, hints=hints)
+    if main and is_clock:
+        unit = main.unit if is_number(main.cell(0)) else None
+        options = replace(options, kind=options.kind or "times", unit=options.unit or unit)
+    if holds_counts and options.counted in (None, "counts"):
         options = replace(options, counted=entry.counted or options.counted)
-    return table, replace(options, kind=options.kind or ("times" if is_clock else None), hints=hints)
+    return table, options
+
+
+def _clock(entry: Format, table: Table, options: Options) -> Column | None:
+    clock = _first(table.preview, (*entry.starts, *entry.ends, *entry.times))
+    if clock is None and options.column is None:
+        if entry.without_times and _shows(table.preview, entry):
+            raise TraceError(f"{table.source} {entry.without_times}")
+        if options.format:
+            raise TraceError(
+                f"{table.source} is no {entry.title}: it has no times where that has them, but the columns "
+                f"{', '.join(repr(c.label) for c in table.preview[:20])}. Leave out {option('format')}."
+            )
+    return clock
+
+
+def _with_duration(entry: Format, table: Table, options: Options) -> tuple[Table, Column | None]:
+    duration = _first(table.preview, entry.durations)
+    if duration is None or options.duration is not None:
+        return table, None
+    if entry.remark:
+        note(entry.remark)
+    other = _first([column for column in table.preview if column is not duration], entry.durations)
+    if other and not is_missing(other).all():
+        note(
+            "The durations are the time at the server behind the proxy. For the proxy's own, give "
+            f"{setting('duration', other.label)}."
+        )
+    if not entry.less:
+        return table, duration
+    timers = (_first(table.preview, [name], filled=False) for name in (*entry.less, "Tc"))
+    name = " - ".join((duration.name, *entry.less))
+    table = derived(table, (name,), [duration, *filter(None, timers)], net_time)
+    return table, table.preview[-1]
 
 
 def _shows(columns: Sequence[Column], entry: Format) -> bool:
@@ -168,12 +185,3 @@ def _tidied(entry: Format, table: Table, size: Column | None) -> Table:
         table = edited(table, dict.fromkeys((column.position for column in table.preview), without_thousands))
     lists = {c.position: summed_lists for c in table.preview if re.fullmatch("upstream_[a-z]+_time", c.name)}
     return edited(table, lists | ({size.position: dash_as_zero} if size else {}))
-
-
-def _note_other_durations(duration: Column, columns: Sequence[Column], entry: Format) -> None:
-    other = _first([column for column in columns if column is not duration], entry.durations)
-    if other and not is_missing(other).all():
-        note(
-            f"The durations are the time at the server behind the proxy. For the proxy's own, give "
-            f"{setting('duration', other.label)}."
-        )

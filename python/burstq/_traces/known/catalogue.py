@@ -13,7 +13,7 @@ from typing import TypeAlias
 from burstq._traces.cells.table import Column, Mask, Table
 from burstq._traces.known.access_logs import read_access_log
 from burstq._traces.known.documents import read_series, read_spans, requests_among_spans
-from burstq._traces.known.jmeter import read_jmeter_xml, requests_of_jmeter
+from burstq._traces.known.jmeter import read_jmeter, requests_of_jmeter
 from burstq._traces.known.lines import QUOTED, read_lines
 from burstq._traces.known.w3c import read_w3c
 from burstq._traces.options import Reading
@@ -42,6 +42,8 @@ class Format:
     keys: Mapping[str, str] = field(default_factory=dict)
     others: str = "are no requests"  # what is said of the rows that are not kept
     has_thousands: bool = False
+    remark: str = ""  # for the notes
+    without_times: str = ""  # what to do about a file of this program that has none
 
 
 def _lines(*parts: str) -> Reader:
@@ -79,8 +81,8 @@ FORMATS = {
     ),
     "jmeter": Format(
         "JMeter result file",
-        signs=("timeStamp & elapsed|time & label|responseCode|threadName|success",),
-        read=read_jmeter_xml,
+        signs=("timeStamp & elapsed", "timeStamp & time & label & responseCode|threadName|success"),
+        read=read_jmeter,
         starts=("timeStamp",),
         durations=("elapsed", "time"),
         sizes=("bytes",),
@@ -171,7 +173,10 @@ FORMATS = {
     ),
     "envoy": Format(
         "Envoy log",
-        signs=("start_time & duration & response_flags|upstream_(host|cluster)|.*upstream.service.time",),
+        signs=(
+            "start_time & duration & response_flags|upstream_(host|cluster)|.*upstream.service.time",
+            "start_time & duration & response_code & bytes_received & bytes_sent",
+        ),
         read=_lines(
             rf'[^\["\n]*+\[(?P<start_time>{_ISO})\] {_REQUEST} (?P<response_code>\d++) ',
             rf'(?P<response_flags>\S++) (?:(?:[^\s"]++ ){{0,2}}{QUOTED} )?',  # Istio says more here
@@ -195,7 +200,7 @@ FORMATS = {
     ),
     "caddy": Format(
         "Caddy log",
-        signs=(r"ts & duration & logger=http\.log\.access.*",),
+        signs=(r"ts & duration & logger=http\.log\.access.*", "ts & duration & size & msg=handled request"),
         read=_lines(
             r"(?P<ts>\d[\d/:. TZ+-]++)\t\S++\t(?P<logger>http\.log\.access\S*+)\t",
             r'(?>.*?"duration": ?)"?(?P<duration>[^\s,"]++)"?, ?"size": ?(?P<size>\d++)',
@@ -214,6 +219,7 @@ FORMATS = {
         durations=("time_taken(_us)?",),
         sizes=("size",),
         units={"time_taken": "us"},
+        remark="A whole number at the end of a line is taken as Apache's %D, in microseconds.",
     ),
     "nginx": Format(
         "nginx log",
@@ -246,20 +252,25 @@ FORMATS = {
     ),
     "locust": Format(
         "Locust history",
-        signs=("Timestamp & Name & Total Request Count",),
+        signs=("Timestamp & Name & Total Request Count", "Name & Request Count & Median Response Time"),
         times=("Timestamp",),
         counts=("Total Request Count",),
         counted="totals",
         only={"Name": "Aggregated|Total"},
         others="break the totals down by name",
+        without_times="is Locust's summary, which has no times. Give its _stats_history.csv.",
     ),
     "kibana": Format(
         "Kibana export",
-        signs=(r"@?timestamp=.* @ .*", r".* per (\d+ )?(second|minute|hour|day|week)s?=.*\d[-:]\d\d.*"),
-        times=(r"@?timestamp.*", r".* per (\d+ )?(second|minute|hour|day|week)s?"),
+        signs=(
+            r"@?timestamp=.* @ .*",
+            r".* per (\d+ )?(second|minute|hour|day|week)s?=.*\d[-:]\d\d.*",
+            "key_as_string & key & doc_count",
+        ),
+        times=(r"@?timestamp.*", r".* per (\d+ )?(second|minute|hour|day|week)s?", "key"),
         durations=(r"event\.duration",),
         sizes=(r"http\.response(\.body)?\.bytes", "bytes"),
-        counts=("Count( of records)?",),
+        counts=("Count|doc_count", ".*Count of records"),
         units={r"event\.duration": "ns"},
         has_thousands=True,
     ),

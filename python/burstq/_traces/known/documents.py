@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from burstq._errors import LimitError, TraceError
+from burstq._traces.cells.notes import skipped
 from burstq._traces.cells.table import Cells, Column, Mask, Table, as_cells
-from burstq._traces.formats.json_text import values
+from burstq._traces.formats.json_text import as_text, values
 from burstq._traces.rows.views import held
 
 _OTLP = re.compile(rb'[\s\[]*+\{\s*+"(?:resourceSpans|resource_spans|batches)"\s*+:\s*+\[')
@@ -26,7 +28,7 @@ def read_spans(text: bytes, source: str, forced: bool) -> Table | None:
         return None
     snake = [re.sub("(?=[A-Z])", "_", name).lower() for name in _SPAN_FIELDS]
     columns: dict[str, list[Any]] = {name: [] for name in (*_SPAN_FIELDS, "service")}
-    for _, document in values(text.decode(), source):
+    for document in _documents(text, source):
         for request in document if isinstance(document, list) else [document]:
             for resource in _objects(request, "resourceSpans", "resource_spans", "batches"):
                 scopes = _objects(resource, "scopeSpans", "scope_spans", "instrumentationLibrarySpans")
@@ -75,7 +77,7 @@ def read_series(text: bytes, source: str, forced: bool) -> Table | None:
         raise TraceError(f"{source} is the answer to an instant query. Give that of /api/v1/query_range.")
     series = [
         (labels if isinstance(labels := each.get("metric"), dict) else {}, samples)
-        for _, document in values(text.decode(), source)
+        for _, document in values(as_text(text), source)
         if isinstance(document, dict)
         for each in _objects(document.get("data", document), "result")
         if isinstance(samples := each.get("values"), list) and samples
@@ -94,6 +96,20 @@ def read_series(text: bytes, source: str, forced: bool) -> Table | None:
     return _table(source, "sample", columns)
 
 
+def _documents(text: bytes, source: str) -> Iterator[Any]:
+    """Where each has a line of its own, a line that is no JSON is passed over."""
+    if not re.match(rb"\{.*\}[ \t]*\n\s*\S", text):
+        yield from (document for _, document in values(as_text(text), source))
+        return
+    broken = []
+    for number, line in enumerate(io.BytesIO(text), 1):
+        try:
+            yield from [document for _, document in values(as_text(line), source)]
+        except TraceError:
+            broken.append(number)
+    skipped(broken, source)
+
+
 def _objects(holder: Any, *keys: str) -> Iterator[dict[str, Any]]:
     """The objects in the arrays that it has under these keys."""
     for key in keys if isinstance(holder, dict) else ():
@@ -109,7 +125,7 @@ def _service(resource: Any) -> Any:
 
 
 def _cells(found: Sequence[Any]) -> Cells:
-    return as_cells([value.replace("\0", " ") if isinstance(value, str) else "" for value in found])
+    return as_cells([value if isinstance(value, str) else "" for value in found])
 
 
 def _table(source: str, row: str, columns: Mapping[str, Cells]) -> Table:

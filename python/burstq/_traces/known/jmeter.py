@@ -1,4 +1,4 @@
-"""JMeter's results: the XML form, and which rows of the CSV form are requests."""
+"""JMeter's results: the forms that have no header, and which rows are requests."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from burstq._errors import LimitError
 from burstq._traces.cells.notes import note
 from burstq._traces.cells.table import Column, Mask, Table, as_cells, line_error
+from burstq._traces.known.lines import read_lines
 from burstq._traces.rows.views import held
 
 _START = re.compile(
@@ -33,9 +34,10 @@ _CONTROL = re.compile(rb"&#(?:x0*+1?[0-9a-fA-F]|0*+[12]?\d|3[01]|x[fF]{3}[eEfF])
 _DEEPEST = 100
 
 
-def read_jmeter_xml(text: bytes, source: str, forced: bool) -> Table | None:
+def read_jmeter(text: bytes, source: str, forced: bool) -> Table | None:
     if not _START.match(text):
-        return None
+        delimiter = re.match(rb"\d{13}([,;|\t])", text)
+        return read_lines(_bare_row(delimiter[1].decode()), text, source, forced) if delimiter else None
     samples = _Samples(source).parse(_CONTROL.sub(b" ", text))
     if not samples:
         raise line_error(source, 1, "the results have no sample. Give those of a test that has run.")
@@ -47,6 +49,15 @@ def read_jmeter_xml(text: bytes, source: str, forced: bool) -> Table | None:
         )
     ]
     return held(source, columns)
+
+
+def _bare_row(delimiter: str) -> str:
+    """The columns that are saved by default. A message of failure may stand before the bytes."""
+    cell = rf'(?:(?:"[^"\n]*+")++|[^{delimiter}\n]*+)'
+    fields = [r"(?P<timeStamp>\d{13})", r"(?P<elapsed>\d++)"]
+    fields += [f"(?P<{name}>{cell})" for name in ("label", "responseCode", "responseMessage", "threadName")]
+    fields += ["(?:text|bin|)", "(?P<success>true|false)"]
+    return f"[{delimiter}]".join(fields) + rf"(?:(?:[{delimiter}](?!\d){cell})?[{delimiter}](?P<bytes>\d++))?"
 
 
 class _Samples:
@@ -114,7 +125,9 @@ def requests_of_jmeter(columns: Mapping[str, Column]) -> Mask:
     labels = columns["label"].text
     kept = np.ones(len(labels), dtype=np.bool_)
     if "responseMessage" in columns:
-        kept = ~np.char.startswith(columns["responseMessage"].text, _TRANSACTION.encode())
+        kept = (
+            np.char.find(columns["responseMessage"].text, _TRANSACTION.encode(), 0, len(_TRANSACTION) + 1) < 0
+        )
     for row in np.flatnonzero(np.char.endswith(labels[1:], b"-0")).tolist():
         if labels[row + 1] == labels[row] + b"-0" and kept[row]:
             part = row + 1

@@ -32,6 +32,9 @@ def are_totals(series: Sequence[Floats | Ints], column: Column, options: Options
         return False
     if not _TOTALS.isdisjoint(words_of(f"{column.name} {metric}")):
         return len(after) >= _TELLING_STEPS
+    has_run_long = rises >= 3 and before.min() > 100 * (after - before).max()
+    if options.hints.may_be_rates and options.counted is None and has_run_long:
+        return True
     if np.count_nonzero(after) < _SURE_STEPS or rises < _TELLING_STEPS:
         return False
     if options.counted is None and not options.hints.holds_counts:

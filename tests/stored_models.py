@@ -40,6 +40,10 @@ MODELS = {
     ),
     "slotted_service": lambda: bq.SlottedQueue(SOURCE.copies(4), service={1: 0.25, 3: 0.75}),
     "continuous_constant": lambda: bq.ContinuousQueue(MMPP, service=0.1 + 0.2),
+    "continuous_pool": lambda: bq.ContinuousQueue(
+        MMPP, service=bq.PhaseType.exponential(3), servers=4, capacity=9, patience=bq.PhaseType.exponential(2)
+    ),
+    "continuous_measured": _serving(lambda: [0.3, 0.1, 2.5, 0.3]),
     "continuous_table": _serving(lambda: {2: 0.33333, 1e-7: 0.33333, 0.1 + 0.2: 0.33333, 5: 0}),
     "continuous_phase_type": _serving(lambda: bq.PhaseType([0.6667, 0.3333], [[-3, 1], [0.5, -0.5]])),
     "continuous_erlang": _serving(lambda: bq.PhaseType.erlang(7, 1.1)),

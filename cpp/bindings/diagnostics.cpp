@@ -11,7 +11,8 @@ void bind_diagnostics(py::module_ module) {
       .def_readonly("residual", &Diagnostics::residual)
       .def_readonly("truncated_mass", &Diagnostics::truncated_mass)
       .def_readonly("warnings", &Diagnostics::warnings)
-      .def_readonly("notes", &Diagnostics::notes);
+      .def_readonly("notes", &Diagnostics::notes)
+      .def_readonly("approximate", &Diagnostics::approximate);
 }
 
 }  // namespace burstq::bindings

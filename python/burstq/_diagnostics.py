@@ -13,7 +13,8 @@ class Diagnostics:
     """How an answer was reached, and how far it can be trusted.
 
     `residual` is that of the equation which defines the answer. `truncated_mass` is the probability that the
-    method left out. `notes` say that the answer is approximate, or why a quicker method passed it on.
+    method left out. An `approximate` answer is that of a model close to the one given. `notes` say how close,
+    or why a quicker method passed the queue on.
     """
 
     method: str
@@ -21,6 +22,7 @@ class Diagnostics:
     residual: float
     truncated_mass: float
     notes: str = ""
+    approximate: bool = False
 
 
 def report(diagnostics: _core.Diagnostics) -> Diagnostics:
@@ -33,4 +35,5 @@ def report(diagnostics: _core.Diagnostics) -> Diagnostics:
         diagnostics.residual,
         diagnostics.truncated_mass,
         " ".join(diagnostics.notes),
+        diagnostics.approximate,
     )

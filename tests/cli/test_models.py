@@ -114,7 +114,7 @@ def test_a_comment_stays_text(traffic):
         (["solve", "queue.json", "--method", "magic"], "random-walk"),
         (["solve", "queue.json", "--sources", 0], "copies is 0"),
         (["solve", "bmap.toml"], "--service"),
-        (["solve", "bmap.toml", "--service", 1, "--servers", 2], "one server"),
+        (["solve", "bmap.toml", "--service", 1, "--max-removed", 2], "continuous time"),
         (["simulate", "queue.json", "-n", 0], "is 0"),
         (["simulate", "queue.json", "--seed", -1], "seed is -1"),
     ],

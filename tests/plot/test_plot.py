@@ -212,3 +212,15 @@ def test_a_scipy_law_is_drawn_as_ours_are(ax):
     x, heights = ax.lines[0].get_data()
     np.testing.assert_allclose(heights, stats.poisson(3).pmf(x))
     assert "poisson" in legend(ax)[0]
+
+
+def test_loss_and_abandonment_against_the_servers(ax):
+    [erlang_b] = bq.plot.loss(MM1, servers=[1, 2], waiting_room=0, ax=ax).lines
+    assert erlang_b.get_ydata() == pytest.approx([0.5 / 1.5, 0.125 / 1.625])
+    # With a patience as long as the service, the number present is Poisson.
+    impatient = MM1.replace(capacity=None, patience=MM1.service)
+    giving_up = bq.plot.loss(impatient, servers=[1], ax=ax).lines[-1]
+    assert giving_up.get_ydata() == pytest.approx([(0.5 - 1 + np.exp(-0.5)) / 0.5])
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("servers", "abandon ratio")
+    bq.plot.loss(impatient, capacities=[2, 3], ax=ax)
+    assert ax.get_legend_handles_labels()[1] == ["loss ratio", "abandon ratio"]

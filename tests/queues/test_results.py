@@ -83,3 +83,14 @@ def test_a_figure_that_printing_gave_up_on_is_still_there():
     assert "would take long" in repr(result)
     assert result.to_dict() == queue.solve().to_dict()
     assert result.to_dict()["waiting"]["p99"] > 0
+
+
+def test_an_approximate_answer_is_marked_in_print():
+    queue = bq.ContinuousQueue(bq.BMAP.poisson(2), service=stats.lognorm(0.8), servers=4)
+    for result in (queue.solve(), QUEUES["spectral"].solve(method="approximate")):
+        assert result.diagnostics.approximate
+        assert "This answer is approximate" in str(result)
+        assert "This answer is approximate" in result._repr_html_()
+    exact = queue.replace(service=1).solve()
+    assert not exact.diagnostics.approximate
+    assert "approximate" not in str(exact)

@@ -15,6 +15,8 @@ struct Diagnostics {
   std::vector<std::string> warnings;  ///< each promise of accuracy that this answer cannot keep
   /// What else a reader should know: that the answer is approximate, or why another method passed it on.
   std::vector<std::string> notes = {};
+  /// The method solves a model that is only close to the one given. `notes` say how.
+  bool approximate = false;
 };
 
 }  // namespace burstq

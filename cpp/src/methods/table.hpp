@@ -112,6 +112,7 @@ class MethodTable {
   static Result answer(const Row& row, const std::vector<std::string>& reasons, const Model&... model) {
     Result result = row.solve(model...);
     result.diagnostics.method = row.name;
+    result.diagnostics.approximate |= row.accuracy != Accuracy::exact;
     for (const std::string& reason : reasons) {
       result.diagnostics.notes.push_back(reason + " It was passed on to the " + row.name + " method.");
     }

@@ -69,7 +69,7 @@ void check_long_enough(const Candidate& queue, const Targets& targets, Int steps
 
 Judge::Judge(Family family, std::optional<SizingRun> run) : family_(std::move(family)), run_(run) {
   if (run && run->length < 1) {
-    throw ModelError(text(either("The length of the run", "simulate", "--simulate"), " is ", run->length,
+    throw ModelError(text(either("The length of the run", "simulate", "-n"), " is ", run->length,
                           ". Give the slots or batches of one run, such as 1000000."));
   }
 }

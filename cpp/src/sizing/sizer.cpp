@@ -11,7 +11,8 @@ namespace {
 
 std::string offer_simulation() {
   return either(" To size it by simulation, give a SizingRun.",
-                " To size it by simulation, give simulate=10**6.", "");
+                " To size it by simulation, give simulate=10**6.",
+                " To size a stored model by simulation, add --simulate.");
 }
 
 void add_new(std::vector<std::string>& sentences, const std::vector<std::string>& more) {

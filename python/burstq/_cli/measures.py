@@ -16,6 +16,7 @@ from burstq._cli.slots import Slot
 from burstq._errors import ModelError
 from burstq._planning.target import percentile_of, quantile_key
 from burstq._queues.results.result import Result, figure
+from burstq._queues.results.simulated import Simulation
 from burstq._reach import Allowance, within_reach
 
 _USUAL_QUANTILE = 0.99
@@ -50,10 +51,12 @@ class Question:
         return quantile_key(self.quantile)
 
     def length(self, slots: float) -> str:
+        if self.slot and not self.slotted:
+            return self.slot.real_time(slots)
         unit = (" slot" if slots == 1 else " slots") if self.slotted else ""
         return f"{slots:g}{unit}" + (f" ({self.slot.real_time(slots)})" if self.slot and slots else "")
 
-    def measures(self, *, removals: bool = False) -> list[Measure]:
+    def measures(self, *, removals: bool = False, abandons: bool = False) -> list[Measure]:
         unit, waiting = " (slots)" if self.slotted else "", self.waiting
         percentile = f"{percentile_of(self.quantile)} wait{unit}"
         over = f"share over {self.length(waiting or 0)}"
@@ -65,13 +68,20 @@ class Question:
             Measure("content.mean", "mean number in the system", lambda r: r.content.mean()),
             Measure("loss_ratio", "loss ratio", lambda r: r.loss_ratio),
             removals and Measure("removal_ratio", "removal ratio", lambda r: r.removal_ratio),
+            abandons and Measure("abandon_ratio", "share that gives up", lambda r: r.abandon_ratio),
             Measure("utilization", "utilization", lambda r: r.utilization),
         ]
         return [measure for measure in measures if measure]
 
+    def measures_of(self, results: Sequence[Result | None]) -> list[Measure]:
+        return self.measures(
+            removals=any(getattr(each, "removal_ratio", 0) for each in results),
+            abandons=any(each and "abandon_ratio" in each._ratios for each in results),
+        )
+
     def rows(self, results: Sequence[Result | None]) -> list[list[str]]:
         """A row for each measure, with a cell for each result."""
-        measures = self.measures(removals=any(getattr(each, "removal_ratio", 0) for each in results))
+        measures = self.measures_of(results)
         columns = [_in_time(measures, result) for result in results]
         rows = []
         for measure, *values in zip(measures, *columns, strict=True):
@@ -92,6 +102,13 @@ class Question:
 
     def settings(self) -> dict[str, Any]:
         return {"slot_seconds": self.slot and self.slot.seconds}
+
+
+def title_of(result: Result, name: str) -> str:
+    """The head of its column."""
+    if isinstance(result, Simulation):
+        return f"{name}\n(simulated)"
+    return f"{name}\n(approximate)" if result.diagnostics.approximate and name != "approximate" else name
 
 
 def _in_time(measures: list[Measure], result: Result | None) -> list[float | None]:

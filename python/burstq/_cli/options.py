@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import secrets
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal, InvalidOperation
@@ -96,6 +97,14 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON i
 capacity_option = click.option(
     "--capacity", type=LIMIT, help="The most that the queue holds, with those in service, or none."
 )
+seed_option = click.option(
+    "--seed", type=WHOLE, help="Gives the same run again. [default: a fresh one, which is shown]"
+)
+
+
+def seed_or_fresh(seed: int | None) -> int:
+    """A fresh one is short enough to type, and for a reader of JSON to hold in a double."""
+    return secrets.randbelow(10**9) if seed is None else seed
 
 
 def plot_option(picture: str) -> Decorator:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from burstq import plot
 from burstq._cli.options import check_output
 from burstq._cli.output import note, progress
+from burstq._cli.queue_options import TIMES
 from burstq._errors import ModelError
 from burstq._files import write_whole
 from burstq._planning.textbook import TextbookPlan
@@ -94,15 +95,21 @@ def solved(path: str, result: Result, question: Question) -> None:
     with _panels(path, 1, 2) as (tail, content):
         _draw_tail(tail, result.waiting, question)
         plot.tail(result.content, field="content", ax=content)
+        if result.diagnostics.approximate:
+            tail.figure.suptitle("An approximate answer")
 
 
-def swept(path: str, frame: Any, y: str, question: Question) -> None:
+def swept(path: str, frame: Any, y: str, timed: list[str], question: Question) -> None:
+    """`timed` are the names that were varied over real times."""
     time = "slots" if question.slotted else "the model's unit of time"
-    units = {"service": time} | {measure.key: time for measure in question.measures() if measure.is_time}
-    if question.slot and y in units:
-        units[y], per_slot = time_axis(str(question.slot), frame[y].where(frame[y] < math.inf).max())
+    waits = [measure.key for measure in question.measures() if measure.is_time]
+    units = dict.fromkeys([*TIMES, *waits], time)
+    if question.slot:
         frame = frame.copy()
-        frame[y] *= per_slot
+        for name in [*timed, y] if y in waits else timed:
+            lengths = frame[name].astype(float)
+            units[name], factor = time_axis(str(question.slot), lengths[lengths < math.inf].max())
+            frame[name] = lengths * factor
     with _panels(path, 1, 1) as (ax,):
         plot.sweep(frame, y=y, units=units, ax=ax)
 

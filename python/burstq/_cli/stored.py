@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 import sys
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
 from burstq._arrivals import BMAP
-from burstq._cli.options import LIMIT, NUMBER, WHOLE, bundled, capacity_option
+from burstq._cli.measures import Question, WaitOptions
 from burstq._cli.output import say
+from burstq._cli.queue_options import QueueOptions, is_constant, is_exponential, kind_of
 from burstq._cli.slots import SLOT, Slot
-from burstq._errors import ModelError
+from burstq._distribution import Distribution
 from burstq._files import as_path
+from burstq._laws import Geometric
 from burstq._queues import ContinuousQueue, Queue, SlottedQueue
 from burstq._storage.nodes import within
 from burstq._storage.stored import Stored, from_document, read_document
@@ -50,47 +50,22 @@ def read_model(path: str) -> tuple[Stored, dict[str, Any]]:
 
 
 def is_slotted(model: object) -> bool:
-    return not isinstance(model, BMAP | ContinuousQueue)
+    return kind_of(model) is SlottedQueue
 
 
 def slot_of(stored: Stored, given: Slot | None) -> Slot | None:
     return given or (Slot.parse(stored.slot) if stored.slot else None)
 
 
-@dataclass(frozen=True)
-class QueueOptions:
-    """None for an option that was left out, and infinity for no limit."""
-
-    servers: int | None = None
-    capacity: float | None = None
-    service: float | None = None
-    max_removed: float | None = None
-    sources: int | None = None
-
-    def queue(self, model: Any) -> SlottedQueue | ContinuousQueue:
-        """Completes arrivals, or overrides a queue."""
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        options: dict[str, Any] = {
-            name: None if value == math.inf else value for name, value in given.items()
-        }
-        sources = options.pop("sources", 1)
-        if not is_slotted(model):
-            if options.pop("servers", 1) != 1 or options.pop("max_removed", None) is not None:
-                raise ModelError(
-                    "This model runs in continuous time, with one server and no removals. "
-                    "Leave out --servers and --max-removed."
-                )
-        elif options.get("service", 1) % 1:
-            raise ModelError(f"--service is {self.service}, but this model is slotted. Give whole slots.")
-        if isinstance(model, BMAP):
-            if "service" not in options:
-                raise ModelError("This model has arrivals but no service time. Give one with --service.")
-            queue: SlottedQueue | ContinuousQueue = ContinuousQueue(model, **options)
-        elif isinstance(model, SlottedQueue | ContinuousQueue):
-            queue = model.replace(**options)
-        else:
-            queue = SlottedQueue(model, **options)
-        return queue if sources == 1 else queue.replace(arrivals=queue.arrivals.copies(sources))
+def posed(
+    path: str, options: QueueOptions, slot: Slot | None, wait: WaitOptions, *, exact: bool
+) -> tuple[Stored, Queue, Question]:
+    """The file's model, the queue that the flags make of it, and what is asked of that."""
+    stored, _ = read_model(path)
+    slot = slot_of(stored, slot)
+    queue = options.queue(stored.model, slot)
+    options.note_laws(stored.model, exact=exact)
+    return stored, queue, wait.question(slot, slotted=is_slotted(queue))
 
 
 def queue_settings(queue: Queue) -> dict[str, Any]:
@@ -100,18 +75,35 @@ def queue_settings(queue: Queue) -> dict[str, Any]:
 def say_model(stored: Stored, sources: int | None = None) -> None:
     arrivals = getattr(stored.model, "arrivals", stored.model)
     copies = f"{sources:,} copies of " if sources and sources > 1 else ""
-    say(copies + _short(stored.comment or repr(arrivals)), label="Model")
+    say(copies + _short(stored.comment or _described(arrivals)), label="Model")
 
 
-def say_queue(queue: Queue) -> None:
-    least, most = queue.service.support()
+def _described(arrivals: object) -> str:
+    if isinstance(arrivals, BMAP) and arrivals.phases == arrivals.mean_batch == 1:
+        return f"BMAP.poisson({arrivals.rate:.15g})"
+    return repr(arrivals)
+
+
+def say_queue(queue: Queue, slot: Slot | None = None) -> None:
+    slot = None if is_slotted(queue) else slot
     parts = [f"servers {queue.servers:,}"]
-    if isinstance(queue, ContinuousQueue) or most != 1:
-        parts.append(f"service {'' if least == most else 'mean '}{queue.service.mean():.4g}")
+    if isinstance(queue, ContinuousQueue) or queue.service.support()[1] != 1:
+        parts.append(f"service {_shown_time(queue.service, slot)}")
     parts.append(f"capacity {f'{queue.capacity:,}' if queue.capacity else 'unlimited'}")
     if isinstance(queue, SlottedQueue) and queue.max_removed is not None:
         parts.append(f"at most {queue.max_removed:,} removed")
+    if isinstance(queue, ContinuousQueue) and queue.patience is not None:
+        parts.append(f"patience {_shown_time(queue.patience, slot)}")
     say(", ".join([*parts, f"load {shown_load(queue.load)}"]), label="Queue")
+
+
+def _shown_time(law: Distribution, slot: Slot | None) -> str:
+    mean = slot.real_time(law.mean()) if slot else f"{law.mean():.4g}"
+    if is_exponential(law):
+        return f"{'geometric' if isinstance(law, Geometric) else 'exponential'} with mean {mean}"
+    if is_constant(law):
+        return f"constant {mean}" if slot else mean
+    return f"mean {mean}"
 
 
 def shown_load(load: float) -> str:
@@ -123,18 +115,6 @@ def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_DESCRIPTION else text[: _LONGEST_DESCRIPTION - 3] + "..."
 
 
-servers_option = click.option("--servers", type=WHOLE, help="The number of servers.")
-queue_options = bundled(
-    "options",
-    QueueOptions,
-    servers_option,
-    capacity_option,
-    click.option(
-        "--service", type=NUMBER, help="A constant service time, in slots or the model's unit of time."
-    ),
-    click.option("--max-removed", type=LIMIT, help="The most that a negative count removes, or none."),
-    click.option("--sources", type=WHOLE, help="Feed the queue with so many copies of the arrivals."),
-)
 slot_option = click.option(
     "--slot", type=SLOT, help="How long a slot or unit of time lasts, such as 50ms. [default: as in MODEL]"
 )
@@ -142,5 +122,5 @@ method_option = click.option(
     "--method",
     metavar="NAME",
     default="auto",
-    help="random-walk, spectral, approximate, matrix-analytic or moments. [default: auto]",
+    help="A method by name, such as matrix-analytic. [default: auto, the first that fits]",
 )

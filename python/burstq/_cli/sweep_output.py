@@ -11,7 +11,9 @@ import click
 
 from burstq._cli.measures import Question
 from burstq._cli.output import note, plain, print_json, print_table
+from burstq._cli.slots import Slot
 from burstq._cli.stored import shown_load
+from burstq._cli.vary import APPROXIMATE
 from burstq._files import write_whole
 from burstq._queues.results.result import figure
 from burstq._sweep.grid import ERROR
@@ -23,8 +25,11 @@ _MOST_ROWS_SHOWN = 2000
 Record = dict[str, Any]
 
 
-def show(frame: Any, names: list[str], question: Question, *, csv: str | None, as_json: bool) -> None:
-    records = _records(frame, question)
+def show(
+    frame: Any, names: list[str], timed: list[str], question: Question, *, csv: str | None, as_json: bool
+) -> None:
+    """`timed` are the names that were varied over real times."""
+    records = _records(frame, timed, question)
     if csv == "-":
         click.echo(as_csv(records), nl=False)
     elif csv:
@@ -36,9 +41,11 @@ def show(frame: Any, names: list[str], question: Question, *, csv: str | None, a
         _print_table(records[:_MOST_ROWS_SHOWN], names, question)
         if len(records) > _MOST_ROWS_SHOWN:
             note(f"These are the first {_MOST_ROWS_SHOWN:,} of {len(records):,} rows. --csv gives them all.")
+    if close := sum(record.get(APPROXIMATE) is True for record in records):
+        note(f"{close:,} of {len(records):,} answers are approximate. `burstq solve` says why.")
     failed = [record for record in records if record[ERROR]]
     for record in failed[:_MOST_FAILURES_SHOWN]:
-        point = ", ".join(f"{name} {_value(record[name])}" for name in names)
+        point = ", ".join(f"{name} {_value(record, name)}" for name in names)
         note(f"Failed at {point}: {record[ERROR]}")
     if len(failed) > _MOST_FAILURES_SHOWN:
         note(f"{len(failed):,} of {len(records):,} points failed. CSV and JSON give the cause of each.")
@@ -58,13 +65,13 @@ def _inert(cell: Any) -> Any:
     return f"'{text}" if (text := plain(cell)).lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _records(frame: Any, question: Question) -> list[Record]:
-    """With None for what is missing, and with each wait in seconds too if the slot is known."""
+def _records(frame: Any, timed: list[str], question: Question) -> list[Record]:
+    """With None for what is missing, and with each time in seconds too if the slot is known."""
     frame = frame.copy()
-    for measure in question.measures():
-        if measure.is_time and question.slot:
-            seconds = frame[measure.key] * question.slot.nanoseconds / 1e9
-            frame.insert(frame.columns.get_loc(measure.key) + 1, f"{measure.key}_seconds", seconds)
+    if question.slot:
+        for key in [*timed, *(measure.key for measure in question.measures() if measure.is_time)]:
+            seconds = frame[key].astype(float) * question.slot.nanoseconds / 1e9
+            frame.insert(frame.columns.get_loc(key) + 1, f"{key}_seconds", seconds)
     return [
         {
             name: None if isinstance(cell, float) and math.isnan(cell) else cell
@@ -86,24 +93,32 @@ def _print_table(records: list[Record], names: list[str], question: Question) ->
         "waiting.share_over": f"share over\n{question.length(question.waiting or 0)}",
         "loss_ratio": "loss\nratio",
         "removal_ratio": "removal\nratio",
+        "abandon_ratio": "share that\ngives up",
+        APPROXIMATE: "",
     }
     shown = [key for key in titles if key in records[0]]
     if not any(record.get("removal_ratio") for record in records):
         shown = [key for key in shown if key != "removal_ratio"]
     rows = [
-        [*(_value(record[name]) for name in names), *(_cell(record, key, question) for key in shown)]
+        [*(_value(record, name) for name in names), *(_cell(record, key, question) for key in shown)]
         for record in records
     ]
     print_table([*names, *(titles[key] for key in shown)], rows, names=0)
 
 
-def _value(value: float | None) -> str:
-    return "none" if value is None else f"{value:.15g}"
+def _value(record: Record, name: str) -> str:
+    """As it was given."""
+    if record[name] is None:
+        return "none"
+    seconds = record.get(f"{name}_seconds")
+    return f"{record[name]:.15g}" if seconds is None else str(Slot(round(seconds * 1e9)))
 
 
 def _cell(record: Record, key: str, question: Question) -> str:
     if record[ERROR]:
         return "failed" if key == "load" else ""
+    if key == APPROXIMATE:
+        return APPROXIMATE if record[key] else ""
     if key == "load":
         return shown_load(record[key])
     if key.endswith("_seconds") and question.slot and record[key] is not None:

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import fields, replace
 from typing import Any
 
 from burstq._cli.measures import Question
 from burstq._cli.options import exact, is_no_limit, number, plain_number
-from burstq._cli.stored import QueueOptions
+from burstq._cli.queue_options import TIMES, QueueOptions, in_model_units, time
+from burstq._cli.slots import Slot
 from burstq._errors import ModelError
+from burstq._queues import OPTIONS
 from burstq._storage.nodes import nearest
 from burstq._storage.stored import from_document
 from burstq._sweep.grid import MOST_POINTS
 from burstq._wording import for_a_shell
 
-_OF_QUEUE = [field.name for field in fields(QueueOptions)]
-_LIMITS = ("capacity", "max_removed")
+APPROXIMATE = "approximate"
+_OF_QUEUE = [*OPTIONS, "sources"]
 # Their numbers are bound together, by a sum or by a shape.
 _NOT_PARAMETERS = (
     "format_version",
@@ -33,18 +34,20 @@ _NOT_PARAMETERS = (
 Path = tuple[str | int, ...]
 
 
-def parse_axis(text: str) -> tuple[str, list[float | None]]:
+def parse_axis(text: str) -> tuple[str, list[Any]]:
     name, equals, listed = text.partition("=")
     name = name.strip().lstrip("-").replace("-", "_")
     if not (name and equals and listed.strip()):
         raise ValueError(f"{text!r} is not NAME=VALUES. Write it as servers=3:12 or capacity=50,100.")
-    values: list[float | None] = []
+    values: list[Any] = []
     for item in listed.split(","):
-        if name in _LIMITS and is_no_limit(item):
+        if name in OPTIONS and OPTIONS[name].optional and is_no_limit(item):
             values.append(None)
+        elif name in TIMES and any(part.strip()[-1:].isalpha() for part in item.split(":")):
+            values += _real_times(item)
         else:
             values += _range(item) if ":" in item else [_single(item)]
-    if name in _OF_QUEUE and name != "service" and any(value and value % 1 for value in values):
+    if name in _OF_QUEUE and name not in TIMES and any(value and value % 1 for value in values):
         raise ValueError(f"{text!r} has fractions, and {name} takes whole numbers.")
     return name, values
 
@@ -54,6 +57,28 @@ def _single(text: str) -> float:
         return number(text)
     except ValueError:
         raise ValueError(f"{text!r} is not a number. Give a list as 50,100 and a range as 3:12.") from None
+
+
+def _real_times(text: str) -> list[Slot]:
+    ends = list(map(time, text.split(":")))
+    lengths = [end.nanoseconds for end in ends if isinstance(end, Slot)]
+    if len(ends) == 1:
+        return list(map(Slot, lengths))
+    if len(lengths) != 3 or len(ends) != 3 or lengths[1] < lengths[0]:
+        raise ValueError(f"{text!r} is not FIRST:LAST:STEP with a unit on each, as in 1min:5min:30s.")
+    if (lengths[1] - lengths[0]) // lengths[2] >= MOST_POINTS:
+        raise ValueError(f"{text!r} is past the limit of {MOST_POINTS:,} points. Give a larger step.")
+    return list(map(Slot, range(lengths[0], lengths[1] + 1, lengths[2])))
+
+
+def in_units(grid: dict[str, list[Any]], question: Question) -> dict[str, list[Any]]:
+    """With real times as numbers of slots, or of the model's unit of time."""
+
+    def converted(name: str, value: Any) -> Any:
+        units = in_model_units(name, value, question.slot, slotted=question.slotted)
+        return int(units) if isinstance(value, Slot) and units % 1 == 0 else units
+
+    return {name: [converted(name, value) for value in values] for name, values in grid.items()}
 
 
 def _range(text: str) -> list[float]:
@@ -84,15 +109,17 @@ class PointSolver:
         self._paths = {name: _path_to(name, document) for name in names if name not in _OF_QUEUE}
         if len(set(self._paths.values())) < len(self._paths):
             raise ModelError(f"Two of {', '.join(self._paths)} name the same number. Leave one out.")
+        flagged = QueueOptions(**options.given | {name: 1 for name in names if name in _OF_QUEUE})
+        flagged.check(model)
+        flagged.note_laws(model, exact=True)
+        patience = flagged.given.get("patience", getattr(model, "patience", None))
+        self._shown = {"removals": question.slotted, "abandons": patience not in (None, math.inf)}
         self._origin = document if self._paths else model
         self._options, self._question, self._method = options, question, method
 
     @property
     def columns(self) -> list[str]:
-        return [
-            "load",
-            *(measure.key for measure in self._question.measures(removals=self._question.slotted)),
-        ]
+        return ["load", *(measure.key for measure in self._question.measures(**self._shown))]
 
     def __call__(self, /, **point: Any) -> dict[str, Any]:
         with for_a_shell():  # a worker does not know where it was started
@@ -105,10 +132,10 @@ class PointSolver:
         if self._paths:
             model = from_document(model).model
         varied: dict[str, Any] = {name: math.inf if value is None else value for name, value in point.items()}
-        queue = replace(self._options, **varied).queue(model)
+        queue = QueueOptions(**self._options.given | varied).queue(model, self._question.slot)
         result = queue.solve(method=self._method)
-        measures = self._question.measures(removals=self._question.slotted)
-        return {"load": queue.load} | {measure.key: measure.of(result) for measure in measures}
+        figures = {measure.key: measure.of(result) for measure in self._question.measures(**self._shown)}
+        return {"load": queue.load, **figures, APPROXIMATE: result.diagnostics.approximate}
 
 
 def _path_to(name: str, document: Any) -> Path:

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from time import thread_time
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
-from burstq._convert import as_bound, as_int
+from burstq._convert import Seed, as_bound, as_int
 from burstq._errors import ModelError
 from burstq._laws import Tabulated, as_law
 from burstq._laws.service_time import ServiceTime, as_service_time
@@ -41,7 +41,7 @@ class Option(Generic[T]):
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
         defaults = vars(owner)["__init__"].__kwdefaults__ or {}
-        self.required, self._optional = name not in defaults, defaults.get(name, 0) is None
+        self.required, self.optional = name not in defaults, defaults.get(name, 0) is None
         self.default = None if self.required else self.converted(defaults[name])
 
     @overload
@@ -53,7 +53,7 @@ class Option(Generic[T]):
 
     def converted(self, value: Any) -> Any:
         """The value as the queue holds it."""
-        if value is None and self._optional:
+        if value is None and self.optional:
             return None
         match self.form:
             case Form.WHOLE:
@@ -98,6 +98,12 @@ class Queue(Value):
     @property
     def load(self) -> float:
         """The work that is offered, as a share of what the servers can do."""
+        raise NotImplementedError
+
+    def solve(self, *, method: str = "auto") -> Any:
+        raise NotImplementedError
+
+    def simulate(self, n: int, *, seed: Seed = None) -> Any:
         raise NotImplementedError
 
     def replace(self, **changes: Any) -> Self:

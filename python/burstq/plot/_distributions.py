@@ -137,7 +137,10 @@ def _as_curves(curves: Sequence[Any], field: str | None, usual: str) -> _Curves:
 
 def _label(curve: Any) -> str:
     if isinstance(curve, Result):
-        return curve.diagnostics.method
+        method = curve.diagnostics.method
+        return (
+            f"{method} (approximate)" if curve.diagnostics.approximate and method != "approximate" else method
+        )
     if is_scipy_distribution(curve):
         curve = as_law(curve, "A curve")
     return getattr(curve, "_field", None) or brief(curve)

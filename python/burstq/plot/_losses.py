@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from burstq._arrivals import BMAP
-from burstq._convert import as_floats, as_ints
+from burstq._convert import as_floats, as_int, as_ints
 from burstq._errors import ModelError
 from burstq._queues import ContinuousQueue, Queue, SlottedQueue
 from burstq._queues.base import as_queue
@@ -19,34 +20,67 @@ from burstq.plot._canvas import canvas, draw, finish, labelled, on_log_scale
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_RATIOS = {"loss_ratio": "loss ratio", "abandon_ratio": "abandon ratio"}
+_XLABELS = {
+    "capacities": "capacity (packets)",
+    "loads": "load (work offered to a server in a unit of time)",
+    "servers": "servers",
+}
+
 
 def loss(
-    *queues: Any, capacities: ArrayLike | None = None, loads: ArrayLike | None = None, ax: Axes | None = None
+    *queues: Any,
+    capacities: ArrayLike | None = None,
+    loads: ArrayLike | None = None,
+    servers: ArrayLike | None = None,
+    waiting_room: int | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The loss ratio against `capacities` or against `loads`, on a log scale where it spans a decade.
+    """The loss ratio, and with a patience the abandon ratio, on a log scale where they span a decade.
 
-    By default the capacities run up to the queue's own. A continuous queue takes each load by speeding up its
-    arrivals. In slots there is no one way to do that, so give a function from the load to a queue.
+    Args:
+        queues: Queues, or a dict of them by label. For `loads` in slots, functions from a load to a queue.
+        capacities: The capacities to draw against. By default they run up to the queue's own.
+        loads: The loads to draw against. A continuous queue takes each by speeding up its arrivals.
+        servers: The numbers of servers to draw against.
+        waiting_room: With `servers`, the places for packets that wait, in place of the queue's capacity.
+        ax: The axes to draw on.
     """
-    if capacities is not None and loads is not None:
-        raise ModelError("Both capacities and loads are given. Give one, and a queue for each of the other.")
-    curves = []
-    for label, queue in labelled(queues, _label):
-        if loads is None:
-            x = _capacities(as_queue(queue), capacities)
-            variants = [queue.replace(capacity=capacity) for capacity in x]
-        else:
+    axes = {"capacities": capacities, "loads": loads, "servers": servers}
+    if len(given := [name for name, values in axes.items() if values is not None]) > 1:
+        raise ModelError(
+            f"Both {given[0]} and {given[1]} are given. Give one, and a queue for each of the other."
+        )
+    if waiting_room is not None and servers is None:
+        raise ModelError("waiting_room is given without servers. Give servers, such as range(5, 21).")
+    curves, kinds = [], set()
+    for label, queue in labelled(queues, partial(_label, with_load=servers is None)):
+        if loads is not None:
             x = np.unique(as_floats(loads, "loads"))
             variants = [_at_load(queue, float(load)) for load in x]
-        curves.append((label, x, [variant.solve().loss_ratio for variant in variants]))
+        elif servers is not None:
+            x = np.unique(as_ints(servers, "servers"))
+            variants = [_with_servers(as_queue(queue), int(count), waiting_room) for count in x]
+        else:
+            x = _capacities(as_queue(queue), capacities)
+            variants = [queue.replace(capacity=capacity) for capacity in x]
+        if not variants:
+            raise ModelError(f"{given[0]} is empty. Give the values to draw against.")
+        results, names = [variant.solve() for variant in variants], _ratios_of(variants[0])
+        kinds.update(names)
+        for name in names:
+            remarks = [_RATIOS[name]] * (len(names) > 1)
+            remarks += ["approximate"] * any(result.diagnostics.approximate for result in results)
+            shown = ", ".join(filter(None, [label, *remarks])) or None
+            curves.append((shown, x, [getattr(result, name) for result in results]))
     ax = canvas(ax)
     seen = [ratio for _, _, ratios in curves for ratio in ratios if ratio > 0]
     is_flat = max(seen, default=0) <= 10 * min(seen, default=0)
     ax.set_yscale("linear" if is_flat else "log")
     for label, x, ratios in curves:
         draw(ax, x, ratios if is_flat else on_log_scale(ratios), label, marked=True)
-    xlabel = "capacity (packets)" if loads is None else "load (work offered to a server in a unit of time)"
-    return finish(ax, xlabel, "loss ratio", whole_x=loads is None)
+    ylabel = " and ".join(title for name, title in _RATIOS.items() if name in kinds)
+    return finish(ax, _XLABELS[given[0] if given else "capacities"], ylabel, whole_x=loads is None)
 
 
 def transient_loss(
@@ -71,9 +105,23 @@ def transient_loss(
     return finish(ax, "time (the model's unit)", ylabel)
 
 
-def _label(queue: Any) -> str:
-    is_queue = isinstance(queue, SlottedQueue | ContinuousQueue)
-    return f"{type(queue.arrivals).__name__} at load {queue.load:.3g}" if is_queue else "queue"
+def _label(queue: Any, *, with_load: bool) -> str:
+    if not isinstance(queue, Queue):
+        return "queue"
+    name = type(queue.arrivals).__name__
+    return f"{name} at load {queue.load:.3g}" if with_load else f"{name} at rate {queue.arrivals.rate:.3g}"
+
+
+def _ratios_of(queue: Queue) -> list[str]:
+    causes = {"loss_ratio": queue.capacity, "abandon_ratio": getattr(queue, "patience", None)}
+    if names := [name for name, cause in causes.items() if cause is not None]:
+        return names
+    raise ModelError("This queue has no capacity, so it loses nothing. Give it one.")
+
+
+def _with_servers(queue: Queue, servers: int, waiting_room: int | None) -> Queue:
+    capacity = queue.capacity if waiting_room is None else servers + as_int(waiting_room, "waiting_room")
+    return queue.replace(servers=servers, capacity=capacity)
 
 
 def _capacities(queue: Queue, given: ArrayLike | None) -> Any:
@@ -81,7 +129,7 @@ def _capacities(queue: Queue, given: ArrayLike | None) -> Any:
         return np.unique(as_ints(given, "capacities"))
     if queue.capacity is None:
         raise ModelError("This queue has no capacity. Give capacities, such as range(10, 101, 10).")
-    least = min(getattr(queue, "servers", 1), queue.capacity)
+    least = min(queue.servers, queue.capacity)
     return np.unique(np.linspace(least, queue.capacity, 20).round().astype(np.int64))
 
 
@@ -95,12 +143,8 @@ def _at_load(queue: Any, load: float) -> Queue:
         )
     if isinstance(queue, ContinuousQueue):
         faster = BMAP({k: block * (load / queue.load) for k, block in queue.arrivals.blocks.items()})
-        built: Queue = queue.replace(arrivals=faster)
-    else:
-        built = as_queue(queue(load) if callable(queue) else queue)
-    if built.capacity is None:
-        raise ModelError("This queue has no capacity, so it loses nothing. Give it one.")
-    return built
+        return queue.replace(arrivals=faster)
+    return as_queue(queue(load) if callable(queue) else queue)
 
 
 def _indices(chosen: ArrayLike, name: str, count: int) -> list[int]:

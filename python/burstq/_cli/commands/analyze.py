@@ -14,6 +14,7 @@ from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, 
 from burstq._cli.measures import Question, WaitOptions, wait_options
 from burstq._cli.options import WHOLE, capacity_option, json_option, plot_option
 from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.queue_options import QueueOptions
 from burstq._cli.reading import trace_argument
 from burstq._cli.slot_caveats import (
     analysis_verdict,
@@ -22,7 +23,7 @@ from burstq._cli.slot_caveats import (
     ignored_columns,
     real_figures,
 )
-from burstq._cli.stored import QueueOptions, queue_settings, say_queue
+from burstq._cli.stored import queue_settings, say_queue
 from burstq._errors import UnstableQueueError
 from burstq._queues import SlottedQueue, replay
 from burstq._queues.results.result import Result

@@ -16,8 +16,8 @@ from burstq._cli.measures import Question
 from burstq._cli.options import check_output, json_option, plot_option
 from burstq._cli.output import note, print_json, say
 from burstq._cli.plans import say_plan
+from burstq._cli.queue_options import QueueOptions
 from burstq._cli.slots import Slot
-from burstq._cli.stored import QueueOptions
 from burstq._errors import ModelError
 from burstq._files import write_whole
 from burstq._laws import PhaseType

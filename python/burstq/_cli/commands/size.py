@@ -10,9 +10,10 @@ import click
 from burstq._cli import pictures
 from burstq._cli.commands.analyze import COLUMNS, side_by_side
 from burstq._cli.measured import Fitted, Measured, TraceOptions, family_option, trace_options
-from burstq._cli.measures import Question, WaitOptions, wait_options
-from burstq._cli.options import NUMBER, SHARE, capacity_option, json_option, plot_option
+from burstq._cli.measures import Question, WaitOptions, title_of, wait_options
+from burstq._cli.options import SHARE, json_option, plot_option
 from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.queue_options import TIMES, QueueOptions, some_queue_options
 from burstq._cli.reading import trace_argument
 from burstq._cli.sizing import Sized, Target, open_sizes, size_model, size_replay
 from burstq._cli.slot_caveats import (
@@ -24,19 +25,20 @@ from burstq._cli.slot_caveats import (
     sizing_verdict,
 )
 from burstq._cli.stored import (
-    QueueOptions,
     is_slotted,
     is_stored_model,
-    read_model,
+    posed,
     say_model,
-    servers_option,
+    say_queue,
     shown_load,
-    slot_of,
 )
+from burstq._cli.stored_sizing import Search, search_options, target_for
 from burstq._errors import LimitError, ModelError, UnsupportedModelError
 from burstq._planning import PoolResult
 from burstq._planning.target import percent_of
 from burstq._queues import SlottedQueue
+from burstq._queues.results.simulated import Simulation
+from burstq._wording import option
 
 _LABELS = {"servers": "fewest servers", "capacity": "smallest capacity", "sources": "most sources"}
 
@@ -45,9 +47,8 @@ _LABELS = {"servers": "fewest servers", "capacity": "smallest capacity", "source
 @trace_argument
 @wait_options("The target for the wait")
 @click.option("--loss", type=SHARE, help="The target for the share that is lost, such as 1e-6.")
-@servers_option
-@capacity_option
-@click.option("--service", type=NUMBER, help="A constant service time, for a stored model.")
+@some_queue_options("servers", "capacity", *TIMES)
+@search_options
 @click.option("--find", type=click.Choice(list(_LABELS)), help="What to size. [default: what is not given]")
 @trace_options
 @family_option
@@ -57,9 +58,8 @@ def size(
     trace: str,
     wait: WaitOptions,
     loss: float | None,
-    servers: int | None,
-    capacity: float | None,
-    service: float | None,
+    options: QueueOptions,
+    search: Search,
     find: str | None,
     source: TraceOptions,
     family: str,
@@ -76,19 +76,18 @@ def size(
     \b
         burstq size requests.csv --slot 50ms --waiting 200ms
         burstq size requests.csv --slot 50ms --servers 12 --loss 1e-6
+        burstq size calls.toml --service 3min --service-law exponential --waiting 20s --quantile 80%
     """
-    if wait.waiting is None and loss is None:
+    if wait.waiting is None and loss is None and search.abandon is None:
         raise ModelError(
             "There is no target. Give --waiting, --loss or both, as in --waiting 5 or --loss 1e-6."
         )
     pictures.check(plot, trace)
-    options = QueueOptions(servers, capacity, service)
     if is_stored_model(trace):
         _refuse_trace_options(trace, source, family)
-        _size_stored(trace, options, wait, loss, find, source, as_json, plot)
+        _size_stored(trace, options, search, wait, loss, find, source, as_json, plot)
         return
-    if service is not None:
-        raise ModelError("For a trace, a service takes one slot. Give its time as --slot, not --service.")
+    _refuse_model_options(trace, options, search)
     names = open_sizes(options.queue(0), options, wait.waiting is not None, loss is not None, find)
     if names == ("sources",):
         raise ModelError(
@@ -101,7 +100,9 @@ def size(
     target = Target(names, loss, question.waiting, question.quantile)
     fitted = Fitted.to(measured.counts, family)
     answers = _three_answers(measured, options.queue(fitted.model), target)
-    real = at_real_times(measured, question, loss=loss, servers=servers, capacity=options.queue(0).capacity)
+    real = at_real_times(
+        measured, question, loss=loss, servers=options.servers, capacity=options.queue(0).capacity
+    )
     caveats, verdict = _judged(measured, answers, target, real)
     caveats += ignored_columns(measured, trace, source.reading, question, loss)
     if as_json:
@@ -123,13 +124,28 @@ def _refuse_trace_options(path: str, source: TraceOptions, family: str) -> None:
     given = vars(source.reading) | {"model": None if family == "auto" else family}
     for name, value in given.items():
         if value is not None:
-            option = "monthfirst" if value is False else name.replace("_", "-")
-            raise ModelError(f"--{option} is for a trace, and {path} is a stored model. Leave it out.")
+            flag = "monthfirst" if value is False else name.replace("_", "-")
+            raise ModelError(f"--{flag} is for a trace, and {path} is a stored model. Leave it out.")
+
+
+def _refuse_model_options(path: str, options: QueueOptions, search: Search) -> None:
+    if "service" in options.given:
+        raise ModelError(
+            "For a trace, a service takes one slot. Give its time as --slot, not --service, or run "
+            "`burstq pool` with --duration."
+        )
+    for name, value in (options.given | vars(search)).items():
+        if name not in ("servers", "capacity") and value is not None and value is not False:
+            raise ModelError(
+                f"{option(name)} is for a stored model, and {path} is a trace. "
+                "Leave it out, or run `burstq pool`."
+            )
 
 
 def _size_stored(
     path: str,
     options: QueueOptions,
+    search: Search,
     wait: WaitOptions,
     loss: float | None,
     find: str | None,
@@ -137,22 +153,25 @@ def _size_stored(
     as_json: bool,
     plot: str | None,
 ) -> None:
-    stored, _ = read_model(path)
-    queue = options.queue(stored.model)
-    question = wait.question(slot_of(stored, source.slot), slotted=is_slotted(queue))
-    if isinstance(stored.model, SlottedQueue) and not (find or options.capacity) and wait.waiting is None:
-        find = "capacity"  # for the stored queue's own servers
-    names = open_sizes(queue, options, wait.waiting is not None, loss is not None, find)
-    target = Target(names, loss, question.waiting, question.quantile)
+    run = search.run()
+    stored, queue, question = posed(path, options, source.slot, wait, exact=run is None)
     with progress("Sizing"):
-        answer = size_model(queue, target)
+        target = target_for(stored.model, queue, options, search, question, loss, find)
+        answer = size_model(queue, target, waiting_room=search.waiting_room, run=run)
+    notes = list(dict.fromkeys(size.notes for size in answer.estimates))
     if as_json:
-        print_json(_as_json({"model": answer}, target, question))
+        print_json(_as_json({"model": answer}, target, question) | {"notes": notes})
     else:
+        in_slots = is_slotted(queue) and queue.service.mean() == 1
         say_model(stored)
-        _say_answers(
-            {"model": answer}, target, question, in_slots=is_slotted(queue) and queue.service.mean() == 1
-        )
+        if not in_slots:
+            say_queue(answer.queue, question.slot)
+        if run and isinstance(answer.result, Simulation):
+            say(f"{run.n:,} {'slots' if question.slotted else 'batches'}, seed {run.seed}", label="Run")
+        _say_answers({"model": answer}, target, question, in_slots=in_slots)
+        for sentence in notes:
+            say()
+            say(sentence)
     if plot:
         pictures.sized(plot, {"model": answer.result.waiting}, question, answer.sizes())
 
@@ -187,6 +206,8 @@ def _say_answers(
     demands = [] if target.loss is None else [f"a loss ratio of at most {target.loss:g}"]
     if target.waiting is not None:
         demands.insert(0, f"{percent_of(question.quantile)}% wait at most {question.length(target.waiting)}")
+    if target.abandon is not None:
+        demands.append(f"at most {100 * target.abandon:g}% give up")
     say(", and ".join(demands), label="Target")
     sizes = {name: answer.sizes() if answer else {} for name, answer in answers.items()}
     say(_found(target.find, sizes, question, in_slots), label="Answer")
@@ -196,7 +217,13 @@ def _say_answers(
         for name in sorted(sizes["model"], key=lambda name: name not in target.find)
     ]
     rows += question.rows([answer.result if answer else None for answer in answers.values()])
-    print_table(["", *(COLUMNS[name] for name in answers)], rows)
+    print_table(
+        [
+            "",
+            *(title_of(one.result, COLUMNS[name]) if one else COLUMNS[name] for name, one in answers.items()),
+        ],
+        rows,
+    )
 
 
 def _judged(

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import secrets
 from typing import Any
 
 import click
 
 from burstq._cli import pictures
-from burstq._cli.measures import Measure, Question, WaitOptions, wait_options
-from burstq._cli.options import WHOLE, json_option, plot_option
+from burstq._cli.measures import Measure, Question, WaitOptions, title_of, wait_options
+from burstq._cli.options import WHOLE, json_option, plot_option, seed_option, seed_or_fresh
 from burstq._cli.output import note, print_json, print_table, progress, say
+from burstq._cli.queue_options import QueueOptions, queue_options
 from burstq._cli.slots import Slot
 from burstq._cli.stored import (
-    QueueOptions,
-    is_slotted,
     method_option,
-    queue_options,
+    posed,
     queue_settings,
-    read_model,
     say_model,
     say_queue,
-    slot_of,
     slot_option,
 )
 from burstq._errors import UnsupportedModelError
@@ -54,11 +50,10 @@ def solve(
 
     \b
         burstq solve requests.json --servers 12 --capacity 500
+        burstq solve calls.toml --servers 8 --service 3min --service-law exponential
     """
     pictures.check(plot, model)
-    stored, _ = read_model(model)
-    queue = options.queue(stored.model)
-    question = wait.question(slot_of(stored, slot), slotted=is_slotted(queue))
+    stored, queue, question = posed(model, options, slot, wait, exact=True)
     with progress("Solving"):
         result = queue.solve(method=method)
         figures: Any = question.as_json(result) if as_json else question.rows([result])
@@ -71,10 +66,10 @@ def solve(
     if as_json:
         print_json({"queue": queue_settings(queue), **question.settings(), **figures})
     else:
-        say_model(stored, options.sources)
-        say_queue(queue)
+        say_model(stored, options.given.get("sources"))
+        say_queue(queue, question.slot)
         say()
-        print_table(["", result.diagnostics.method], figures)
+        print_table(["", title_of(result, result.diagnostics.method)], figures)
         if any("?" in row for row in figures):
             note("For a figure marked ?, give a --capacity or run `burstq simulate`.")
     if plot:
@@ -86,7 +81,7 @@ def solve(
 @click.option(
     "-n", "--n", type=WHOLE, default="1e6", help="How many slots, or batches of a BMAP. [default: 1e6]"
 )
-@click.option("--seed", type=WHOLE, help="Gives the same run again. [default: a fresh one, which is shown]")
+@seed_option
 @queue_options
 @slot_option
 @wait_options()
@@ -110,19 +105,18 @@ def simulate(
         burstq simulate requests.json --servers 36 --service 3 -n 1e7
     """
     pictures.check(plot, model)
-    stored, _ = read_model(model)
-    queue = options.queue(stored.model)
-    question = wait.question(slot_of(stored, slot), slotted=is_slotted(queue))
+    stored, queue, question = posed(model, options, slot, wait, exact=False)
     with progress("Simulating"):
-        # A fresh seed is short enough to type, and for a reader of JSON to hold in a double.
-        run = queue.simulate(n, seed=secrets.randbelow(10**9) if seed is None else seed)
+        run = queue.simulate(n, seed=seed_or_fresh(seed))
     if as_json:
         figures = question.as_json(run)
-        figures["intervals"] |= {each.key: _interval(run, each, question) for each in question.measures()}
+        figures["intervals"] |= {
+            each.key: _interval(run, each, question) for each in question.measures_of([run])
+        }
         print_json({"queue": queue_settings(queue), **question.settings(), **figures})
     else:
-        say_model(stored, options.sources)
-        say_queue(queue)
+        say_model(stored, options.given.get("sources"))
+        say_queue(queue, question.slot)
         say(f"{n:,} {'slots' if question.slotted else 'batches'}, seed {run.seed}", label="Run")
         say()
         print_table(["", "estimate", "95% interval"], _estimates(run, question))
@@ -141,7 +135,7 @@ def _interval(run: Simulation, measure: Measure, question: Question) -> tuple[fl
 
 def _estimates(run: Simulation, question: Question) -> list[list[str]]:
     rows = []
-    for measure in question.measures(removals=getattr(run, "removal_ratio", 0) > 0):
+    for measure in question.measures_of([run]):
         value, ends = measure.of(run), _interval(run, measure, question)
         unseen = value == 0 and ends[1] > 0 and not measure.is_time
         rows.append([measure.label, "none seen" if unseen else figure(value), " to ".join(map(figure, ends))])

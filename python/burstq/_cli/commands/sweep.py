@@ -13,17 +13,16 @@ from burstq._cli import pictures, sweep_output
 from burstq._cli.measures import WaitOptions, wait_options
 from burstq._cli.options import Parsed, check_output, json_option, plot_option
 from burstq._cli.output import note, progress
+from burstq._cli.queue_options import QueueOptions, queue_options
 from burstq._cli.slots import Slot
 from burstq._cli.stored import (
-    QueueOptions,
     is_slotted,
     method_option,
-    queue_options,
     read_model,
     slot_of,
     slot_option,
 )
-from burstq._cli.vary import PointSolver, parse_axis
+from burstq._cli.vary import APPROXIMATE, PointSolver, in_units, parse_axis
 from burstq._errors import ModelError
 from burstq._sweep import run_sweep
 from burstq._sweep.cluster import connect
@@ -57,7 +56,9 @@ from burstq._sweep.grid import Grid
 @json_option
 @plot_option("one column against the varied values")
 @click.option(
-    "-y", metavar="COLUMN", help="The column to draw. [default: the loss, or else the wait's quantile]"
+    "-y",
+    metavar="COLUMN",
+    help="The column to draw. [default: the loss, the share that gives up, or the wait]",
 )
 def sweep(
     model: str,
@@ -77,6 +78,7 @@ def sweep(
     \b
         burstq sweep requests.json --vary servers=3:12 --vary capacity=50,100
         burstq sweep link.toml --vary sources=1:30 --csv link.csv --plot link.png
+        burstq sweep calls.toml --vary servers=5:9 --vary service=2min:4min:30s
     """
     grid = _as_grid(vary, options)
     if csv == "-" and as_json:
@@ -93,6 +95,8 @@ def sweep(
 
     stored, document = read_model(model)
     question = wait.question(slot_of(stored, slot), slotted=is_slotted(stored.model))
+    timed = [name for name, values in grid.items() if any(isinstance(value, Slot) for value in values)]
+    grid = in_units(grid, question)
     solver = PointSolver(stored.model, document, list(grid), options, question, method)
     if y is not None and y not in solver.columns:
         raise ModelError(f"-y is {y!r}. Choose from {', '.join(solver.columns)}.")
@@ -100,12 +104,16 @@ def sweep(
         frame = run_sweep(solver, grid, executor, advance)
     if frame["error"].notna().all():
         raise ModelError(f"No point could be solved. {frame['error'].iloc[-1]}")
+    if not frame[APPROXIMATE].any():
+        del frame[APPROXIMATE]
 
-    sweep_output.show(frame, list(grid), question, csv=csv, as_json=as_json)
+    sweep_output.show(frame, list(grid), timed, question, csv=csv, as_json=as_json)
     if plot:
-        choices = ("loss_ratio", f"waiting.{question.quantile_key}")
-        usual = next((column for column in choices if frame[column].max() > 0), "waiting.mean")
-        pictures.swept(plot, frame, y or usual, question)
+        choices = ("loss_ratio", "abandon_ratio", f"waiting.{question.quantile_key}")
+        usual = next(
+            (column for column in choices if column in frame and frame[column].max() > 0), "waiting.mean"
+        )
+        pictures.swept(plot, frame, y or usual, timed, question)
 
 
 def _as_grid(vary: tuple[tuple[str, list[Any]], ...], options: QueueOptions) -> dict[str, list[Any]]:
@@ -113,7 +121,7 @@ def _as_grid(vary: tuple[tuple[str, list[Any]], ...], options: QueueOptions) -> 
         raise ModelError("There is nothing to vary. Give --vary, as in --vary servers=3:12.")
     grid: dict[str, list[Any]] = {}
     for name, values in vary:
-        if name in grid or vars(options).get(name) is not None:
+        if name in grid or name in options.given:
             raise ModelError(f"{name} is given twice. List all its values in one --vary.")
         grid[name] = values
     return grid

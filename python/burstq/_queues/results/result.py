@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import textwrap
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property, partial
@@ -23,6 +24,7 @@ COLUMNS: dict[str, Callable[[Distribution], float]] = {
     "p50": lambda law: law.ppf(0.5),
     "p99": lambda law: law.ppf(0.99),
 }
+_LINE = 100
 _TOO_SLOW = "? would take long. Ask for it by name, as in result.waiting.ppf(0.99)."
 
 
@@ -87,7 +89,7 @@ class Result(Immutable):
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
             for name, *cells in rows
         )
-        return "\n".join([*lines, *remarks])
+        return "\n".join([*lines, *(textwrap.fill(remark, _LINE) for remark in remarks)])
 
     def _repr_html_(self) -> str:
         (head, *body), remarks = self._printed()
@@ -100,7 +102,8 @@ class Result(Immutable):
         """The table, and the sentences under it."""
         allowance = Allowance(self._seconds)
         rows = self._rows(self._summaries(allowance.within_reach))
-        return rows, [_TOO_SLOW] if allowance.ran_out else []
+        remarks = [self._diagnostics.notes] if self._diagnostics.approximate else []
+        return rows, [*remarks, _TOO_SLOW] if allowance.ran_out else remarks
 
     def _summaries(self, reach: Callable[[Callable[[], float]], float | None]) -> Summaries:
         def read(name: str, column: str) -> float:

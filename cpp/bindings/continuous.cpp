@@ -58,8 +58,9 @@ void bind_times(py::module_& module) {
       .def_static("phase_type", &ServiceTime::phase_type, WithoutGil())
       .def_static(
           "general",
-          [](const py::function& pdf, const py::function& sf, double mean, double lowest, double highest) {
-            return ServiceTime::general({curve(pdf), curve(sf), mean, lowest, highest});
+          [](const py::function& pdf, const py::function& sf, double mean, double lowest, double highest,
+             std::vector<double> landmarks) {
+            return ServiceTime::general({curve(pdf), curve(sf), mean, lowest, highest, std::move(landmarks)});
           })
       .def("pdf",
            [](const ServiceTime& service, const Array<double>& times) {

@@ -4,6 +4,7 @@
 
 #include "bindings.hpp"
 #include "burstq/detail/wording.hpp"
+#include "burstq/warnings.hpp"
 
 namespace burstq::bindings {
 namespace {
@@ -58,6 +59,10 @@ void poll_python() {
 void bind_errors() {
   py::register_local_exception_translator(translate);
   detail::provide_reader(current_reader);
+  set_warning_handler([](const std::string& message) {
+    const py::gil_scoped_acquire acquire;
+    py::module_::import("burstq._errors").attr("warn")(message);
+  });
 }
 
 }  // namespace burstq::bindings

@@ -36,7 +36,7 @@ def as_repaired(probabilities: Floats) -> Floats:
     """Probabilities that the core has accepted, in a form that it takes again without a warning."""
     kept = np.maximum(probabilities, 0)
     total = kept.sum()
-    return kept / total if abs(total - 1) > 1e-6 * kept.max() else kept
+    return kept / total if abs(total - 1) > 1.9e-6 else kept
 
 
 def as_int(value: object, name: str) -> int:

@@ -105,7 +105,7 @@ def test_queues_are_values(service, shown):
         (lambda: law_of(stats.gamma(-1)), "rejects"),
         (lambda: bq.PhaseType([1, 0], [[-1, 1], [1, -1]]), "never leaves"),
         (lambda: bq.PhaseType([1, 0], [[-1, 2], [0, -1]]), "Row 0 of T sums to 1"),
-        (lambda: bq.PhaseType([0.5, 0.2], -np.eye(2)), "alpha"),
+        (lambda: bq.PhaseType([0.5, 0.7], -np.eye(2)), "alpha"),
         (lambda: bq.PhaseType([1], [[1]]), r"T\[0\]\[0\] is 1"),
         (lambda: bq.PhaseType.erlang(0, 1), "stages is 0"),
     ],

@@ -38,3 +38,4 @@
 #include "burstq/solve.hpp"
 #include "burstq/superposition.hpp"
 #include "burstq/trains.hpp"
+#include "burstq/warnings.hpp"

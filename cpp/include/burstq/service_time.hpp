@@ -29,6 +29,9 @@ struct GeneralLaw {
   double mean = 0;  ///< sets the scale, and is checked against the density
   double lowest = 0;
   double highest = std::numeric_limits<double>::infinity();
+  /// Times near which the density must be looked at, such as its narrow modes. If there are any, `mean` may
+  /// have missed them, and is not checked.
+  std::vector<double> landmarks{};
 };
 
 /// The law of a service in continuous time, with a positive and finite mean. Immutable, cheap to copy, and
@@ -38,7 +41,8 @@ class ServiceTime {
   /// Constant.
   explicit ServiceTime(double time);
   static ServiceTime tabulated(const std::vector<double>& times, const std::vector<double>& probabilities);
-  /// The time until a chain that starts by `alpha` and moves at the rates `T` leaves its phases.
+  /// The time until a chain that starts by `alpha` and moves at the rates `T` leaves its phases. What `alpha`
+  /// lacks of 1 is the probability of a time of 0.
   static ServiceTime phase_type(std::vector<double> alpha, Matrix T);
   static ServiceTime general(const GeneralLaw& law);
 

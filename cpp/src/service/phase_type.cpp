@@ -13,8 +13,8 @@
 #include "numerics/precision/denormals.hpp"
 #include "service/service_law.hpp"
 #include "support/interrupt.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
-#include "support/tolerances.hpp"
 
 namespace burstq {
 
@@ -26,6 +26,7 @@ namespace {
 Vector exit_rates(Matrix& T) {
   Vector exits(T.rows());
   for (Int i = 0; i < T.rows(); ++i) {
+    clear_negative_noise(&T(i, 0), T.cols(), std::abs(T(i, i)));
     Sum total;
     for (Int j = 0; j < T.cols(); ++j) {
       if (i == j ? T(i, j) >= 0 : T(i, j) < 0) {
@@ -34,7 +35,12 @@ Vector exit_rates(Matrix& T) {
       }
       total += T(i, j);
     }
-    if (total.value() > -rounding_allowance * T(i, i)) {
+    const Miss miss = judge_miss({&T(i, 0), &T(i, 0) + T.cols()}, std::max(total.value(), 0.0), -T(i, i));
+    if (miss == Miss::notable) {
+      warn_of_repair(text("Row ", i, " of T sums to ", brief(total.value()), ", above 0"),
+                     "the diagonal is corrected");
+    }
+    if (miss == Miss::mistake) {
       throw ModelError(text("Row ", i, " of T sums to ", total.value(), ". Each row must sum to 0 or less: ",
                             "check that entry [i][j] leads from i to j."));
     }
@@ -42,6 +48,30 @@ Vector exit_rates(Matrix& T) {
     T(i, i) -= total.value() + exits[i];
   }
   return exits;
+}
+
+/// Scales alpha to a sum of 1. Returns the probability of a time of 0: what it lacked, unless that was
+/// rounding.
+double repair_start(Vector& alpha) {
+  const double lack = 1 - sum(alpha);
+  if (lack == 1) throw ModelError("alpha sums to 0, so every time is 0. Give a phase in which to start.");
+  const bool has_atom = lack > 0 && judge_miss(alpha, lack, 1) == Miss::mistake;
+  Vector shares = alpha;
+  if (has_atom) shares.push_back(lack);
+  try {
+    const Distribution start = burstq::tabulated(indices(length(shares)), shares);
+    for (Int i = 0; i < length(alpha); ++i) alpha[i] = start.pmf(i) / (has_atom ? 1 - lack : 1);
+  } catch (const ModelError& error) {
+    throw ModelError(text("alpha is the law of the first phase. ", error.what()));
+  }
+  return has_atom ? lack : 0;
+}
+
+/// The same law, but 0 with this probability.
+ServiceLaw with_instant(const ServiceLaw& law, double probability) {
+  std::vector<Piece> pieces{{0, 0, probability / (1 - probability)}};
+  pieces.insert(pieces.end(), law.pieces().begin(), law.pieces().end());
+  return {std::move(pieces), {}, 0, infinity};
 }
 
 /// T with the end of the service as a last phase.
@@ -74,12 +104,7 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
     throw ModelError(
         text("alpha has ", alpha.size(), " entries and T has ", order, " rows. Give one for each."));
   }
-  try {
-    const Distribution start = burstq::tabulated(indices(order), alpha);
-    for (Int i = 0; i < order; ++i) alpha[i] = start.pmf(i);
-  } catch (const ModelError& error) {
-    throw ModelError(text("alpha is the law of the first phase. ", error.what()));
-  }
+  const double instant = repair_start(alpha);
   Vector exits = exit_rates(T);
   PhaseForm form{std::move(alpha), std::move(T), std::move(exits)};
   const Matrix Q = closed_generator(form);
@@ -111,6 +136,7 @@ ServiceTime ServiceTime::phase_type(Vector alpha, Matrix T) {
   law.sf = pointwise([&](double t) { return sum(phases_at(t).data(), order); });
   law.mean = sum(stays);
   ServiceLaw table = tabulate_law(law);
+  if (instant > 0) return ServiceTime(with_instant(table, instant));
   table.phases = std::move(form);
   return ServiceTime(std::move(table));
 }

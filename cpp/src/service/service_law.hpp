@@ -68,6 +68,9 @@ class ServiceLaw {
   bool is_constant() const { return lowest_ == highest_; }
   bool is_atomic() const { return atomic_; }
 
+  /// P(S = 0).
+  double instant() const { return pieces_.front().to == 0 ? pieces_.front().mass : 0; }
+
   double mean() const { return mean_; }
   double var() const { return var_; }
   /// E[(S / unit)^order; S > beyond], which may be infinite.
@@ -89,7 +92,7 @@ class ServiceLaw {
   /// lost their rhythm by then.
   double ripple_period(double t) const;
 
-  /// Of a phase-type law.
+  /// Of a phase-type law whose alpha sums to 1.
   std::optional<PhaseForm> phases;
 
  private:

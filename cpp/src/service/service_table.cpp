@@ -52,9 +52,12 @@ class Tabulation {
   /// With `checked`, each panel's mass is held against sf too, which finds spikes between the points.
   Tabulation(const GeneralLaw& law, bool checked) : law_(law), checked_(checked) {
     std::vector<Panel> pending;
+    Vector ends = law.landmarks;
+    for (int k = 0; k <= octaves; ++k) ends.push_back(std::ldexp(law.mean, k));
+    std::sort(ends.begin(), ends.end());
     double from = law.lowest;
-    for (int k = 0; k <= octaves && from < law.highest; ++k) {
-      const double to = std::min(std::ldexp(law.mean, k), law.highest);
+    for (const double end : ends) {
+      const double to = std::min(end, law.highest);
       if (to > from) pending.push_back({std::exchange(from, to), to});
     }
     while (!pending.empty()) pending = refine(pending);
@@ -199,6 +202,9 @@ ServiceLaw tabulate_law(const GeneralLaw& law) {
     throw ModelError(text("The mean service time is ", law.mean,
                           ". Give a law with a finite mean, such as one with a lighter or truncated tail."));
   }
+  if (!std::all_of(law.landmarks.begin(), law.landmarks.end(), [](double t) { return std::isfinite(t); })) {
+    throw ModelError("A landmark of the service time is not finite. Give times.");
+  }
   std::optional<Tabulation> table(std::in_place, law, false);
   if (!(std::abs(table->total() - 1) < 1e-9)) table.emplace(law, true);
   if (!(std::abs(table->total() - 1) < 1e-7)) {
@@ -206,7 +212,7 @@ ServiceLaw tabulate_law(const GeneralLaw& law) {
                           ". Give a pdf and an sf that describe one law."));
   }
   ServiceLaw found = table->finish();
-  if (!(std::abs(found.mean() / law.mean - 1) < 1e-5)) {
+  if (law.landmarks.empty() && !(std::abs(found.mean() / law.mean - 1) < 1e-5)) {
     throw ModelError(text("The service time is said to have the mean ", law.mean, ", and its density has ",
                           found.mean(), ". Correct the mean, or truncate the tail."));
   }

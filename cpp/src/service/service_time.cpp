@@ -9,6 +9,7 @@
 #include "burstq/laws.hpp"
 #include "distributions/continuous_model.hpp"
 #include "service/service_law.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -23,11 +24,12 @@ class ServiceModel final : public ContinuousModel {
 
   Estimate sf(double x) const override { return {law_->sf(x), 0}; }
   std::pair<double, double> atom(double low, double high) const override {
-    for (const Piece& piece : law_->pieces()) {
-      const bool counts = law_->is_atomic() && piece.to >= low && piece.to <= high;
-      if (counts) return {piece.to, piece.mass};
-    }
-    return {low, 0};
+    const std::vector<Piece>& pieces = law_->pieces();
+    const auto piece =
+        std::partition_point(pieces.begin(), pieces.end(), [&](const Piece& p) { return p.to < low; });
+    // Beside a density, the atoms above 0 only stand in for its poles and jumps.
+    const bool counts = piece != pieces.end() && piece->to <= high && (law_->is_atomic() || piece->to == 0);
+    return counts ? std::pair(piece->to, piece->mass) : std::pair(low, 0.0);
   }
   std::pair<double, double> support() const override { return {law_->lowest(), law_->highest()}; }
   double moment(int order) const override { return law_->moment(order, 1); }
@@ -44,6 +46,12 @@ ServiceLaw atomic_law(const Vector& times, const Vector& probabilities) {
     if (!(time >= 0 && time < infinity)) {
       throw ModelError(text("A service time is ", time, ". Give finite times that are not negative."));
     }
+  }
+  if (const double total = sum(probabilities);
+      std::isfinite(total) && judge_miss(probabilities, std::abs(total - 1), 1) == Miss::mistake) {
+    throw ModelError(text("The probabilities of the times sum to ", total,
+                          ", not 1. Divide them by their sum; or, ",
+                          "if they are measured times, give them as a plain list."));
   }
   const Distribution choice = burstq::tabulated(indices(length(times)), probabilities);
   std::map<double, double> masses;

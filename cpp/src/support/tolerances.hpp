@@ -6,9 +6,6 @@
 
 namespace burstq::detail {
 
-/// Probabilities that miss their sum by this share of their largest entry count as rounded, and are repaired.
-constexpr double rounding_allowance = 1e-4;
-
 /// A load, or a ratio of flows, that is 1 on paper may miss it by this much.
 constexpr double load_rounding = 16 * epsilon;
 

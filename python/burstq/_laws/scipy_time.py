@@ -10,10 +10,14 @@ import numpy as np
 from burstq import _core
 from burstq._convert import Floats
 from burstq._errors import ModelError
-from burstq._laws.scipy_family import freeze, identity_of, is_stock, parameters_of, probing
+from burstq._laws.scipy_family import freeze, identity_of, is_stock, parameters_of, probing, table_of
 from burstq._laws.scipy_variable import RandomVariable
 from burstq._laws.time_law import ServiceTime, erlang_rates
 from burstq._value import Arguments, brief
+
+# The search for modes looks at times that are 0.04% apart.
+_PROBES = 2**16
+_MOST_MODES = 1000
 
 
 class SciPyTime(ServiceTime):
@@ -53,12 +57,43 @@ class SciPyTime(ServiceTime):
         if lowest == 0 and (stages := self._erlang_stages()):
             rates = erlang_rates(stages, float(frozen.mean()))
             return _core.continuous.ServiceTime.phase_type(np.eye(stages)[0], rates)
-        # SciPy gives NaN for some means that are infinite.
-        mean = math.inf if math.isnan(mean := float(frozen.mean())) else mean
         try:
-            return _core.continuous.ServiceTime.general(self._pdf, frozen.sf, mean, lowest, highest)
+            # SciPy gives NaN for some means that are infinite.
+            mean = math.inf if math.isnan(mean := float(frozen.mean())) else mean
+            landmarks = []
+        except (RuntimeError, ValueError):
+            # Its search for the mean of a user's density fails on a far mode. A rough one sets the scale.
+            times = np.geomspace(max(lowest, 1e-15), min(highest, 1e15), _PROBES)
+            mean = float(np.nan_to_num(times * self._pdf(times), posinf=0)[1:] @ np.diff(times))
+            landmarks = [mean]
+        if not is_stock(frozen):
+            landmarks += self._landmarks(lowest, highest, mean)
+        try:
+            return _core.continuous.ServiceTime.general(
+                self._pdf, frozen.sf, mean, lowest, highest, landmarks
+            )
         except ModelError as error:
             raise ModelError(f"{name} is {self}. {error}") from None
+
+    def _landmarks(self, lowest: float, highest: float, mean: float) -> list[float]:
+        """The edges of a histogram, or the modes of a law that has several. A rare one is easily missed."""
+        if not 0 <= lowest < mean < highest:
+            return []
+        if table := table_of(self._frozen.dist):
+            edges = np.asarray(table["histogram"][1]) * self._parameters.get("scale", 1)
+            return list(edges + self._parameters.get("loc", 0))
+        times = np.geomspace(max(lowest, mean / 2**10), min(highest, mean * 2**30), _PROBES)
+        try:
+            densities = np.nan_to_num(self._pdf(times), posinf=0)
+        except ArithmeticError:
+            return []
+        # Each rise after a fall of more than rounding, and the top that it leads to.
+        changes = np.flatnonzero(np.abs(np.diff(densities)) > 1e-6 * densities[1:] + 1e-290)
+        rises = densities[changes + 1] > densities[changes]
+        if not (rises[1:] & ~rises[:-1]).any():
+            return []
+        tops = changes[rises & ~np.append(rises[1:], False)] + 1
+        return list(times[tops[np.argsort(-densities[tops])[:_MOST_MODES]]])
 
     def _erlang_stages(self) -> int:
         """The stages of a law that is Erlang's by another name, or 0. Phase-type transients are exact."""

@@ -10,6 +10,7 @@
 #include "chains/finite/blocks.hpp"
 #include "chains/finite/stationary.hpp"
 #include "distributions/model.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -90,10 +91,12 @@ Bmap Bmap::mmpp(Matrix generator, const Vector& rates) {
     throw ModelError(
         text("rates has ", rates.size(), " entries and generator has ", m, " rows. Give one for each."));
   }
+  Vector by_phase = rates;
+  clear_negative_noise(by_phase.data(), m, *std::max_element(rates.begin(), rates.end()));
   Matrix arrivals(m, m);
   for (Int i = 0; i < m; ++i) {
-    check_rate(rates[i], text("rates[", i, "]"));
-    generator(i, i) -= arrivals(i, i) = rates[i];
+    check_rate(by_phase[i], text("rates[", i, "]"));
+    generator(i, i) -= arrivals(i, i) = by_phase[i];
   }
   return Bmap(Blocks{{0, std::move(generator)}, {1, std::move(arrivals)}});
 }

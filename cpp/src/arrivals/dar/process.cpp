@@ -14,6 +14,7 @@
 #include "burstq/laws.hpp"
 #include "support/interrupt.hpp"
 #include "support/numbers.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
 
 namespace burstq {
@@ -98,6 +99,7 @@ Dar::Dar(Distribution marginal, double beta, std::vector<double> lags)
   } catch (const ModelError& error) {
     throw ModelError(text("lags is the law of how many slots back a count is copied from. ", error.what()));
   }
+  clear_negative_noise(lags_.data(), length(lags_), 1);
   while (lags_.back() == 0) lags_.pop_back();
   const double total = std::accumulate(lags_.begin(), lags_.end(), 0.0);
   for (double& weight : lags_) weight /= total;

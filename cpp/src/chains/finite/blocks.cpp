@@ -3,10 +3,11 @@
 #include "chains/finite/blocks.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "burstq/errors.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
-#include "support/tolerances.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -35,20 +36,33 @@ RowTotals row_totals(const std::vector<NamedBlock>& blocks) {
   return totals;
 }
 
-bool fits(double total, double wanted, double largest_entry) {
-  // The slack lets in a row that misses by exactly the allowance, in decimal.
-  return std::abs(total - wanted) <= rounding_allowance * largest_entry * (1 + 1e-9);
+Vector row_of(const std::vector<NamedBlock>& blocks, Int i) {
+  Vector row;
+  for (const NamedBlock& block : blocks) {
+    row.insert(row.end(), &(*block.matrix)(i, 0), &(*block.matrix)(i, 0) + block.matrix->cols());
+  }
+  return row;
+}
+
+Miss judge_row(const std::vector<NamedBlock>& blocks, const RowTotals& totals, Int i, double wanted) {
+  const double miss = std::abs(totals.sums[i] - wanted);
+  const double total = wanted > 0 ? wanted : totals.largest[i];
+  return is_tiny_miss(miss, total) ? Miss::harmless : judge_miss(row_of(blocks, i), miss, total);
+}
+
+bool rows_fit(const std::vector<NamedBlock>& blocks, double wanted) {
+  const RowTotals totals = row_totals(blocks);
+  for (Int i = 0; i < length(totals.sums); ++i) {
+    if (judge_row(blocks, totals, i, wanted) == Miss::mistake) return false;
+  }
+  return true;
 }
 
 bool columns_fit(const std::vector<NamedBlock>& blocks, double wanted) {
   std::vector<Matrix> flipped;
   flipped.reserve(blocks.size());
   for (const NamedBlock& block : blocks) flipped.push_back(transposed(*block.matrix));
-  const RowTotals totals = row_totals(named(flipped, ""));
-  for (Int j = 0; j < length(totals.sums); ++j) {
-    if (!fits(totals.sums[j], wanted, totals.largest[j])) return false;
-  }
-  return true;
+  return rows_fit(named(flipped, ""), wanted);
 }
 
 std::string shown_row(const std::vector<NamedBlock>& blocks, Int i) {
@@ -66,18 +80,35 @@ std::string shown_row(const std::vector<NamedBlock>& blocks, Int i) {
 /// The sum of each row, once all are known to be near `wanted`.
 Vector checked_sums(const std::vector<NamedBlock>& blocks, double wanted, const std::string& name) {
   const RowTotals totals = row_totals(blocks);
+  std::vector<Int> notable;
   for (Int i = 0; i < length(totals.sums); ++i) {
-    if (fits(totals.sums[i], wanted, totals.largest[i])) continue;
+    const Miss miss = judge_row(blocks, totals, i, wanted);
+    if (miss == Miss::notable) notable.push_back(i);
+    if (miss != Miss::mistake) continue;
     const std::string remedy =
         columns_fit(blocks, wanted)
             ? text("The columns do: transpose ", blocks.size() > 1 ? "each block" : "it",
                    ", so that entry [i][j] leads from i to j.")
-            : text("Correct it, or give more digits: only a miss of up to ", rounding_allowance,
-                   " of the largest entry is repaired.");
+            : "Correct it, or give more digits: only the rounding of three digits or more is repaired.";
     throw ModelError(text("Row ", i, " of ", name, " is ", shown_row(blocks, i), " and sums to ",
                           totals.sums[i], ". Each row must sum to ", wanted, ". ", remedy));
   }
+  if (!notable.empty()) {
+    const std::string others =
+        length(notable) > 1 ? text(", and ", length(notable) - 1, " more miss too") : "";
+    warn_of_repair(text("Row ", notable[0], " of ", name, " sums to ", std::setprecision(7),
+                        totals.sums[notable[0]], ", not ", wanted, others),
+                   wanted > 0 ? "each row is scaled" : "the diagonal is corrected");
+  }
   return totals.sums;
+}
+
+/// Probabilities are rounded beside 1, and rates beside the largest in their row.
+void clear_noise(const std::vector<NamedBlock>& blocks, const Vector& sizes) {
+  for (const NamedBlock& block : blocks) {
+    for (Int i = 0; i < length(sizes); ++i)
+      clear_negative_noise(&(*block.matrix)(i, 0), length(sizes), sizes[i]);
+  }
 }
 
 template <class Test>
@@ -147,6 +178,7 @@ bool has_negative_diagonal(const Matrix& block) {
 
 void repair_probabilities(const std::vector<NamedBlock>& blocks, const std::string& name) {
   check_shapes(blocks);
+  clear_noise(blocks, Vector(blocks.front().matrix->rows(), 1));
   for (const NamedBlock& block : blocks) check_signs(block, false);
   const Vector sums = checked_sums(blocks, 1, name);
   const Int order = length(sums);
@@ -161,6 +193,7 @@ void repair_probabilities(const std::vector<NamedBlock>& blocks, const std::stri
 
 void repair_generator(const std::vector<NamedBlock>& blocks, Int local, const std::string& name) {
   check_shapes(blocks);
+  clear_noise(blocks, row_scales(blocks));
   for (Int k = 0; k < length(blocks); ++k) check_signs(blocks[k], k == local);
   const Int order = length(checked_sums(blocks, 0, name));
   Matrix& diagonal = *blocks[local].matrix;
@@ -174,8 +207,7 @@ bool repair_chain(const std::vector<NamedBlock>& blocks, Int local, const std::s
   if (generator) {
     // Probabilities with a stray minus sign should hear of that, and not of their row sums.
     check_shapes(blocks);
-    const Vector sums = row_totals(blocks).sums;
-    generator = !std::all_of(sums.begin(), sums.end(), [](double total) { return fits(total, 1, 1); });
+    generator = !rows_fit(blocks, 1);
   }
   generator ? repair_generator(blocks, local, name) : repair_probabilities(blocks, name);
   return generator;
@@ -184,13 +216,27 @@ bool repair_chain(const std::vector<NamedBlock>& blocks, Int local, const std::s
 Vector row_scales(const std::vector<NamedBlock>& blocks) { return row_totals(blocks).largest; }
 
 void repair_substitute(const NamedBlock& block, const Matrix& usual, const Vector& row_scales, bool rates) {
+  clear_noise({block}, row_scales);
   check_signs(block, rates);
   const RowTotals totals = row_totals({block});
   const Vector wanted = row_sums(usual);
   const Int order = usual.rows();
+  bool warned = false;
   for (Int i = 0; i < order; ++i) {
     const double total = totals.sums[i];
-    if (!fits(total, wanted[i], std::max(totals.largest[i], row_scales[i]))) {
+    // What is wanted comes from the other blocks, which were rounded as well.
+    Vector entries = row_of({block}, i);
+    const Vector own = entries;
+    entries.insert(entries.end(), own.begin(), own.end());
+    entries.push_back(row_scales[i]);
+    const Miss miss =
+        judge_miss(entries, std::abs(total - wanted[i]), std::max(row_scales[i], totals.largest[i]));
+    if (miss == Miss::notable && !std::exchange(warned, true)) {
+      warn_of_repair(
+          text("Row ", i, " of ", block.name, " sums to ", std::setprecision(7), total, ", not ", wanted[i]),
+          rates ? "the diagonal is corrected" : "each row is scaled");
+    }
+    if (miss == Miss::mistake) {
       throw ModelError(text("Row ", i, " of ", block.name, " is ", shown_row({block}, i), " and sums to ",
                             total, ". The other blocks of its level leave ", wanted[i],
                             " for it. Correct it, and check ", "that entry [i][j] leads from i to j."));

@@ -7,8 +7,8 @@
 #include "burstq/errors.hpp"
 #include "burstq/laws.hpp"
 #include "support/numbers.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
-#include "support/tolerances.hpp"
 
 namespace burstq {
 
@@ -23,10 +23,12 @@ Distribution tabulated(const std::vector<Int>& values, const std::vector<double>
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return values[a] < values[b]; });
 
+  std::vector<double> shares = probabilities;
+  clear_negative_noise(shares.data(), length(shares), 1);
   Table table;
   Sum total;
   for (const std::size_t i : order) {
-    if (!(probabilities[i] >= 0 && probabilities[i] < infinity)) {
+    if (!(shares[i] >= 0 && shares[i] < infinity)) {
       throw ModelError(text("The value ", values[i], " has the probability ", probabilities[i],
                             ". Give a probability from 0 to 1."));
     }
@@ -34,14 +36,17 @@ Distribution tabulated(const std::vector<Int>& values, const std::vector<double>
       throw ModelError(text("The value ", values[i], " is listed twice. Add its probabilities together."));
     }
     table.values.push_back(values[i]);
-    table.weights.push_back(probabilities[i]);
-    total += probabilities[i];
+    table.weights.push_back(shares[i]);
+    total += shares[i];
   }
-  const double largest = *std::max_element(probabilities.begin(), probabilities.end());
-  if (std::abs(total.value() - 1) > rounding_allowance * largest * (1 + 1e-9)) {
-    throw ModelError(
-        text("The probabilities of a law sum to ", total.value(),
-             ", not 1. Divide them by their sum; or, if they are observations, use Tabulated.fit."));
+  const Miss miss = judge_miss(shares, std::abs(total.value() - 1), 1);
+  if (miss != Miss::harmless) {
+    const std::string finding = text("The probabilities of a law sum to ", total.value(), ", not 1");
+    if (miss == Miss::mistake) {
+      throw ModelError(finding +
+                       ". Divide them by their sum; or, if they are observations, use Tabulated.fit.");
+    }
+    warn_of_repair(finding, "they are scaled");
   }
   return Distribution(std::move(table));
 }

@@ -54,6 +54,11 @@ struct IdleWait {
       if (service.is_constant()) longer[0].first = real(q + 1) * service.mean();
       sums = merged(std::move(longer));
     }
+    for (Int q = 1; q < length(rest) && service.instant() > 0; ++q) {
+      const double mass = rest[q] * std::pow(service.instant(), real(q));
+      atoms.emplace_back(0, mass);
+      if (q > 1) instant += mass;
+    }
     if (length(rest) > 1) one_service = std::exchange(rest[1], 0);
     while (!rest.empty() && rest.back() == 0) rest.pop_back();
     atoms = merged(std::move(atoms));
@@ -68,6 +73,7 @@ struct IdleWait {
   std::vector<Atom> atoms;
   Vector from_atom;        // the probability of each atom and of those after it
   double one_service = 0;  // the probability of that, unless it is among the atoms
+  double instant = 0;      // the part of `rest` whose services all take no time, which is among the atoms
   Vector rest;             // [q]: that of q services, where they are left to the inversion
 };
 
@@ -135,7 +141,7 @@ class TimeInQueue final : public ContinuousModel {
     const double exact = idle().from_atom[idle().first_from(x * (1 + same_time) + smallest_normal)] +
                          idle().one_service * service().sf(x);
     if (busy_->sf && idle().rest.empty()) return {exact + busy_->sf(x - own_ * service().mean()), 1e-17};
-    const double mass = busy_->mass + sum(idle().rest);
+    const double mass = busy_->mass + sum(idle().rest) - idle().instant;
     const double unit = service().mean();
     if (mass == 0 || x < 1e-100 * unit || x <= support().first) return {exact + mass, 0};
     if (x > 1e100 * unit) return {exact, 1e-10};
@@ -170,7 +176,7 @@ class TimeInQueue final : public ContinuousModel {
         for (Int q = length(idle().rest) - 1; q >= 0; --q)
           whole_services += idle().rest[q] - whole_services * at.complement;
         const Complex waited = waits[k] * (own_ > 0 ? 1.0 - at.complement : 1.0);
-        const Complex value = (mass - whole_services - waited) / (at.s * line.T);
+        const Complex value = (mass + idle().instant - whole_services - waited) / (at.s * line.T);
         added.insert(added.end(), {value.real(), value.imag()});
       }
       known.insert(known.end(), added.begin(), added.end());

@@ -4,12 +4,14 @@
 //     A_k(s) = integral of e^(-s t) P(k, t) dF(t),      E_k(s) = integral of e^(-s t) P(k, t) (1 - F(t)) dt.
 //
 // A service long enough to reach the cap needs only e^(D t), so a slow tail is taken whole and is never cut
-// off.
+// off. Fast phases go to stiff_counts.hpp.
 
 #include "arrivals/bmap/counts.hpp"
 
 #include <cmath>
 
+#include "arrivals/bmap/integrands.hpp"
+#include "arrivals/bmap/stiff_counts.hpp"
 #include "numerics/analysis/matrix_exponential.hpp"
 #include "numerics/analysis/poisson.hpp"
 #include "numerics/precision/denormals.hpp"
@@ -20,44 +22,7 @@
 namespace burstq::detail {
 namespace {
 
-/// The radians of e^(-s t) that one panel of Gauss's rule takes in to rounding.
-constexpr double radians_per_panel = 12;
 constexpr Int nodes_per_product = 32;
-
-/// The weights of a node in each integral: of A and of E / mean, and for complex s of their imaginary parts.
-class Integrands {
- public:
-  Integrands(std::vector<Complex> points, double mean) : points_(std::move(points)), mean_(mean) {}
-
-  Int size() const { return std::max<Int>(2, 4 * length(points_)); }
-  double largest_weight(const Node& node) const { return std::max(node.completion, node.sojourn / mean_); }
-  double frequency() const {
-    double highest = 0;
-    for (const Complex s : points_) highest = std::max(highest, std::abs(s));
-    return highest;
-  }
-
-  void write(const Node& node, View column) const {
-    column(0, 0) = node.completion;
-    const double sojourn = column(1, 0) = node.sojourn / mean_;
-    // Each discount is the one before it, turned; a fresh one now and then keeps rounding from growing.
-    const Int count = length(points_);
-    const Complex step = count > 1 ? (points_.back() - points_[0]) / real(count - 1) : 0;
-    const Complex turn = std::exp(-step * node.time);
-    Complex discount;
-    for (Int k = 0, row = 0; k < count; ++k) {
-      discount = k % 8 == 0 ? std::exp(-points_[k] * node.time) : discount * turn;
-      for (const double part : {discount.real(), discount.imag()}) {
-        column(row++, 0) = part * node.completion;
-        column(row++, 0) = part * sojourn;
-      }
-    }
-  }
-
- private:
-  std::vector<Complex> points_;
-  double mean_;
-};
 
 /// The weight of each number of ticks, in each integral.
 Matrix tick_weights(const std::vector<Node>& nodes, const Integrands& integrands,
@@ -98,6 +63,7 @@ std::vector<Counts> integrate_counts(const Bmap& process, const ServiceLaw& serv
   const FlushDenormals flush;
   const UniformisedBmap ticks(process, cut.cap);
   end = std::min(end, service.cutoff(cut.floor(infinity), 1));
+  if (is_stiff(ticks, cut, end)) return stiff_counts(process, service, cut, integrands, end);
   const Horizon horizon = find_horizon(ticks, cut, end);
   const double near = horizon.fills ? horizon.near / 2 : horizon.near;
   const double frequency = integrands.frequency();

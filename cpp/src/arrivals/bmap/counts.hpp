@@ -29,12 +29,31 @@ struct UniformisedBmap {
 
   Int phases() const { return steps.front().second.rows(); }
   Int largest() const { return steps.back().first; }
+  /// K(e^x).
+  Matrix weighted(double x) const;
   /// A number of ticks that brings fewer than `cap` packets with a probability below `floor`, or infinity if
   /// that takes more than `most`.
   double needed_to_fill(Int cap, double floor, double most) const;
 
   double rate;                                ///< theta
   std::vector<std::pair<Int, Matrix>> steps;  ///< b and K_b, from b = 0 to the cap at most
+};
+
+/// The largest row sum of a matrix to the power 1, 2, 4, ..., which may be far beyond a double.
+class PowerNorm {
+ public:
+  explicit PowerNorm(Matrix matrix) : scaled_(std::move(matrix)) { rescale(); }
+
+  double power() const { return power_; }
+  double logarithm() const { return logarithm_; }
+  void square();
+
+ private:
+  void rescale();
+
+  Matrix scaled_;
+  double power_ = 1;
+  double logarithm_ = 0;
 };
 
 /// Blocks for the counts 0, 1, ... side by side. The last one stands for its own count and all above.

@@ -99,28 +99,36 @@ UniformisedBmap::UniformisedBmap(const Bmap& process, Int cap) : rate(fastest_ra
   }
 }
 
+Matrix UniformisedBmap::weighted(double x) const {
+  Matrix total(phases(), phases());
+  for (const auto& [size, step] : steps) add(total, step, std::exp(x * real(size)));
+  return total;
+}
+
+void PowerNorm::square() {
+  scaled_ = product(scaled_, scaled_);
+  power_ *= 2;
+  logarithm_ *= 2;
+  rescale();
+}
+
+void PowerNorm::rescale() {
+  const Vector sums = row_sums(scaled_);
+  const double norm = std::max(*std::max_element(sums.begin(), sums.end()), smallest_normal);
+  for (double& entry : scaled_) entry /= norm;
+  logarithm_ += std::log(norm);
+}
+
 double UniformisedBmap::needed_to_fill(Int cap, double floor, double most) const {
   // Chernoff: P(fewer than cap) <= w^(1-cap) K(w)^j 1 for any w = e^-x < 1.
   const double depth = -std::log(floor);
   const double x = std::min(3.0, std::sqrt(depth / real(cap)));
-  Matrix damped(phases(), phases());
-  for (const auto& [size, step] : steps) add(damped, step, std::exp(-x * real(size)));
-  // The squares of K(w), each scaled to a largest row sum of 1, give the bound at any j in few products.
-  const auto normalise = [](Matrix& power) {
-    const Vector sums = row_sums(power);
-    const double norm = std::max(*std::max_element(sums.begin(), sums.end()), smallest_normal);
-    for (double& entry : power) entry /= norm;
-    return std::log(norm);
-  };
+  PowerNorm norm(weighted(-x));
   const double wanted = -depth - x * real(cap - 1);
-  double logarithm = normalise(damped);
-  double stride = 1;
-  for (; 16 * logarithm > wanted; stride *= 2) {
-    if (stride > most) return infinity;
-    damped = product(damped, damped);
-    logarithm = 2 * logarithm + normalise(damped);
+  for (; 16 * norm.logarithm() > wanted; norm.square()) {
+    if (norm.power() > most) return infinity;
   }
-  const double needed = stride * std::ceil(wanted / logarithm);
+  const double needed = norm.power() * std::ceil(wanted / norm.logarithm());
   return needed > most ? infinity : needed;
 }
 
@@ -131,9 +139,8 @@ Horizon find_horizon(const UniformisedBmap& ticks, const CountTruncation& cut, d
   const double near = 2 * poisson_cutoff(to_fill, cut.low) / ticks.rate;
   if (std::min(near, end) * ticks.rate > max_ticks) {
     throw LimitError(
-        text("The arrivals change phase at rates up to ", ticks.rate,
-             ", and would have to be followed through more than ", max_ticks,
-             " changes in one service. Use slower phases, a shorter tail or a smaller capacity."));
+        text("The arrivals would have to be followed through more than ", max_ticks,
+             " events in one service. Use a shorter tail or a smaller capacity, or count in larger units."));
   }
   return {std::min(near, end), near < end, static_cast<Int>(std::min(to_fill, within_service))};
 }

@@ -128,7 +128,7 @@ ContinuousResult solve_bounded(const ContinuousQueue& queue) {
                                         ", so the result may have fewer digits than promised."));
   }
   const auto waiting =
-      waiting_by_uniformisation(queue, [cycle = std::move(solved.cycle)] { return cycle; }, waited.value());
+      waiting_by_cycle(queue, [cycle = std::move(solved.cycle)] { return cycle; }, waited.value());
   Table content;
   content.weights = std::move(solved.content);
   return {Distribution(std::move(content)),

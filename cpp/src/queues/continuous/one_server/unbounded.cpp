@@ -1,15 +1,17 @@
 // The steady state of BMAP/G/1 without a capacity (Lucantoni, 1991). Its departures make a chain of M/G/1
 // type, with G = sum over k of A_k G^k. This file chooses between listing the A_k and, for a long tail of
-// service, lumping them.
+// service or long bursts in fast phases, lumping them.
 
 #include <array>
 #include <cmath>
 
 #include "arrivals/bmap/rates.hpp"
+#include "arrivals/bmap/squaring.hpp"
 #include "burstq/errors.hpp"
 #include "distributions/deferred.hpp"
+#include "queues/continuous/one_server/cycle_waiting.hpp"
 #include "queues/continuous/one_server/unbounded_chain.hpp"
-#include "queues/continuous/one_server/waiting.hpp"
+#include "support/lazy.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
 
@@ -19,10 +21,29 @@ namespace {
 constexpr Int max_count = Int{1} << 22;
 constexpr double usual_floor = 1e-60;
 constexpr double lowest_floor = 1e-280;
+/// For fast phases whose bursts are too long to be listed at once.
+constexpr double burst_floor = 1e-24;
+/// Multiplications in one product of squaring.hpp: what is spent at once, and what is spent on demand.
+constexpr double quick_product = 3e6;
+constexpr double slow_product = 4e9;
 
 /// Whether the arrivals in one service can be listed until their probabilities fall below `floor`.
 bool can_list(const ContinuousQueue& queue, double floor) {
   return queue.arrivals().rate() * queue.service().law().cutoff(floor, 1) <= 3000;
+}
+
+double ticks_in_service(const ContinuousQueue& queue, double floor) {
+  return UniformisedBmap(queue.arrivals(), 1).rate * queue.service().law().cutoff(floor, 1);
+}
+
+/// What listing those arrivals by squaring costs, or 0 if their phases are not fast.
+double squaring_work(const ContinuousQueue& queue, double floor) {
+  const UniformisedBmap ticks(queue.arrivals(), max_count);
+  const double end = queue.service().law().cutoff(floor, 1);
+  if (!is_stiff(ticks, {max_count, floor}, end)) return 0;
+  // A constant service takes a tenth of the products.
+  return std::pow(count_reach(ticks, {max_count, floor}, end), 2) * std::pow(real(ticks.phases()), 3) /
+         (queue.service().law().is_constant() ? 10 : 1);
 }
 
 UnboundedChain listed_chain(const ContinuousQueue& queue, double floor) {
@@ -52,10 +73,11 @@ Distribution listed_content(const ContinuousQueue& queue, const UnboundedChain& 
   // The ratio of the tail is a root of A(z), and is right only if the counts left out are nothing at that z.
   const Counts& completion = chain.counts.completion;
   const bool resolved = known.period > 0 && std::log(floor) + known.decay * real(completion.last()) < -20;
-  const double ticks =
-      UniformisedBmap(queue.arrivals(), 1).rate * queue.service().law().cutoff(lowest_floor, 1);
-  if (!resolved && floor > lowest_floor && can_list(queue, lowest_floor) && ticks < 1e5) {
-    return listed_content(queue, listed_chain(queue, lowest_floor), lowest_floor);
+  if (!resolved && floor == usual_floor && can_list(queue, lowest_floor)) {
+    const double work = squaring_work(queue, lowest_floor);
+    if (work > 0 ? work < 10 * quick_product : ticks_in_service(queue, lowest_floor) < 1e5) {
+      return listed_content(queue, listed_chain(queue, lowest_floor), lowest_floor);
+    }
   }
   Table table;
   table.weights =
@@ -99,6 +121,23 @@ std::pair<double, double> waiting_packets(const Bmap& process, const UnboundedCh
 
 using Laws = std::pair<Distribution, std::shared_ptr<const Waiting>>;
 
+/// The wait from the work in the queue, unless it is better to tabulate the queue whole. `spread` is the
+/// second moment of the content over its mean.
+std::shared_ptr<const Waiting> waiting_of(const ContinuousQueue& queue, const UnboundedChain& solved,
+                                          std::function<const UnboundedChain&()> listed, double spread,
+                                          double mean) {
+  // A table needs no inversion for constant service, and takes the jumps that fast phases make exactly.
+  const bool many_ticks = ticks_in_service(queue, 1e-18) > 1e4;
+  const bool jumps = queue.service().law().is_atomic() && squaring_work(queue, negligible_wait) > 0;
+  if (jumps ? spread > 2000 : spread > 200 || many_ticks)
+    return waiting_by_work(queue, solved.empty_level(queue), mean);
+  const auto cycle = [listed = std::move(listed), process = queue.arrivals()] {
+    const LevelTable& known = listed().steady.levels->table();
+    return listed_cycle(process, listed(), known.period > 0 ? static_cast<Int>(70 / known.decay) : 0);
+  };
+  return waiting_by_cycle(queue, cycle, mean);
+}
+
 Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const UnboundedChain>& chain) {
   const double rate = queue.arrivals().rate();
   const auto [wait, square] = waiting_packets(queue.arrivals(), *chain);
@@ -106,16 +145,24 @@ Laws listed_laws(const ContinuousQueue& queue, const std::shared_ptr<const Unbou
   const double second = queue.load() + rate * (square + 2 * wait);
   const Distribution content = deferred([queue, chain] { return listed_content(queue, *chain, usual_floor); },
                                         {mean, second - mean * mean});
-  const bool many_ticks =
-      UniformisedBmap(queue.arrivals(), 1).rate * queue.service().law().cutoff(1e-18, 1) > 1e4;
-  if (second > 200 * mean || many_ticks)
-    return {content, waiting_by_work(queue, chain->empty_level(queue), wait)};
-  // A short queue is tabulated whole, which for constant service needs no inversion.
-  const auto cycle = [chain, process = queue.arrivals()] {
-    const LevelTable& known = chain->steady.levels->table();
-    return listed_cycle(process, *chain, known.period > 0 ? static_cast<Int>(70 / known.decay) : 0);
-  };
-  return {content, waiting_by_uniformisation(queue, cycle, wait)};
+  return {
+      content,
+      waiting_of(queue, *chain, [chain]() -> const UnboundedChain& { return *chain; }, second / mean, wait)};
+}
+
+/// The moments come from the lumped chain, and the counts are listed when probabilities are asked for.
+Laws long_burst_laws(const ContinuousQueue& queue, const UnboundedChain& lumped) {
+  const EmptyLevel empty_level = lumped.empty_level(queue);
+  const double wait = waiting_moment(queue, empty_level, 1), second = content_moment(queue, empty_level, 2);
+  const double mean = queue.load() + queue.arrivals().rate() * wait;
+  const auto chain =
+      std::make_shared<Lazy<UnboundedChain>>([queue] { return listed_chain(queue, burst_floor); });
+  const Distribution content =
+      deferred([queue, chain] { return listed_content(queue, chain->get(), burst_floor); },
+               {mean, second - mean * mean});
+  return {content, waiting_of(
+                       queue, lumped, [chain]() -> const UnboundedChain& { return chain->get(); },
+                       second / mean, wait)};
 }
 
 Laws long_tailed_laws(const ContinuousQueue& queue, const EmptyLevel& empty_level) {
@@ -135,13 +182,16 @@ ContinuousResult solve_unbounded(const ContinuousQueue& queue) {
              "lower the rate of arrivals, or give the queue a capacity."),
         std::max(load, 1.0));
   }
-  const bool listed = can_list(queue, usual_floor);
+  const bool listed = can_list(queue, usual_floor) && squaring_work(queue, usual_floor) < quick_product;
   const auto chain = std::make_shared<const UnboundedChain>(listed ? listed_chain(queue, usual_floor)
                                                                    : lumped_chain(queue, 128));
   Diagnostics diagnostics = chain->steady.diagnostics;
   diagnostics.method = "matrix-analytic";
-  const auto [content, waiting] =
-      listed ? listed_laws(queue, chain) : long_tailed_laws(queue, chain->empty_level(queue));
+  const double work = listed || !can_list(queue, burst_floor) ? 0 : squaring_work(queue, burst_floor);
+  const auto [content, waiting] = listed ? listed_laws(queue, chain)
+                                  : (work > 0 || can_list(queue, usual_floor)) && work < slow_product
+                                      ? long_burst_laws(queue, *chain)
+                                      : long_tailed_laws(queue, chain->empty_level(queue));
   if (1 - load < 1e-7 && diagnostics.warnings.empty()) {
     diagnostics.warnings.push_back(
         text("At a load of ", load, " rounding leaves the moments fewer than 8 digits."));

@@ -1,9 +1,11 @@
-// A packet that arrives after j ticks of a service, with q whole services ahead of it, waits for
-// R_j + S_1 + ... + S_q. The rate w(j, q) of such packets comes from the arrivals alone. The rest R_j of the
-// service comes from its law alone, with the measure r_j: dF(t) times Poisson(j; theta u) du, for u < t.
+// A packet that arrives at the time u into a service, with q whole services ahead of it, waits for
+// R + S_1 + ... + S_q. The rate of such packets comes from the arrivals alone, and is written in some
+// functions of time as the sum over j of w(j, q) phi_j(u). The rest R of the service comes from its law
+// alone, with the measures r_j: dF(t) times phi_j(u) du, for u < t.
 
 #pragma once
 
+#include <functional>
 #include <map>
 #include <mutex>
 #include <tuple>
@@ -15,48 +17,37 @@
 
 namespace burstq::detail {
 
-/// The measures r_j, times theta. Holds on to the service law.
-class ResidualService {
- public:
-  /// Good for moments up to `order`.
-  ResidualService(const ServiceLaw& service, const UniformisedBmap& ticks, const CountTruncation& cut,
-                  int order);
-
-  double rate() const { return rate_; }
-  Int ticks() const { return std::min(horizon_.ticks + 1, length(ended_)); }
-  double far_from() const { return horizon_.fills ? horizon_.near : infinity; }
-  Int work() const { return 8 * length(ended_); }
-
-  /// (p, j): the moment p of r_j, in mean services.
-  Matrix moments(int order) const;
-  /// The transform of each r_j.
-  std::vector<Complex> transforms(const ServiceTransform& at) const;
-
- private:
-  const ServiceLaw& service_;
-  double rate_;
-  Horizon horizon_;
-  Vector ended_;  // the probability that a service within the horizon has so many ticks
-};
-
 class WaitTable {
  public:
-  explicit WaitTable(ResidualService rests) : residual(std::move(rests)) {}
+  /// (i, j): the transform of r_j at point i of some evenly spaced ones.
+  using RestTransforms = std::function<ComplexMatrix(const ServiceTransform* points, Int count)>;
 
-  /// E[e^(-s W); busy] at each point.
-  std::vector<Complex> transforms(const std::vector<ServiceTransform>& points) const;
-  /// P(W > x; busy) for a constant service time. `mass` is P(busy).
-  double sf(double x, double service, double mass) const;
+  /// `lasts` has the mass of each r_j.
+  WaitTable(std::vector<TruncatedSequence> rates, const double* lasts, RestTransforms rests);
 
-  ResidualService residual;
-  std::vector<TruncatedSequence> rows;  ///< w(j, .) / theta
-  TruncatedSequence above;              ///< P(busy, and more than q whole services ahead)
+  /// w(j, .).
+  const std::vector<TruncatedSequence>& rows() const { return rows_; }
+  Int entries() const { return entries_; }
+  /// [q]: P(busy, and q whole services ahead).
+  const TruncatedSequence& masses() const { return masses_; }
+  /// The same for q or more.
+  double mass_from(Int q) const {
+    return q < masses_.end() ? from_[std::max(q, masses_.first) - masses_.first] : 0;
+  }
+  /// E[e^(-s W); busy, and `fewest` whole services ahead or more] at each point.
+  std::vector<Complex> transforms(const std::vector<ServiceTransform>& points, Int fewest = 0) const;
 
  private:
-  void add_transforms(const ServiceTransform* points, Int count, Complex* totals) const;
+  void add_transforms(const ServiceTransform* points, Int count, Int fewest, Complex* totals) const;
 
-  // By the first point and the number of points. Waiting and delay ask for the same ones.
-  mutable std::map<std::tuple<double, double, Int>, std::vector<Complex>> known_;
+  std::vector<TruncatedSequence> rows_;
+  RestTransforms rests_;
+  Int entries_ = 0;
+  TruncatedSequence masses_;
+  Vector from_;
+
+  // By the first point, the number of points and `fewest`. Waiting and delay often ask for the same ones.
+  mutable std::map<std::tuple<double, double, Int, Int>, std::vector<Complex>> known_;
   mutable std::mutex mutex_;
 };
 

@@ -21,15 +21,15 @@ struct ServiceTransform {
   Complex far;         ///< E[e^(-s S); S > far_from]
 };
 
-/// The packets that find the server busy.
+/// The packets that find the server busy. Some are listed, and the others are left to the inversion.
 struct BusyWait {
-  double mass = 0;
+  double mass = 0;  ///< of the others
   double far_from = infinity;
   double work = 0;  ///< the multiplications in one transform
-  /// E[e^(-s W); busy] at each point.
+  /// E[e^(-s W); busy and not listed] at each of some evenly spaced points.
   std::function<std::vector<Complex>(const std::vector<ServiceTransform>&)> transforms;
-  /// P(W > x; busy), where it is known without inversion.
-  std::function<double(double)> sf;
+  /// P(W + own services > x; busy and listed). May be empty.
+  std::function<double(double)> listed_sf;
 };
 
 /// Safe to share between threads.
@@ -48,8 +48,8 @@ class Waiting {
   virtual double var() const = 0;
   /// [q]: the probability of finding the server idle, and q packets ahead in the same batch.
   virtual Vector ahead_when_idle() const = 0;
-  /// Holds on to this object.
-  virtual BusyWait busy() const = 0;
+  /// For the wait followed by `own` more services. Holds on to this object.
+  virtual BusyWait busy(int own) const = 0;
 
  protected:
   /// The same from the time spent empty for each departure.
@@ -59,9 +59,9 @@ class Waiting {
   ContinuousQueue queue_;
 };
 
-/// From the content at the start of each service, in sums of positive terms. `cycle` is called on need.
-std::shared_ptr<const Waiting> waiting_by_uniformisation(const ContinuousQueue& queue,
-                                                         std::function<DepartureCycle()> cycle, double mean);
+/// From the content at the start of each service. `cycle` is called on need.
+std::shared_ptr<const Waiting> waiting_by_cycle(const ContinuousQueue& queue,
+                                                std::function<DepartureCycle()> cycle, double mean);
 
 /// Without a capacity, from the transform of the work in the queue.
 std::shared_ptr<const Waiting> waiting_by_work(const ContinuousQueue& queue, EmptyLevel empty_level,

@@ -9,6 +9,7 @@
 #include "distributions/continuous_model.hpp"
 #include "numerics/analysis/laplace_inversion.hpp"
 #include "numerics/analysis/poisson.hpp"
+#include "queues/continuous/one_server/atom_sums.hpp"
 #include "queues/continuous/one_server/waiting.hpp"
 #include "support/interrupt.hpp"
 #include "support/tolerances.hpp"
@@ -23,18 +24,6 @@ constexpr Int max_series_terms = BromwichLine::usual_terms << 10;
 constexpr double max_inversion_work = 1e10;
 constexpr Int max_sums = 4'000'000;
 
-using Atom = std::pair<double, double>;  // a time and its probability
-
-std::vector<Atom> merged(std::vector<Atom> atoms) {
-  std::sort(atoms.begin(), atoms.end());
-  std::vector<Atom> distinct;
-  for (const auto& [time, mass] : atoms) {
-    if (distinct.empty() || time > distinct.back().first * (1 + same_time)) distinct.emplace_back(time, 0);
-    distinct.back().second += mass;
-  }
-  return distinct;
-}
-
 /// The packets that find the server idle, and so see a whole number of services.
 struct IdleWait {
   IdleWait(Vector services, const ServiceLaw& service) : rest(std::move(services)) {
@@ -47,12 +36,7 @@ struct IdleWait {
       if (!service.is_atomic()) break;
       work += length(sums) * length(service.pieces());
       if (work >= max_sums) break;
-      std::vector<Atom> longer;
-      for (const auto& [time, mass] : sums) {
-        for (const Piece& atom : service.pieces()) longer.emplace_back(time + atom.to, mass * atom.mass);
-      }
-      if (service.is_constant()) longer[0].first = real(q + 1) * service.mean();
-      sums = merged(std::move(longer));
+      sums = with_one_more(sums, q, service);
     }
     for (Int q = 1; q < length(rest) && service.instant() > 0; ++q) {
       const double mass = rest[q] * std::pow(service.instant(), real(q));
@@ -137,10 +121,9 @@ class TimeInQueue final : public ContinuousModel {
 
   Estimate sf(double x) const override {
     const std::scoped_lock lock(mutex_);
-    if (!busy_) busy_ = waiting_->busy();
+    if (!busy_) busy_ = waiting_->busy(own_);
     const double exact = idle().from_atom[idle().first_from(x * (1 + same_time) + smallest_normal)] +
-                         idle().one_service * service().sf(x);
-    if (busy_->sf && idle().rest.empty()) return {exact + busy_->sf(x - own_ * service().mean()), 1e-17};
+                         idle().one_service * service().sf(x) + (busy_->listed_sf ? busy_->listed_sf(x) : 0);
     const double mass = busy_->mass + sum(idle().rest) - idle().instant;
     const double unit = service().mean();
     if (mass == 0 || x < 1e-100 * unit || x <= support().first) return {exact + mass, 0};
@@ -168,7 +151,8 @@ class TimeInQueue final : public ContinuousModel {
       Vector added;
       const Int to = std::max(2 * from, BromwichLine::usual_terms);
       const auto points = service_transforms(service(), line, from, to, busy.far_from);
-      const std::vector<Complex> waits = busy.transforms(points);
+      const std::vector<Complex> waits =
+          busy.mass > 0 ? busy.transforms(points) : std::vector<Complex>(points.size());
       for (Int k = 0; k < length(points); ++k) {
         const ServiceTransform& at = points[k];
         check_interrupt();

@@ -39,7 +39,7 @@ class WorkWaiting final : public Waiting {
     return ahead;
   }
 
-  BusyWait busy() const override {
+  BusyWait busy(int /*own*/) const override {
     const double m = real(length(empty_level_.empty));
     const auto sizes = static_cast<double>(queue().arrivals().blocks().size());
     const auto transforms = [this](const std::vector<ServiceTransform>& points) {

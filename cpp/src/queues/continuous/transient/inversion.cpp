@@ -187,12 +187,13 @@ class Octave {
     const ComplexMatrix kappa = intensity_transforms(queue_, {{sigma, omega}, {2 * sigma, omega}},
                                                      negligible_path, service_.cutoff(1e-12, 0));
     // A sawtooth is pi times its first harmonic; a sharp dip after each departure is more.
-    const double shape = 4 * (pi + fastest_ * period);
+    const double shape = 4 * (pi + fastest_ * period),
+                 integrated = 4 * (pi + std::min(fastest_ * period, 100.0));
     for (Int state = 0; state < states_; ++state) {
-      const double size = shape * 2 * sigma * std::abs(kappa(0, state) - kappa(1, state));
+      const double size = 2 * sigma * std::abs(kappa(0, state) - kappa(1, state));
       for (const Int row : rows_) {
-        losses_.intensity_error(row, state) += size;
-        losses_.expected_error(row, state) += size * period;
+        losses_.intensity_error(row, state) += shape * size;
+        losses_.expected_error(row, state) += integrated * size * period;
       }
     }
   }
@@ -223,9 +224,10 @@ class Octave {
   Vector sizes_;                                          // of the terms of each series, summed
 };
 
-/// Warns of the worst entry that misses its promise.
+/// Names the worst entry that misses its promise.
 void check_promise(const char* name, const Matrix& values, const Matrix& errors, double tolerance,
-                   const Vector& times, const std::vector<Int>& rows, Int phases, Diagnostics& diagnostics) {
+                   const Vector& times, const std::vector<Int>& rows, Int phases,
+                   std::vector<std::string>& messages) {
   double worst = tolerance;
   std::string message;
   for (const Int row : rows) {
@@ -239,10 +241,21 @@ void check_promise(const char* name, const Matrix& values, const Matrix& errors,
                      "_error for each entry.");
     }
   }
-  if (!message.empty()) diagnostics.warnings.push_back(message);
+  if (!message.empty()) messages.push_back(message);
 }
 
 }  // namespace
+
+std::vector<std::string> broken_promises(const ContinuousQueue& queue, const Vector& times,
+                                         const std::vector<Int>& rows, const TransientLoss& losses,
+                                         double tolerance, bool with_intensity) {
+  const Int m = queue.arrivals().phases();
+  std::vector<std::string> messages;
+  check_promise("expected", losses.expected, losses.expected_error, tolerance, times, rows, m, messages);
+  if (with_intensity)
+    check_promise("intensity", losses.intensity, losses.intensity_error, tolerance, times, rows, m, messages);
+  return messages;
+}
 
 void invert_losses(const ContinuousQueue& queue, const Vector& times, const std::vector<Int>& pending,
                    TransientLoss& losses) {
@@ -256,12 +269,10 @@ void invert_losses(const ContinuousQueue& queue, const Vector& times, const std:
   }
   Diagnostics& diagnostics = losses.diagnostics;
   diagnostics.method += diagnostics.method.empty() ? "inversion" : " and inversion";
-  const Int m = queue.arrivals().phases();
   const double promise = service.is_atomic() ? 1e-4 : 1e-6;
-  check_promise("expected", losses.expected, losses.expected_error, promise, times, pending, m, diagnostics);
-  if (service.is_atomic()) return;
-  check_promise("intensity", losses.intensity, losses.intensity_error, promise, times, pending, m,
-                diagnostics);
+  for (std::string& miss : broken_promises(queue, times, pending, losses, promise, !service.is_atomic())) {
+    diagnostics.warnings.push_back(std::move(miss));
+  }
 }
 
 }  // namespace burstq::detail

@@ -91,6 +91,7 @@ TransientLoss ContinuousQueue::transient_loss(const Vector& times) const {
   }
   std::sort(pending.begin(), pending.end(), [&](Int a, Int b) { return times[a] < times[b]; });
   step_on_lattice(*this, within, pending, losses);
+  square_phases(*this, within, pending, losses);
   step_through_phases(*this, within, pending, losses);
   invert_losses(*this, within, pending, losses);
   for (Int row = 0; row < length(times); ++row) {

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "arrivals/bmap/counts.hpp"
@@ -14,6 +15,12 @@ namespace burstq::detail {
 constexpr double negligible_path = 1e-45;
 
 inline Int top_content(const ContinuousQueue& queue) { return queue.capacity().value_or(0); }
+
+/// Whether the arrivals' clock ticks hundreds of times for each batch and each service.
+inline bool has_fast_phases(const ContinuousQueue& queue) {
+  const double usual = queue.arrivals().batch_rate() + 1 / queue.service().mean();
+  return UniformisedBmap(queue.arrivals(), 1).rate > 100 * usual;
+}
 
 /// to_n += the sum over k of counts_k from_(min(n + k, N) - departures), for each content n >= 1.
 template <class T>
@@ -53,6 +60,10 @@ ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vect
 void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vector<Int>& pending,
                      TransientLoss& losses);
 
+/// Exact for phase-type service and fast phases, where the chain has few enough states.
+void square_phases(const ContinuousQueue& queue, const Vector& times, std::vector<Int>& pending,
+                   TransientLoss& losses);
+
 /// Exact for phase-type service, by uniformisation, for as many ticks as can be afforded.
 void step_through_phases(const ContinuousQueue& queue, const Vector& times, std::vector<Int>& pending,
                          TransientLoss& losses);
@@ -60,6 +71,11 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
 /// For all the times, with estimated errors.
 void invert_losses(const ContinuousQueue& queue, const Vector& times, const std::vector<Int>& pending,
                    TransientLoss& losses);
+
+/// A warning for each field in which one of these rows has a relative error above `tolerance`.
+std::vector<std::string> broken_promises(const ContinuousQueue& queue, const Vector& times,
+                                         const std::vector<Int>& rows, const TransientLoss& losses,
+                                         double tolerance, bool with_intensity);
 
 /// Adds to the errors of a row what rounding in so many steps, and the paths left out, may cause.
 void add_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,

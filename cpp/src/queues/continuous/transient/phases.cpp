@@ -98,6 +98,9 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   const double affordable =
       max_tick_work / (size * (real(service->T.rows()) + sizes * real(queue.arrivals().phases())) + 2000);
   if (affordable < 200) return;
+  // Fast phases would use up the ticks long before the chain has settled.
+  const double per_service = fastest_rate(queue.arrivals().blocks().at(0)) * queue.service().mean();
+  const bool may_settle = !has_fast_phases(queue) || affordable > 10 * per_service * real(top_content(queue));
 
   const FlushDenormals flush;
   PhaseChain chain(queue, *service);
@@ -108,7 +111,9 @@ void step_through_phases(const ContinuousQueue& queue, const Vector& times, std:
   const auto first_tick = [&](Int row) { return ticks_of(row) - 15 * std::sqrt(ticks_of(row)); };
   Int j = 0;
   bool settled = false;
-  for (; !open.empty() || (next != pending.end() && !settled && real(j) < affordable); ++j) {
+  for (; !open.empty() || (next != pending.end() && !settled && real(j) < affordable &&
+                           (may_settle || first_tick(*next) < affordable));
+       ++j) {
     for (; next != pending.end() && first_tick(*next) <= real(j) && real(j) < affordable; ++next) {
       open.emplace_back(*next, poisson_weights(ticks_of(*next), negligible_path, 1e-200));
     }

@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "arrivals/bmap/rates.hpp"
+#include "arrivals/bmap/squaring.hpp"
 #include "numerics/analysis/poisson.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "queues/continuous/transient/losses.hpp"
@@ -140,7 +141,8 @@ ComplexMatrix intensity_transforms(const ContinuousQueue& queue, const std::vect
   const ComplexMatrix loss = as_complex({rates.data(), rates.size(), 1, 1});
   // The points share the powers of the arrivals, as many at a time as fit in about 128 MB.
   const UniformisedBmap ticks(process, cut.cap);
-  const double near = find_horizon(ticks, cut, std::min(end, service.cutoff(cut.least, 1))).near;
+  const double longest = std::min(end, service.cutoff(cut.least, 1));
+  const double near = is_stiff(ticks, cut, longest) ? 0 : find_horizon(ticks, cut, longest).near;
   const double each = poisson_cutoff(ticks.rate * near, cut.least) + real(rates.size() * process.phases());
   const auto share = static_cast<Int>(std::clamp(2e6 / each, 1.0, 96.0));
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import burstq as bq
 
@@ -61,3 +62,15 @@ def test_a_sample_waits_as_pollaczek_and_khinchine_say():
 def test_what_is_no_sample_is_refused(service, message):
     with pytest.raises(bq.ModelError, match=message):
         queue_with(service)
+
+
+def test_a_large_sample_loses_as_the_departure_chain_says():
+    times, capacity = np.random.default_rng(2).lognormal(-2, 0.7, 20_000), 40
+    more = stats.poisson.sf(np.arange(capacity)[:, None], times).mean(axis=1)
+    left = [1.0]  # level crossing at departures, in sums of positive terms
+    for n in range(1, capacity):
+        left.append((more[n - 1] + sum(left[i] * more[n - i] for i in range(1, n))) / (1 - more[0]))
+    result = bq.ContinuousQueue(bq.BMAP.poisson(1), service=times, capacity=capacity).solve()
+    found = result.content.pmf(range(capacity))
+    assert found[-1] < 1e-25
+    np.testing.assert_allclose(found / found[0], left, rtol=1e-9)

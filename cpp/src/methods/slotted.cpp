@@ -7,6 +7,7 @@
 #include "burstq/solve.hpp"
 #include "methods/table.hpp"
 #include "queues/slotted/basics/checks.hpp"
+#include "queues/slotted/basics/steady.hpp"
 #include "queues/slotted/dar/method.hpp"
 #include "queues/slotted/many_servers/method.hpp"
 #include "queues/slotted/matrix_analytic/method.hpp"
@@ -21,6 +22,11 @@ using SlottedMethods = MethodTable<SlottedResult, SlottedArrivals, SlottedQueue>
 
 void check_steady_state(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
   check_stable(queue, queue.load(arrivals.rate()));
+}
+
+SlottedQueue with_capacity(SlottedQueue queue, std::optional<Int> capacity) {
+  if (capacity) queue.capacity = capacity;
+  return queue;
 }
 
 const SlottedMethods& slotted_methods() {
@@ -50,6 +56,14 @@ const SlottedMethods& slotted_methods() {
 
 SlottedResult solve(const SlottedArrivals& arrivals, const SlottedQueue& queue, std::string_view method) {
   queue.check();
+  if (const std::optional<Int> capacity = steady_capacity(arrivals, queue)) {
+    if (method != "auto" && (slotted_methods().named(method).takes & feature::capacity) == 0) {
+      throw UnsupportedModelError(text(slotted_methods().named(method).title,
+                                       " needs a load below 1. For steady traffic, use ",
+                                       setting("method", "auto"), "."));
+    }
+    return solve(arrivals, with_capacity(queue, capacity), method);
+  }
   return slotted_methods().solve(method, QueueFeatures(arrivals, queue), arrivals, queue);
 }
 
@@ -99,7 +113,7 @@ double joint_probability(const SlottedArrivals& arrivals, const SlottedQueue& qu
   if (!SlottedMethods::fits(walk, QueueFeatures(arrivals, queue), arrivals, queue)) {
     throw UnsupportedModelError("The joint law needs DAR(1) or independent counts, and one-slot service.");
   }
-  return joint_by_walk(arrivals, queue, backlog, n, j);
+  return joint_by_walk(arrivals, with_capacity(queue, steady_capacity(arrivals, queue)), backlog, n, j);
 }
 
 }  // namespace burstq

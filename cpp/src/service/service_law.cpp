@@ -11,67 +11,16 @@
 #include "burstq/errors.hpp"
 #include "numerics/analysis/quadrature.hpp"
 #include "service/service_sampler.hpp"
-#include "support/interrupt.hpp"
 #include "support/text.hpp"
 
 namespace burstq::detail {
 namespace {
-
-constexpr Int max_nodes = Int{1} << 24;
 
 double power(double base, int exponent) {
   double result = 1;
   for (int i = 0; i < exponent; ++i) result *= base;
   return result;
 }
-
-/// Collects a rule from its far end backwards, so that 1 - F is a sum of positive terms.
-class RuleBuilder {
- public:
-  RuleBuilder(const std::function<double(double)>& width, double above) : width_(width), above_(above) {}
-
-  void add_atom(double time, double mass, double sojourn = 0) {
-    nodes_.push_back({time, mass, sojourn});
-    above_ += mass;
-  }
-
-  /// Without a density, a gap between pieces.
-  void add_interval(double from, double to, const LogDensity* log_density) {
-    while (to > from) {
-      double start = std::max(from, to - width_(to));
-      start = std::max(start, to - width_(start));
-      add_panel(start, to - start, log_density);
-      to = start;
-    }
-  }
-
-  std::vector<Node> finish() { return {nodes_.rbegin(), nodes_.rend()}; }
-
- private:
-  void add_panel(double start, double span, const LogDensity* log_density) {
-    check_interrupt(length(nodes_) / GaussRule::order + 1);
-    if (length(nodes_) > max_nodes) {
-      throw LimitError(text("An integral over the service time needs more than ", max_nodes,
-                            " points. Use a shorter tail, or for a transform a smaller Im s / Re s."));
-    }
-    const GaussRule& gauss = gauss_rule();
-    GaussRule::Values masses{};
-    for (int i = 0; log_density != nullptr && i < GaussRule::order; ++i) {
-      masses[i] = span * std::exp((*log_density)(start + span * gauss.points[i]));
-    }
-    for (int i = GaussRule::order - 1; i >= 0; --i) {
-      const double within = std::max(0.0, dot(gauss.remaining[i].data(), masses.data(), GaussRule::order));
-      const double weight = gauss.weights[i];
-      nodes_.push_back(
-          {start + span * gauss.points[i], weight * masses[i], weight * span * (above_ + within)});
-    }
-    above_ += dot(gauss.weights.data(), masses.data(), GaussRule::order);
-  }
-
-  const std::function<double(double)>& width_;
-  double above_;
-  std::vector<Node> nodes_;
-};
 
 }  // namespace
 
@@ -112,6 +61,7 @@ ServiceLaw::ServiceLaw(std::vector<Piece> pieces, PowerTail tail, double lowest,
     piece->above = above.value();
     above += piece->mass /= total.value();
     atomic_ &= piece->is_atom();
+    coincidence_ += piece->mass * piece->mass;
   }
   mean_ = moment(1, 1);
   if (!(mean_ > 0 && mean_ < infinity)) {
@@ -177,7 +127,7 @@ double ServiceLaw::cutoff(double floor, int order) const {
 double ServiceLaw::ripple_period(double t) const {
   // A ripple shrinks by about e^(-2 pi^2 v) in each service, where v is the variance of its miss in periods.
   const auto lasts = [&](double variance) { return 2 * pi * pi * variance * t / mean_ < 20; };
-  if (!atomic_) return lasts(var_ / mean_ / mean_) ? mean_ : infinity;
+  if (!atomic_ || is_diffuse()) return lasts(var_ / mean_ / mean_) ? mean_ : infinity;
   const double shortest = piece_after(0)->to;
   for (int parts = 1; parts <= 200; ++parts) {
     double periods = 0, variance = 0;
@@ -187,24 +137,6 @@ double ServiceLaw::ripple_period(double t) const {
     if (variance < 1e-3 && lasts(variance)) return period;
   }
   return mean_;
-}
-
-std::vector<Node> ServiceLaw::rule(double from, double to, const std::function<double(double)>& width) const {
-  const bool takes_tail = to >= end();
-  RuleBuilder builder(width, takes_tail ? 0 : sf(to));
-  if (takes_tail && tail_.mass > 0 && from < end()) {
-    builder.add_atom(end(), tail_.mass, tail_.mass * end() / (tail_.index - 1));
-  }
-  double done = std::min(to, end());
-  for (auto piece = pieces_.rbegin(); piece != pieces_.rend() && piece->to > from; ++piece) {
-    if (piece->from > to) continue;
-    builder.add_interval(piece->to, done, nullptr);
-    done = std::max(piece->from, from);
-    piece->is_atom() ? builder.add_atom(piece->to, piece->mass)
-                     : builder.add_interval(done, std::min(piece->to, to), &piece->log_density);
-  }
-  builder.add_interval(std::max(from, 0.0), done, nullptr);
-  return builder.finish();
 }
 
 }  // namespace burstq::detail

@@ -49,6 +49,9 @@ struct Node {
   double sojourn;     ///< its weight in (1 - F(t)) dt
 };
 
+/// Which weights of a rule are wanted. Without the second, no nodes lie where the law has no probability.
+enum class Measures : std::uint8_t { both, completion };
+
 struct PhaseForm {
   Vector alpha;
   Matrix T;
@@ -68,6 +71,8 @@ class ServiceLaw {
   bool is_constant() const { return lowest_ == highest_; }
   bool is_atomic() const { return atomic_; }
 
+  /// Whether it has so many small atoms that it behaves as a density, as a large sample does.
+  bool is_diffuse() const { return atomic_ && coincidence_ < 0.01; }
   /// P(S = 0).
   double instant() const { return pieces_.front().to == 0 ? pieces_.front().mass : 0; }
 
@@ -85,8 +90,10 @@ class ServiceLaw {
   /// A time beyond which lies at most the share `floor` of the moment of this order. May be infinite.
   double cutoff(double floor, int order) const;
   /// A rule on (from, to], in order, that is exact to rounding for a function which is smooth over
-  /// `width(t)` around t. Start from below 0 to take in an atom at 0.
-  std::vector<Node> rule(double from, double to, const std::function<double(double)>& width) const;
+  /// `width(t)` around t. Start from below 0 to take in an atom at 0. A large sample has some negative
+  /// weights.
+  std::vector<Node> rule(double from, double to, const std::function<double(double)>& width,
+                         Measures measures = Measures::both) const;
 
   /// The period with which back-to-back services still tend to end after the time t, or infinity if they have
   /// lost their rhythm by then.
@@ -110,6 +117,7 @@ class ServiceLaw {
   double lowest_;
   double highest_;
   bool atomic_ = true;
+  double coincidence_ = 0;  // the chance that two services fall on one piece
   double mean_ = 0;
   double var_ = 0;
   std::shared_ptr<Drawing> drawing_ = std::make_shared<Drawing>();

@@ -26,6 +26,7 @@ struct QueueFacts {
   /// The least and the greatest count of a slot. In continuous time any number can come during a service.
   std::pair<double, double> counts{0, infinity};
   bool has_one_slot_service = false;
+  bool is_steady = false;  ///< at load 1, and yet bounded
 };
 
 class Candidate : public QueueFacts {
@@ -63,7 +64,7 @@ class Candidate : public QueueFacts {
   virtual double share_that_waits() const { return 1; }
 
   /// The solvers' own margin: a load that is 1 on paper may come out a few ulps short.
-  bool is_unstable() const { return !capacity && !patience && load >= 1 - load_rounding; }
+  bool is_unstable() const { return !capacity && !patience && !is_steady && load >= 1 - load_rounding; }
 
   /// The share of the packets that is beyond what the servers and the negative counts can take away.
   double overload() const { return load <= 1 ? 0 : load == infinity ? 1 : (load - 1) / positive_load(); }

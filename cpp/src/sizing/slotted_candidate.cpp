@@ -8,6 +8,7 @@
 #include "burstq/simulate.hpp"
 #include "burstq/solve.hpp"
 #include "burstq/superposition.hpp"
+#include "queues/slotted/basics/steady.hpp"
 #include "sizing/bounds.hpp"
 #include "sizing/candidate.hpp"
 #include "sizing/extremes.hpp"
@@ -39,6 +40,7 @@ class SlottedCandidate final : public Candidate {
     mean_service = queue_.service.mean();
     longest_service = queue_.service.support().second;
     has_one_slot_service = longest_service == 1;
+    is_steady = steady_capacity(*arrivals_, queue_).has_value();
     if (counts.first < 0) packets_per_step = std::max(rate, std::sqrt(arrivals_->marginal().var()) / 4);
   }
 

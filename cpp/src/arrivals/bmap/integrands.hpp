@@ -19,7 +19,9 @@ class Integrands {
   Integrands(std::vector<Complex> points, double mean) : points_(std::move(points)), mean_(mean) {}
 
   Int size() const { return std::max<Int>(2, 4 * length(points_)); }
-  double largest_weight(const Node& node) const { return std::max(node.completion, node.sojourn / mean_); }
+  double largest_weight(const Node& node) const {
+    return std::max(std::abs(node.completion), std::abs(node.sojourn) / mean_);
+  }
   /// Whether these are just A and E, at s = 0.
   bool is_plain() const { return points_.empty(); }
   /// The least real part of s.

@@ -10,6 +10,7 @@
 
 #include "burstq/errors.hpp"
 #include "distributions/model.hpp"
+#include "queues/slotted/basics/steady.hpp"
 
 namespace burstq::detail {
 namespace {
@@ -114,7 +115,7 @@ double ModelFacts::relaxation_time() const {
 ModelFacts facts_of(const SlottedArrivals& arrivals, const SlottedQueue& queue, double peak) {
   ModelFacts facts;
   facts.unit = "slots";
-  facts.bounded = queue.capacity.has_value();
+  facts.bounded = queue.capacity || steady_capacity(arrivals, queue);
   facts.variance_rate = 0;
   for (const auto& [source, copies] : arrivals.sources())
     inspect_source(*source, real(copies), std::llround(peak), facts);

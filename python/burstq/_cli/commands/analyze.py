@@ -98,7 +98,11 @@ def side_by_side(measured: Measured, queue: SlottedQueue) -> dict[str, Result]:
 def _check_stable(measured: Measured, options: QueueOptions) -> None:
     """The mean count tells, so there is no need to fit first."""
     mean = float(measured.counts.mean())
-    if options.servers and options.capacity in (None, math.inf) and mean >= options.servers:
+    if (
+        options.servers
+        and options.capacity in (None, math.inf)
+        and mean >= options.servers < measured.counts.max()
+    ):
         raise UnstableQueueError(
             f"The load is {mean / options.servers:.4g}: {mean:.4g} arrive in a slot on average, so the queue "
             f"grows without end. Give --servers {math.floor(mean) + 1} or more, or a --capacity.",

@@ -51,9 +51,8 @@ PanelResidual::PanelResidual(const ServiceLaw& service, std::vector<TimePanel> p
   for (Int i = 0; i < length(panels_); ++i) {
     check_interrupt();
     const TimePanel& panel = panels_[i];
-    for (const Node& node :
-         service.rule(panel.from, panel.to(), [&](double) { return panel.width() / 16; })) {
-      if (node.completion == 0) continue;
+    for (const Node& node : service.rule(
+             panel.from, panel.to(), [&](double) { return panel.width() / 16; }, Measures::completion)) {
       panel.polynomials(node.time, values.data(), degrees);
       add_scaled(&endings_(i, 0), node.completion, values.data(), degrees);
     }
@@ -116,13 +115,12 @@ std::vector<Complex> PanelResidual::ending_within(double from, double to, const 
                                                   Int count) const {
   const Complex first = points[0].s, last = points[count - 1].s;
   const Complex step = count > 1 ? (last - first) / real(count - 1) : 0;
-  // Far below the rounding of `from`, nothing but an atom could end.
-  const double width =
-      service_.is_atomic() ? infinity : std::max(radians_per_panel / std::abs(last), 4 * epsilon * from);
+  // A narrower panel would be lost in the rounding of `from`.
+  const double width = std::max(radians_per_panel / std::abs(last), 4 * epsilon * from);
   std::vector<Complex> totals(count);
-  for (const Node& node :
-       service_.rule(from, std::min(to, from + 45 / first.real()), [&](double) { return width; })) {
-    if (node.completion == 0) continue;
+  for (const Node& node : service_.rule(
+           from, std::min(to, from + 45 / first.real()), [&](double) { return width; },
+           Measures::completion)) {
     const double t = node.time - from;
     const Complex turn = std::exp(-step * t);
     Complex discount = node.completion * std::exp(-first * t);

@@ -85,8 +85,8 @@ struct ServiceIntegral {
     MatrixExponential moves(Z, m);
     const double end = service.cutoff(1e-18, order);
     const double smooth = 2 * service.mean() / fastest_rate(Z);
-    for (const Node& node : service.rule(-1, end, [&](double t) { return std::max(t / 3, smooth); })) {
-      if (node.completion == 0) continue;
+    for (const Node& node :
+         service.rule(-1, end, [&](double t) { return std::max(t / 3, smooth); }, Measures::completion)) {
       check_interrupt();
       const double t = node.time / service.mean();
       add(integral, moves.after(identity(Z.rows()), t), node.completion);

@@ -65,11 +65,11 @@ struct IdleWait {
 std::vector<ServiceTransform> service_transforms(const ServiceLaw& service, const BromwichLine& line,
                                                  Int from, Int to, double far_from) {
   const double end = std::min(45 * line.T / line.damping, service.cutoff(1e-20, 1));
-  const auto width = [&](double) { return service.is_atomic() ? infinity : 12 / std::abs(line.point(to)); };
-  std::vector<Node> nodes = service.rule(-1, std::min(far_from, end), width);
+  const auto width = [&](double) { return 12 / std::abs(line.point(to)); };
+  std::vector<Node> nodes = service.rule(-1, std::min(far_from, end), width, Measures::completion);
   const Int near = length(nodes);
   if (far_from < end) {
-    for (const Node& node : service.rule(far_from, end, width)) nodes.push_back(node);
+    for (const Node& node : service.rule(far_from, end, width, Measures::completion)) nodes.push_back(node);
   }
   const auto complement = [](Complex x) {  // 1 - e^-x
     const double sine = std::sin(x.imag() / 2), shrunk = std::exp(-x.real());
@@ -80,7 +80,6 @@ std::vector<ServiceTransform> service_transforms(const ServiceLaw& service, cons
   for (Int k = from; k < to; ++k) values.push_back({line.point(k), never, 0});
   // From the far end, so that the small terms are summed first.
   for (Int i = length(nodes) - 1; i >= 0; --i) {
-    if (nodes[i].completion == 0) continue;
     check_interrupt();
     const Complex turn = complement({0, pi * nodes[i].time / line.T});
     Complex now;

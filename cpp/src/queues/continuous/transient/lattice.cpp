@@ -152,6 +152,7 @@ double affordable_time(const ContinuousQueue& queue, double step, double terms) 
   const double counts = count_reach(ticks, {top, negligible_path}, service.highest());
   const double work = states * (terms * std::min(counts, real(top) / 2 + 1) * real(ticks.phases()) + 200) *
                       real(length(service.pieces()));
+  if (service.is_diffuse()) return usual_work / work * step;
   return std::clamp(smooth_after * service.mean() / step, usual_work / work, max_lattice_work / work) * step;
 }
 

@@ -26,17 +26,15 @@ class StateOrder:
 
     def matrix(self, value: Any, name: str) -> Floats:
         """A dense or sparse matrix, or a DataFrame; a number stands for a matrix of one entry."""
-        if hasattr(value, "toarray") and max(value.shape) > _LARGEST_SPARSE:
-            raise LimitError(
-                f"{name} has shape {value.shape}. A sparse matrix is made dense, up to {_LARGEST_SPARSE} "
-                "rows. Use fewer states, or give the blocks of a level to QBD or MG1Chain."
-            )
-        matrix = as_floats(value.toarray() if hasattr(value, "toarray") else value, name)
-        if matrix.ndim == 0:
-            return matrix.reshape(1, 1)
-        if matrix.ndim != 2 or matrix.size == 0:
-            raise ModelError(f"{name} has shape {matrix.shape}. Give a square matrix, as a list of its rows.")
+        matrix = _plain_matrix(value, name)
         return self._by_labels(value, matrix, name) if hasattr(value, "iloc") else matrix
+
+    def moves_to(self, target: StateOrder, value: Any, name: str) -> Floats:
+        """A matrix from these states to those of another order. Read it after a square matrix of each."""
+        matrix = _plain_matrix(value, name)
+        if not hasattr(value, "iloc"):
+            return matrix
+        return target._arranged(self._arranged(matrix, value.index, name).T, value.columns, name).T
 
     def blocks(self, values: Any, name: str) -> list[Floats]:
         """One or more matrices, from a sequence of them or an array of three dimensions."""
@@ -53,16 +51,20 @@ class StateOrder:
 
     def vector(self, value: Any, name: str) -> Floats:
         """A number for each state. Read it after the matrices."""
-        vector, labels = as_floats(value, name), labels_of(value)
-        if not labels or not self._knows(value.index, labels):
-            return vector
+        vector = as_floats(value, name)
+        return self._arranged(vector, value.index, name) if hasattr(value, "iloc") else vector
+
+    def _arranged(self, rows: Floats, axis: Any, name: str) -> Floats:
+        labels = [_label(label) for label in axis]
+        if not self._knows(axis, labels):
+            return rows
         if len(labels) < len(self._states):
             raise ModelError(
                 f"{name} has the labels {brief(labels)}, and {self._source} has {brief(self._states)}. "
-                "Give a number for each state."
+                "Give numbers for each state."
             )
-        ordered = np.zeros_like(vector)
-        ordered[self._places(labels, name)] = vector
+        ordered = np.zeros_like(rows)
+        ordered[self._places(labels, name)] = rows
         return ordered
 
     def _by_labels(self, frame: Any, matrix: Floats, name: str) -> Floats:
@@ -112,6 +114,20 @@ def as_blocks(values: Any, name: str) -> list[Floats]:
 def labels_of(value: Any) -> list[str]:
     """The index of a Series or a DataFrame. Anything else has none."""
     return [_label(label) for label in value.index] if hasattr(value, "iloc") else []
+
+
+def _plain_matrix(value: Any, name: str) -> Floats:
+    if hasattr(value, "toarray") and max(value.shape) > _LARGEST_SPARSE:
+        raise LimitError(
+            f"{name} has shape {value.shape}. A sparse matrix is made dense, up to {_LARGEST_SPARSE} "
+            "rows. Use fewer states, or give the blocks of a level to QBD or MG1Chain."
+        )
+    matrix = as_floats(value.toarray() if hasattr(value, "toarray") else value, name)
+    if matrix.ndim == 0:
+        return matrix.reshape(1, 1)
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise ModelError(f"{name} has shape {matrix.shape}. Give a square matrix, as a list of its rows.")
+    return matrix
 
 
 def _label(label: Any) -> str:

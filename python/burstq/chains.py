@@ -227,9 +227,14 @@ class LevelDependentQBD(Value):
         *,
         repeats: bool = False,
     ) -> None:
-        self._core = core_chains.LevelDependentQBD(
-            _by_level(down, "down"), _by_level(local, "local"), _by_level(up, "up"), bool(repeats)
-        )
+        falls, stays, rises = _by_level(down, "down"), _by_level(local, "local"), _by_level(up, "up")
+        phases = [StateOrder() for _ in range(max(len(stays), len(falls) + 1, len(rises) + 1))]
+        if repeats and stays:
+            phases[len(stays) :] = [phases[len(stays) - 1]] * (len(phases) - len(stays))
+        within = [phases[n].matrix(block, f"local[{n}]") for n, block in enumerate(stays)]
+        below = [phases[n + 1].moves_to(phases[n], block, f"down[{n}]") for n, block in enumerate(falls)]
+        above = [phases[n].moves_to(phases[n + 1], block, f"up[{n}]") for n, block in enumerate(rises)]
+        self._core = core_chains.LevelDependentQBD(below, within, above, bool(repeats))
 
     @cached_property
     def down(self) -> tuple[Floats, ...]:
@@ -291,10 +296,10 @@ class LevelDependentSolution(Immutable):
         return self._chain.solve, ()
 
 
-def _by_level(blocks: Iterable[ArrayLike], name: str) -> list[Floats]:
+def _by_level(blocks: Iterable[ArrayLike], name: str) -> list[ArrayLike]:
     if isinstance(blocks, str | Mapping) or not np.iterable(blocks):
         raise ModelError(f"{name} is {brief(blocks)}. Give a list with a block for each level.")
-    return [as_matrix(block, f"{name}[{level}]") for level, block in enumerate(blocks)]
+    return list(blocks)
 
 
 def _frozen(array: Floats) -> Floats:

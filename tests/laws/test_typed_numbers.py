@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import burstq as bq
-from burstq.chains import QBD, GM1Chain, MG1Chain, stationary
+from burstq.chains import QBD, GM1Chain, LevelDependentQBD, MG1Chain, stationary
 
 NOISE = 1 - 0.8 - 0.2  # -6e-17
 THIRDS = [0.3333, 0.3333, 0.3333]
@@ -27,6 +27,7 @@ def service(law):
         lambda zero: QBD(0.8, zero, 0.2),
         lambda zero: QBD(0.8, 0, 0.2, boundary=0.8 + zero),
         lambda zero: MG1Chain([0.8, zero, 0.2], [0.8, 0.2, zero]),
+        lambda zero: LevelDependentQBD([0.8], [0.8, zero], [0.2, 0.2], repeats=True),
         lambda zero: GM1Chain([0.2, zero, 0.8]),
         lambda zero: stationary([[zero, 1], [0.8, 0.2]]).tolist(),
         lambda zero: stationary([[-1, 1, zero], [0, -2, 2], [3, 0, -3]]).tolist(),
@@ -54,6 +55,7 @@ ROUNDED = [
     lambda row: bq.Tabulated(row).mean(),
     lambda row: bq.DAR([0.5, 0.5], 0.5, lags=row).acf(2),
     lambda row: bq.DBMAP([[[entry]] for entry in row]).rate,
+    lambda row: LevelDependentQBD([row[0], 1], [0.5, row[1], 0], [0.5, row[2]]).solve().level.mean(),
     lambda row: MG1Chain([0.7, 0.2, 0.1], row).solve().level.mean(),
     lambda row: service(dict(zip([1, 2, 4], row, strict=True))).load,
 ]
@@ -153,6 +155,8 @@ def test_the_parts_of_a_model_share_their_labels():
     assert bq.BMAP([labelled(source.blocks[0]), labelled(source.blocks[1], "cba", "bac")]) == source
     assert bq.DBMAP({0: labelled(P / 2), 3: labelled(P / 2, "bca")}) == bq.DBMAP({0: P / 2, 3: P / 2})
     assert QBD(labelled(P / 2), labelled(P / 4, "cab"), labelled(P / 4, "bac")) == QBD(P / 2, P / 4, P / 4)
+    down, local, up = labelled(P / 2, "bca", "cab"), labelled(P / 2), labelled(P / 2, "cba")
+    assert LevelDependentQBD([down], [local, local], [up]) == LevelDependentQBD([P / 2], [P / 2] * 2, [P / 2])
     T = Q - np.eye(3)
     assert bq.PhaseType(rates / 8, labelled(T)) == bq.PhaseType(np.arange(1, 4) / 8, T)
     assert bq.DAR(1, 0.5, lags=pd.Series({2: 0.25, 1: 0.75})).lags == (0.75, 0.25)

@@ -10,6 +10,7 @@
 #include "chains/level_dependent/level_law.hpp"
 #include "chains/level_dependent/sweep.hpp"
 #include "chains/skip_free/skip_free.hpp"
+#include "support/rounding.hpp"
 #include "support/text.hpp"
 #include "support/tolerances.hpp"
 
@@ -43,26 +44,52 @@ void check_block(const NamedBlock& block, Int rows, Int cols, bool has_rates_of_
   }
 }
 
-/// The blocks out of one level, with the local one first.
-void repair_rows(const std::vector<NamedBlock>& blocks, bool is_generator) {
+/// Clears the noise of complements, beside the largest entry out of each state.
+void clear_level_noise(std::vector<Matrix>& down, std::vector<Matrix>& local, std::vector<Matrix>& up) {
+  for (Int n = 0; n < length(local); ++n) {
+    std::vector<Matrix*> blocks{&local[n]};
+    if (n > 0) blocks.push_back(&down[n - 1]);
+    if (n < length(up)) blocks.push_back(&up[n]);
+    for (Int i = 0; i < local[n].rows(); ++i) {
+      double largest = 0;
+      for (const Matrix* block : blocks) {
+        for (Int j = 0; i < block->rows() && j < block->cols(); ++j)
+          largest = std::max(largest, std::abs((*block)(i, j)));
+      }
+      for (Matrix* block : blocks) {
+        if (i < block->rows() && largest < infinity)
+          clear_negative_noise(block->data() + i * block->cols(), block->cols(), largest);
+      }
+    }
+  }
+}
+
+/// The blocks out of one level, with the local one first. The first notable repair is noted in `finding`.
+void repair_rows(const std::vector<NamedBlock>& blocks, bool is_generator, std::string& finding) {
   const double wanted = is_generator ? 0 : 1;
   Matrix& local = *blocks.front().matrix;
   for (Int i = 0; i < local.rows(); ++i) {
     Sum total;
     double largest = 0;
+    Vector row;
     for (const NamedBlock& block : blocks) {
       for (Int j = 0; j < block.matrix->cols(); ++j) {
-        total += (*block.matrix)(i, j);
+        total += row.emplace_back((*block.matrix)(i, j));
         largest = std::max(largest, std::abs((*block.matrix)(i, j)));
       }
     }
     const double miss = total.value() - wanted;
-    if (!(std::abs(miss) <= rounding_allowance * largest * (1 + 1e-9))) {
+    if (const Miss verdict = judge_miss(row, std::abs(miss), is_generator ? largest : 1);
+        verdict != Miss::harmless) {
       std::string names;
       for (const NamedBlock& block : blocks) names += (names.empty() ? "" : " + ") + block.name;
-      throw ModelError(text(
-          "Row ", i, " of ", names, " sums to ", total.value(), ". The moves out of a state must sum to ",
-          wanted, ". Check that down[n] leads from level n + 1 to level n, and entry [i][j] from i to j."));
+      const std::string found = text("Row ", i, " of ", names, " sums to ", total.value());
+      if (verdict == Miss::mistake) {
+        throw ModelError(
+            text(found, ". The moves out of a state must sum to ", wanted,
+                 ". Check that down[n] leads from level n + 1 to level n, and entry [i][j] from i to j."));
+      }
+      if (finding.empty()) finding = found;
     }
     // A repaired row is left alone the next time.
     if (std::abs(miss) <= 4 * epsilon * (is_generator ? largest : 1)) continue;
@@ -93,9 +120,11 @@ LevelDependentQBD::LevelDependentQBD(std::vector<Matrix> down, std::vector<Matri
     throw ModelError(text("The last level has ", phases(levels - 1), " phases and the one before it ",
                           phases(levels - 2), ", so its block down cannot repeat. Give one more level."));
   }
+  clear_level_noise(down_, local_, up_);
   // The generator of a single state has no negative entry to be known by.
   const bool is_generator =
       std::any_of(local_.begin(), local_.end(), has_negative_diagonal) || (levels == 1 && is_zero(local_[0]));
+  std::string finding;
   for (Int n = 0; n < levels; ++n) {
     std::vector<NamedBlock> blocks;
     const auto take = [&](const char* name, std::vector<Matrix>& list, Int index, Int target) {
@@ -105,8 +134,10 @@ LevelDependentQBD::LevelDependentQBD(std::vector<Matrix> down, std::vector<Matri
     take("local", local_, n, n);
     if (n > 0) take("down", down_, n - 1, n - 1);
     if (n < length(up_)) take("up", up_, n, n + 1);
-    repair_rows(blocks, is_generator);
+    repair_rows(blocks, is_generator, finding);
   }
+  if (!finding.empty())
+    warn_of_repair(finding, is_generator ? "the diagonal is corrected" : "each row is scaled");
 }
 
 LevelDependentSolution LevelDependentQBD::solve() const {

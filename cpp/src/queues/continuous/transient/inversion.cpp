@@ -38,6 +38,7 @@ class Octave {
         T_(T),
         losses_(losses),
         states_(losses.expected.cols()),
+        has_spikes_(has_fast_phases(queue) && !service_.is_atomic()),
         fastest_(fastest_rate(queue.arrivals().blocks().at(0))) {}
 
   void invert() {
@@ -160,12 +161,15 @@ class Octave {
           double& value = (*values[which])(row, state);
           double& error = (*errors[which])(row, state);
           const double here = std::max(found[which](0, state), 0.0);
+          const double before = error;
           if (const double bound = unit * (spread + fixed + relative_floor * here); bound < error) {
             value = unit * here;
             error = bound;
           }
           if (error <= tolerance(which) * value || value + error <= least) continue;
-          needs.terms |= spread > fixed;
+          // The spike of a burst at time 0 leaves noise, which more terms do not lessen.
+          needs.terms |=
+              spread > fixed && !(has_spikes_ && line.damping == dampings[0] && error > before / 1.5);
           needs.damping |= is_growing(row, state);
         }
       }
@@ -217,6 +221,7 @@ class Octave {
   double T_;
   TransientLoss& losses_;
   Int states_;
+  bool has_spikes_;
   double fastest_;  // the rate of the arrivals' moves
   double probe_ = 0.5;
   std::vector<std::pair<double, ComplexMatrix>> probes_;  // sigma T, and kappa at that real point

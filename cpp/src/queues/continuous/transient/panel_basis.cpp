@@ -59,14 +59,7 @@ class PanelBasis final : public StepBasis {
         asked_(equally_likely(times)),
         squares_(queue.arrivals(), asked_.law(), {top_content(queue), negligible_path}, times.back(),
                  times.front()) {
-    for (const TimePanel& whole : counting_panels(squares_, asked_.law())) {
-      const int level = std::max(whole.level - halvings, 0);
-      TimePanel part{whole.from, squares_.time(level), level};
-      for (int i = 0; i < 1 << (whole.level - level) && part.from < times.back();
-           ++i, part.from = part.to()) {
-        panels_.push_back(part);
-      }
-    }
+    for (const TimePanel& panel : counting_panels(squares_, asked_.law())) add_panel(panel, times, halvings);
     weigh_inflows(queue.arrivals());
   }
 
@@ -142,6 +135,17 @@ class PanelBasis final : public StepBasis {
   static constexpr Int nodes = TimePanel::nodes;
   /// Neighbouring panels share a node.
   static constexpr Int stride = nodes - 1;
+
+  void add_panel(const TimePanel& panel, const Vector& times, int halvings) {
+    if (panel.from >= times.back()) return;
+    // A rare loss grows as a high power of the time, so the approach to an early time takes narrow panels.
+    const double next = *std::lower_bound(times.begin(), times.end(), panel.from);
+    const bool is_coarse = next < times.back() && next < 4 * panel.to() && panel.width() > next / 8;
+    if (panel.level == 0 || (halvings == 0 && !is_coarse)) return panels_.push_back(panel);
+    const TimePanel half{panel.from, panel.unit / 2, panel.level - 1};
+    add_panel(half, times, is_coarse ? halvings : halvings - 1);
+    add_panel({half.to(), half.unit, half.level}, times, is_coarse ? halvings : halvings - 1);
+  }
 
   Int panel_at(double u) const {
     const auto starts_by = [&](const TimePanel& panel) { return panel.from <= u; };

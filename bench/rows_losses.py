@@ -1,12 +1,13 @@
 """BMAP/G/1/N: the loss ratio beside LINE, its growth with the buffer, and transient losses beside NumPy."""
 
 import runpy
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from line_solver.api.qsys.mapg1k import qsys_mapg1k
 from scipy.special import comb
-from scipy.stats import poisson
+from scipy.stats import lognorm, poisson
 
 import burstq as bq
 from measure import Row, faster, figure, peak_megabytes, timed, within
@@ -98,7 +99,26 @@ def transient():
     return faster("Transient losses: Example 3 at 100 times", ours_took, "dense NumPy", peer_took, target=10)
 
 
+def fast_phases():
+    """A burst at a million times the rate costs about as much, whatever the service."""
+
+    def answers(rate, service):
+        bursts = bq.BMAP([[[-1, 0], [0, -rate]], [[0.5, 0.5], [0.25 * rate, 0.75 * rate]]])
+        queue = bq.ContinuousQueue(bursts, service=service, capacity=50)
+        result = queue.solve()
+        return result.loss_ratio, result.waiting.ppf(0.99), queue.transient_loss(20.1).expected[0, 0]
+
+    for name, service in {"D": 0.25, "lognormal": lognorm(0.8, scale=0.18)}.items():
+        (slower_took, slower), (faster_took, faster_answers) = (
+            timed(partial(answers, rate, service)) for rate in (1e5, 1e11)
+        )
+        np.testing.assert_allclose(slower, faster_answers, rtol=1e-3)
+        job = f"MAP/{name}/1/50 with a phase of rate 1e11: loss, wait and transient"
+        yield within(job, faster_took, "rate 1e5", slower_took, target=2)
+
+
 def rows():
     yield single_arrivals()
     yield from long_buffers()
     yield transient()
+    yield from fast_phases()

@@ -168,6 +168,6 @@ def test_bad_input(times, phases, error, message):
 @pytest.mark.parametrize("form", [np.asarray, np.round, lambda gaps: pd.to_timedelta(gaps, unit="ms")])
 def test_gaps_given_for_times_are_pointed_out(shape, form):
     gaps = form(np.random.default_rng(1).gamma(shape, 20, 300))
-    with pytest.warns(bq.AccuracyWarning, match="cumsum"):
+    with pytest.raises(bq.ModelError, match="cumsum"):
         bq.BMAP.fit(gaps, phases=1)
     assert bq.BMAP.fit(np.cumsum(np.asarray(gaps)), phases=1).rate > 0

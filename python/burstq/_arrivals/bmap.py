@@ -67,7 +67,8 @@ class BMAP(Value):
     def fit(cls, times: ArrayLike, *, phases: int, seed: Seed = 0) -> Self:
         """Fit so many phases to arrival times, by EM from several starts. Equal times form a batch.
 
-        The times may come in any order. Rates are in their unit, or by the second for dates and durations.
+        The times may come in any order, but gaps between arrivals are refused.
+        Rates are in their unit, or by the second for dates and durations.
         The model has the trace's mean gap and batch sizes. The same `seed` gives the same model.
         """
         return cls._of(_core.em.fit_bmap(as_times(times), as_int(phases, "phases"), as_seed(seed)).model)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from burstq._convert import Floats, as_floats
-from burstq._errors import ModelError, warn
+from burstq._errors import ModelError
 
 _SECOND = np.timedelta64(1, "s")
 
@@ -33,9 +33,9 @@ def as_times(times: Any) -> Floats:
     if array.ndim != 1:
         raise ModelError(f"times has shape {array.shape}. Give a flat series: the time of each arrival.")
     if _look_like_gaps(array, np.asarray(given).ravel()):
-        warn(
-            "times go up and down, and crowd together as the gaps between arrivals do. They are taken for "
-            "the times of the arrivals. If they are gaps, give numpy.cumsum of them. If not, sort them."
+        raise ModelError(
+            "times go up and down, and crowd near 0 as the gaps between arrivals do. If they are gaps, give "
+            "numpy.cumsum of them. If they are the times of the arrivals, sort them."
         )
     return array
 

@@ -44,7 +44,7 @@ def freeze(law: Any, name: str) -> Any:
 
 def is_stock(frozen: Any) -> bool:
     """Whether this is one of SciPy's named families, which have no mode hidden beyond a gap."""
-    return type(frozen.dist).__module__.startswith("scipy.") and not table_of(frozen.dist)
+    return getattr(type(frozen.dist), "__module__", "").startswith("scipy.") and not table_of(frozen.dist)
 
 
 def identity_of(frozen: Any) -> tuple[Any, ...]:

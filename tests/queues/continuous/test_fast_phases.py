@@ -125,7 +125,7 @@ def test_losses_over_time_with_phase_type_service(time):
 @pytest.mark.parametrize("name", ["constant", "table", "lognormal"])
 @pytest.mark.parametrize("source", LIMITS)
 def test_losses_over_time_tend_to_those_of_the_limit(source, name):
-    times = [0.77, 20.01] if name == "lognormal" else [0.03, 0.77, 20.01]
+    times = [0.77, 20.01] if name == "lognormal" else [1e-3, 0.03, 0.77, 20.01]
     fast, limit = (
         bq.ContinuousQueue(arrivals, service=SERVICES[name], capacity=12).transient_loss(times)
         for arrivals in (source(1e11), LIMITS[source])

@@ -183,15 +183,21 @@ void step_on_lattice(const ContinuousQueue& queue, const Vector& times, std::vec
       const double t = times[row], whole = std::floor(t / step * (1 + 4 * epsilon));
       while (real(lattice.index()) < whole) lattice.advance();
       lattice.write(std::max(t - whole * step, 0.0), row, losses);
-      add_rounding_errors(queue, t,
-                          whole + basis->roundings() * t / step + (on_panels ? panel_error / epsilon / 8 : 0),
-                          row, losses);
     }
     losses.diagnostics.iterations += lattice.index();
-    const std::vector<std::string> misses =
-        on_panels ? broken_promises(queue, times, rows, losses, 1e-6, true) : std::vector<std::string>();
-    if (!misses.empty() && halvings < most_halvings) continue;
-    losses.diagnostics.warnings.insert(losses.diagnostics.warnings.end(), misses.begin(), misses.end());
+    if (on_panels) {
+      const std::vector<std::string> misses = broken_promises(queue, times, rows, losses, 1e-6, true);
+      if (!misses.empty() && halvings < most_halvings) continue;
+      losses.diagnostics.warnings.insert(losses.diagnostics.warnings.end(), misses.begin(), misses.end());
+    }
+    for (const Int row : rows) {
+      add_rounding_errors(queue, times[row], (1 + basis->roundings()) * times[row] / step, row, losses);
+      if (!on_panels) continue;
+      add_scaled(&losses.expected_error(row, 0), panel_error, &losses.expected(row, 0),
+                 losses.expected.cols());
+      add_scaled(&losses.intensity_error(row, 0), panel_error, &losses.intensity(row, 0),
+                 losses.expected.cols());
+    }
     break;
   }
   losses.diagnostics.method = "lattice";

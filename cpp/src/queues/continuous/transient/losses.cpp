@@ -40,8 +40,8 @@ Int count_states(const ContinuousQueue& queue, double copies) {
 void detail::add_rounding_errors(const ContinuousQueue& queue, double time, double steps, Int row,
                                  TransientLoss& losses) {
   const double share = epsilon * (1000 + 8 * steps);
-  const UniformisedBmap ticks(queue.arrivals(), largest_count);
-  const double left_out = negligible_path * (1000 + steps) * ticks.rate * real(ticks.largest());
+  const Vector rates = row_sums(weighted_batches(queue.arrivals(), [](double size) { return size; }));
+  const double left_out = negligible_path * (1000 + steps) * *std::max_element(rates.begin(), rates.end());
   for (Int state = 0; state < losses.expected.cols(); ++state) {
     losses.expected_error(row, state) += share * losses.expected(row, state) + left_out * time;
     losses.intensity_error(row, state) += share * losses.intensity(row, state) + left_out;

@@ -115,6 +115,10 @@ def test_a_signed_value_or_a_size_after_a_time_is_no_part_of_it(read):
     assert read("Jan 1 09:00:00 1500\nJan 1 09:00:07 1200\n").sizes.tolist() == [1500, 1200]
 
 
+def test_a_ticket_before_a_time_of_day_is_no_date(read):
+    assert read("ticket,time\n101102,09:00:00\n101103,09:00:05\n").times.tolist() == [0, 5]
+
+
 def test_the_year_comes_first_where_the_last_number_counts_the_days(read):
     text = "24/03/04 09:00\n24/03/05 09:00\n"
     with pytest.warns(bq.AccuracyWarning, match="year first"):

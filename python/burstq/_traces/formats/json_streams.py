@@ -59,7 +59,7 @@ def lines_table(text: bytes, source: str, *, skip_bad: bool) -> Table:
     def blocks() -> Iterator[_Block]:
         start, line = 0, 1
         while start < len(text):
-            edge = _BETWEEN_RECORDS.search(text, start + _BLOCK)
+            edge = _BETWEEN_RECORDS.search(text, start + min(start + 2**12, _BLOCK))  # the head needs little
             block = text[start : edge.end() if edge else None]
             count = block.count(b"\n")
             yield _Block(block, line, count, partial(rows, block, line))
@@ -122,6 +122,7 @@ class _Picker:
         self._ways, self._fields = ways, {key: f"key{number}" for number, key in enumerate(keys)}
         is_plain = all(isinstance(key, str) and key.isprintable() and not {*key} & {*'"\\'} for key in keys)
         is_tree = not any(way == other[: len(way)] != other for way in ways for other in ways)
+        self._encode = json.Encoder().encode_lines
         self._decoder = json.Decoder(self._record(ways)) if is_plain and is_tree else None
 
     def batch(self, block: _Block) -> Batch | None:
@@ -148,18 +149,20 @@ class _Picker:
         return defstruct("Record", fields, rename=names, frozen=True, gc=False)
 
     def _cells(self, records: list[Any], way: Keys, text: bytes) -> Cells | None:
-        written = b"\n".join(map(attrgetter(".".join(map(self._fields.__getitem__, way))), records)) + b"\n"
+        written: bytes = self._encode(map(attrgetter(".".join(self._fields[key] for key in way)), records))
         if b"\\" in written:
             written = written.replace(b"\\/", b"/")
         if b"\\" in written or ((b"{" in written or b"[" in written) and re.search(rb"(?m)^[{\[]", written)):
             return None
         # msgspec keeps the last value of a key that is given twice, so each record must name it as often.
-        key, present = f'"{way[-1]}"'.encode(), len(records) - written.count(_ABSENT + b"\n")
+        key, present = f'"{way[-1]}"'.encode(), len(records)
+        present -= written.count(_ABSENT + b"\n") if b" " in written else 0
         named = text.count(key)
         if named > present and named != present * _usual_count(key, text):
             return None
         layout = core.RowLayout(UNSPLIT, 1, 1, [(0, 1)], [])
-        (cells,), _, _ = core.split_rows(written.replace(b"null\n", b'""\n'), 1, layout)
+        written = written.replace(b"null\n", b'""\n') if b"u" in written else written
+        (cells,), _, _ = core.split_rows(written, 1, layout)
         return cells if len(cells) == len(records) else None
 
 

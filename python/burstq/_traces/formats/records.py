@@ -60,8 +60,8 @@ def head_of(text: bytes, source: str) -> bytes:
             if filled >= _FEW_ROWS:
                 return text[:start]
             raise LimitError(
-                f"{source} starts with more than the limit of {_MOST_HEAD_LINES:,} empty lines or comments. "
-                "Remove them."
+                f"{source} starts with more than the limit of {_MOST_HEAD_LINES:,} empty lines, comments or "
+                "lines inside quotes. Remove them."
             )
         count = min(8 * count, _MOST_HEAD_LINES)
 

@@ -15,6 +15,7 @@ _SAMPLE = 9  # rows that are asked
 # Other signed numbers, such as -5, are more likely to be values.
 _OFFSET = re.compile(r"[+-]\d\d:?\d\d|[+-]\d:\d\d|\+(0\d|1[0-4])|-0\d")
 _YEAR = re.compile(r"(19[7-9]|20[0-6])\d")
+_DAY_WORDS = {"date", "day", "yymmdd", "yyyymmdd"}
 _ZONE_WORDS = {"zone", "tz", "timezone", "offset"}
 
 
@@ -36,7 +37,11 @@ def named_spans(spans: list[range], names: list[str], row: Record) -> dict[range
     for span in spans:
         own = names[span.start : span.stop]
         last = next(reversed(columns), range(0))
-        if len(own) > 1 and any(is_duration(name) or role_of(name) == "gaps" for name in own):
+        is_number = row.cell(span.start).isdigit() and own and _DAY_WORDS.isdisjoint(words_of(own[0]))
+        if len(own) > 1 and (
+            (is_number and len(span) == 2)
+            or any(is_duration(name) or role_of(name) == "gaps" for name in own)
+        ):
             columns |= {range(place, place + 1): (name,) for place, name in zip(span, own, strict=False)}
         elif len(own) == 1 and _is_zone_of(row, last, own[0]):
             columns[range(last.start, span.stop)] = columns.pop(last)
@@ -56,7 +61,9 @@ def _is_zone_of(row: Record, time: range, name: str) -> bool:
 
 def _most_join(rows: Sequence[Record], span: range, delimiter: str) -> bool:
     joins = (_joins(row.cells[span.start : span.stop], row.cell(span.stop), delimiter) for row in rows)
-    return 2 * sum(joins) > len(rows)
+    # Numbers such as those of tickets pass for dates now and then.
+    is_digits = all(re.fullmatch(r"\d{6,}", row.cell(span.start)) for row in rows)
+    return all(joins) if is_digits else 2 * sum(joins) > len(rows)
 
 
 def _joins(cells: list[str], following: str, delimiter: str) -> bool:

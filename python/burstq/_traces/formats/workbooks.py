@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from burstq._convert import Floats
 from burstq._errors import BurstqError, TraceError
 from burstq._traces.cells.table import HEAD_ROWS, Table, pooled
 from burstq._traces.formats.decoding import plain_typography
@@ -79,29 +83,39 @@ def _columns(book: Any, title: str) -> list[Sequence[Any]]:
     return list(zip(*book.get_sheet_by_name(title).to_python(skip_empty_area=False), strict=True))
 
 
-def _texts(shown: Sequence[Any], stored: Sequence[Any], epoch: datetime) -> Iterable[str]:
-    for value, days in zip(shown, stored, strict=True):
-        if type(value) is float:
-            yield repr(value).removesuffix(".0")
-        elif type(value) is str:
-            yield " ".join(value[:LONGEST_TEXT].split()).replace('"', "'")
-        elif type(value) in _TIMES and type(days) in (float, int):
-            yield _moment(days, epoch, is_length=type(value) is timedelta)
+def _texts(shown: Sequence[Any], stored: Sequence[Any], epoch: datetime) -> list[str]:
+    """The cells of a column, all those of one type at a time."""
+    kinds = np.fromiter(map(id, map(type, shown)), dtype=np.uintp, count=len(shown))
+    values, texts = np.array(stored, dtype=object), np.empty(len(shown), dtype=object)
+    for kind in set(map(type, shown)):
+        rows = kinds == id(kind)
+        if kind in _TIMES and set(map(type, values[rows])) <= {float, int}:
+            texts[rows] = _moments(values[rows].astype(float), epoch, are_lengths=kind is timedelta)
+        elif kind is str:
+            texts[rows] = [" ".join(text[:LONGEST_TEXT].split()).replace('"', "'") for text in values[rows]]
         else:
-            yield str(value)
+            texts[rows] = [text.removesuffix(".0") for text in map(str, values[rows])]
+    return list(texts)
 
 
-def _moment(days: float, epoch: datetime, *, is_length: bool) -> str:
-    """A count of days as a date, a time of day or a length of time."""
-    if not abs(days) < 2e6:
-        return "#VALUE!"
-    microseconds = round(days * 86_400e6)
+def _moments(days: Floats, epoch: datetime, *, are_lengths: bool) -> NDArray[np.object_]:
+    """Counts of days as dates, times of day or lengths of time."""
+    is_sound = np.abs(days) < 2e6
+    microseconds = np.rint(np.where(is_sound, days, 0) * 86_400e6).astype(np.int64)
     # With Excel's 15 digits, a date is good to 5 microseconds, and noise must not move it off a slot's edge.
-    if days > 10**4 and abs(round(microseconds, -3) - microseconds) <= 5:
-        microseconds = round(microseconds, -3)
-    if is_length or days < 0:
-        return f"{microseconds}us"
-    if days < _MOST_DAYS:
-        minutes, rest = divmod(microseconds, 60 * 10**6)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{rest / 1e6:09.6f}"
-    return (epoch + timedelta(microseconds=microseconds)).isoformat(" ").removesuffix(" 00:00:00")
+    rounded = (microseconds + 500) // 1000 * 1000
+    microseconds = np.where((days > 10**4) & (np.abs(rounded - microseconds) <= 5), rounded, microseconds)
+    is_length = (days < 0) | are_lengths
+    is_clock = ~is_length & (days < _MOST_DAYS)
+    moments = np.datetime64(epoch, "us") + microseconds
+    has_hours = (microseconds[~(is_length | is_clock)] % 86_400_000_000).any()
+    texts = np.datetime_as_string(moments, "us" if has_hours else "D").astype(object)
+    texts[is_length] = [f"{length}us" for length in microseconds[is_length].tolist()]
+    texts[is_clock] = list(map(_clock, microseconds[is_clock].tolist()))
+    texts[~is_sound] = "#VALUE!"
+    return texts
+
+
+def _clock(microseconds: int) -> str:
+    minutes, rest = divmod(microseconds, 60 * 10**6)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{rest / 1e6:09.6f}"

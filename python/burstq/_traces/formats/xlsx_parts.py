@@ -16,10 +16,12 @@ LONGEST_TEXT = 200
 _MOST_ROWS = 2**20  # as in Excel
 _MOST_BLANKS = 10**7
 
-_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d*)(?!\d*"(?: [\w:]+="[\w.]*")* ?/>)""")
-_UNPLACED = rb"<(?:\w+:)?%s(?:[/>]|\s(?!r=))"
+# Each pattern starts with a plain character, which makes the search several times as fast.
+_PLACE = re.compile(rb"""r(?<=\sr)\s*=\s*["']([A-Za-z]*+)0*+(\d{0,12}+)(?!"(?: [\w:]+="[\w.]*")*+ ?/>)""")
+_UNPLACED_CELL = re.compile(rb"c(?<=[<:]c)(?:/|\s(?!r=)|>(?<=<c>)|>(?=<\w+:(?:v|f|is)\b))")
+_UNPLACED_ROW = re.compile(rb"row(?<=[<:]row)(?:/|\s(?!r=)|>(?<=<row>)|>(?=<\w+:c\b))")
 _CELL = re.compile(rb"<((?:\w+:)?)c\b([^<>]*+)(?<!/)>((?:(?!<\1c\b).)*?)</\1c>", re.DOTALL)
-_LOSSY = re.compile(rb"""t=["']e["']|>\d{16,}<|(?:f|f [^<>]*/)>(?:<v ?/>|<v></v>)?</(?:\w+:)?c>""")
+_LOSSY = (rb'"e"', rb"'e'", rb"v>\d{16}", rb"f>(?:<[\w:]+ ?/>|<v></v>)?</[\w:]*c>", rb"<v ?/>", rb"<v></v>")
 
 
 def checked_parts(data: bytes, source: str) -> dict[str, bytes]:
@@ -37,7 +39,8 @@ def checked_parts(data: bytes, source: str) -> dict[str, bytes]:
     for name, part in parts.items():
         if b"sheetData" in part:
             _check_size(part, source)
-            parts[name] = _CELL.sub(_kept_as_text, part) if _LOSSY.search(part) else part
+            if any(re.search(sign, part) for sign in _LOSSY):
+                parts[name] = _CELL.sub(_kept_as_text, part)
         if "sharedstrings" in name.casefold():
             parts[name] = _with_short_texts(parts[name])
     return parts
@@ -61,13 +64,13 @@ def _as_utf8(part: bytes) -> bytes:
 
 def _check_size(sheet: bytes, source: str) -> None:
     places = _PLACE.findall(sheet)
-    height = max((int(row[:12] or 0) for row in {row.lstrip(b"0") for _, row in places}), default=0)
+    height = max(map(int, {row for _, row in places} - {b""}), default=0)
     width = max(map(_column_number, {letters for letters, _ in places}), default=0)
     # A row or a cell that states no place follows the one before.
-    height += len(re.findall(_UNPLACED % b"row", sheet))
+    height += len(_UNPLACED_ROW.findall(sheet))
     cells = len(places)
-    if re.search(_UNPLACED % b"c", sheet):
-        counts = [len(re.findall(_UNPLACED % b"c", row)) for row in re.split(rb"</(?:\w+:)?row>", sheet)]
+    if _UNPLACED_CELL.search(sheet):
+        counts = [len(_UNPLACED_CELL.findall(row)) for row in re.split(rb"</(?:\w+:)?row>", sheet)]
         width, cells = width + max(counts), cells + sum(counts)
     if height > _MOST_ROWS or height * width > _MOST_BLANKS + 10 * cells:
         raise LimitError(

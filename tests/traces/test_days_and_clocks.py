@@ -89,6 +89,8 @@ def test_a_time_of_day_finds_its_date_anywhere_in_the_row(read, header, row, opt
     [
         "time\n09:00:00\n16:30:00\n09:10:00\n15:00:00\n",
         "4 mars 09:00:00 a\n4 mars 16:30:00 a\n5 mars 09:10:00 a\n",
+        "4 mars 09:00:00 a\n4 mars 09:30:00 a\n5 mars 10:10:00 a\n",
+        "Mon 09:00:00 a\nMon 09:30:00 a\nTue 10:10:00 a\n",
         "day,time\nMon,09:00:00\nTue,10:00:00\n",
         "day,time\n1,09:00:00\n2,10:00:00\n",
     ],
@@ -126,6 +128,11 @@ def test_lengths_of_time_as_gaps_times_and_durations(read, lengths):
 )
 def test_the_name_or_the_unit_tells_minutes_from_hours(read, name, unit, scale):
     assert read(f"{name}\n00:00\n00:45\n01:32\n", unit=unit).times.tolist() == [0, 45 * scale, 92 * scale]
+
+
+def test_minutes_whose_hours_were_cut_off_are_refused(read):
+    with pytest.raises(bq.TraceError, match=r"line 4: '00:01\.2' .* hours have been cut off"):
+        read("time\n59:50.0\n59:58.1\n00:01.2\n00:03.0\n")
 
 
 def test_two_parts_are_not_guessed_in_silence(read):

@@ -163,6 +163,14 @@ def test_a_long_file_is_read_in_blocks_and_keeps_its_lines(read, odd, shape):
             read(text())
 
 
+def test_a_very_long_file_is_read_in_pieces(read):
+    records = [json.dumps({"time": n + 0.5, "note": "a" * 1000}) for n in range(5000)]
+    assert read("\n".join(records)).times.tolist() == list(range(5000))
+    records[4000] = '{"time": "x"}'
+    with pytest.raises(bq.TraceError, match="line 4001: 'x'"):
+        read("\n".join(records))
+
+
 def test_broken_lines_are_left_out_on_request(read):
     text = 'starting up\n{"time": 1.5}\n{"time": 2\n{"time": 3}\n{"time": 4}\n{"ti'
     trace = read(text, skip_bad=True)

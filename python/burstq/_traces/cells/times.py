@@ -53,7 +53,7 @@ def read_times(column: Column, unit: str | None = None) -> Times:
     column = replace(column, cells=column.text)
     first = column.cells[0].decode(errors="replace")
     if form == "lengths" or (is_length(first) and _is_elapsed(column, unit)):
-        return Times(read_lengths(column, unit))
+        return _elapsed(column, unit)
     if unit is not None and not has_two_parts(first):
         raise column.error(
             0, f"is no bare number, but {option('unit')} is {unit!r}. Leave out {option('unit')}."
@@ -108,6 +108,17 @@ def _typed_times(column: Column) -> Times:
         return Times(instants, None, True)
     offset = clock_time(int(instants.min()), 0).astimezone(column.zone).utcoffset()
     return Times(instants, None, True, int(offset.total_seconds()) if offset else 0)
+
+
+def _elapsed(column: Column, unit: str | None) -> Times:
+    lengths = read_lengths(column, unit)
+    steps = np.diff(lengths)
+    # A spreadsheet saves a date with fractions of a second as 59:58.1, without its hours.
+    if column.cell(0).count(":") == 1 and lengths.max() < HOUR and (steps > 0).sum() > (steps < 0).sum():
+        column.take(slice(1, None)).doubt(
+            steps < -HOUR // 2, "starts again from zero, so the hours have been cut off. Write them too."
+        )
+    return Times(lengths)
 
 
 def _coded(stamps: Stamps, column: Column) -> Times:

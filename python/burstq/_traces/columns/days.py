@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +21,11 @@ from burstq._traces.cells.vocabulary import edge_of
 from burstq._units import DAY
 
 _DAY_WORDS = {"date", "day", "weekday", "dow", "datum"}
+_UNREAD_DAY = re.compile(
+    r"\[?((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,?|\d\d?\.? [^\W\d]{3,9}\.?( \d{4})?"
+    r"|\d{4}[^\W\d]\d\d?[^\W\d]\d\d?[^\W\d])",
+    re.IGNORECASE,
+)
 _NEUTRAL_WORDS = {"of", "week", "month", "year", "call", "request", "event", "log", "arrival", "start", "no"}
 
 
@@ -28,7 +34,7 @@ def with_days(table: Table, asked: object) -> Table:
     clocks = [column for column in table.preview if _parts(column) == {"hour"}]
     wanted = [c for c in clocks if _marks_arrivals(c, asked) or (not c.names and len(clocks) == 1)]
     days = [c for c in table.preview if c not in clocks and _may_hold_days(c)]
-    days = [c for c in days if "day" in _parts(c)] or days
+    days = [c for c in days if "day" in _parts(c)] or days or _unread_days(table.preview, wanted)
     if not wanted or len(days) != 1 or any(c.part != days[0].part for c in wanted):
         return table
     labels_slots = any(
@@ -77,6 +83,19 @@ def _may_hold_days(column: Column) -> bool:
     if words & _DAY_WORDS and words <= _DAY_WORDS | _NEUTRAL_WORDS:
         return "zone" not in parts and bool(column.cells[0])
     return parts - {"year"} == {"day"} and (not words or role_of(column.name) == "times")
+
+
+def _unread_days(columns: Sequence[Column], clocks: Sequence[Column]) -> list[Column]:
+    """Without a header: the weekday, or the date in some other language, just before the time of day."""
+    if not clocks or clocks[0].names:
+        return []
+    before = [column for column in columns if column.position < clocks[0].position]
+    for start in range(max(len(before) - 3, 0), len(before)):
+        cells = before[start].cells
+        is_steady = 3 * np.count_nonzero(cells[1:] != cells[:-1]) <= len(cells)  # unlike an id before a name
+        if is_steady and _UNREAD_DAY.fullmatch(" ".join(column.cell(0) for column in before[start:])):
+            return [before[start]]
+    return []
 
 
 def _dated(clock: Column, dates: Column) -> Column:

@@ -27,9 +27,10 @@ def records_table(
     source: str,
     place: Callable[[Keys, int], str] | None = None,
     batches: Callable[[Sequence[Keys]], Iterable[Batch]] | None = None,
+    piece_batches: Callable[[Sequence[Keys], bytes, int], Iterable[Batch]] | None = None,
 ) -> Table:
     """`place` words where a cell is, unless the rows are numbered by their lines. `batches` is a quicker way
-    to the cells of all the rows."""
+    to the cells of all the rows, and `piece_batches` to those in a piece of text that starts at some line."""
     head = list(islice(rows(), HEAD_ROWS))
     header = head.pop(0)[1] if len(head) > 1 and is_header(head[0][1]) else []
     found: dict[Keys, None] = {}
@@ -57,14 +58,24 @@ def records_table(
             yield batch_of(some, wanted)
 
     def read(columns: Sequence[Column]) -> list[Column]:
-        found = list((batches if batches and not header else one_by_one)([ways[c.position] for c in columns]))
-        lines = np.concatenate([numbers for numbers, _ in found])
-        return [
-            replace(column, cells=np.concatenate([cells.pop(0) for _, cells in found]), lines=lines)
-            for column in columns
-        ]
+        quickest = batches if batches and not header else one_by_one
+        return _filled(columns, quickest([ways[column.position] for column in columns]))
 
-    return Table(source, [previewed(position, keys) for position, keys in enumerate(ways)], read)
+    def read_piece(columns: Sequence[Column], text: bytes, line: int) -> list[Column]:
+        assert piece_batches is not None
+        return _filled(columns, piece_batches([ways[column.position] for column in columns], text, line))
+
+    preview = [previewed(position, keys) for position, keys in enumerate(ways)]
+    return Table(source, preview, read, read_piece if piece_batches and not header else None)
+
+
+def _filled(columns: Sequence[Column], batches: Iterable[Batch]) -> list[Column]:
+    found = list(batches)
+    lines = np.concatenate([numbers for numbers, _ in found])
+    return [
+        replace(column, cells=np.concatenate([cells.pop(0) for _, cells in found]), lines=lines)
+        for column in columns
+    ]
 
 
 def batch_of(rows: Sequence[tuple[int, Any]], ways: Sequence[Keys]) -> Batch:

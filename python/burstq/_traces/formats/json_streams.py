@@ -18,7 +18,7 @@ from burstq._convert import Ints
 from burstq._core import traces as core
 from burstq._errors import TraceError
 from burstq._traces.cells.notes import skipped
-from burstq._traces.cells.table import Cells, Table
+from burstq._traces.cells.table import HEAD_ROWS, Cells, Table, count_lines
 from burstq._traces.formats.json_records import Batch, Rows, batch_of, records_table
 from burstq._traces.formats.json_text import Keys, as_text, line_of, values
 from burstq._traces.formats.records import UNSPLIT
@@ -48,25 +48,25 @@ def is_stream(text: bytes, *, skip_bad: bool) -> bool:
 def lines_table(text: bytes, source: str, *, skip_bad: bool) -> Table:
     bad: dict[int, None] = {}
 
-    def rows(block: bytes, first: int) -> Rows:
-        if not skip_bad:
-            return values(as_text(block), source, first)
+    def strict(block: bytes, first: int) -> Rows:
+        return values(as_text(block), source, first)
+
+    def lenient(block: bytes, first: int) -> Rows:
         try:
-            return list(values(as_text(block), source, first))
+            return list(strict(block, first))
         except TraceError:
             return list(_sound_lines(block, first, bad))
 
     def blocks() -> Iterator[_Block]:
-        start, line = 0, 1
-        while start < len(text):
-            edge = _BETWEEN_RECORDS.search(text, start + min(start + 2**12, _BLOCK))  # the head needs little
-            block = text[start : edge.end() if edge else None]
-            count = block.count(b"\n")
-            yield _Block(block, line, count, partial(rows, block, line))
-            start, line = start + len(block), line + count
+        yield from _line_blocks(text, 1, lenient if skip_bad else strict)
         skipped(sorted(bad), source)
 
-    return _table(blocks, source, None)
+    return records_table(
+        lambda: _rows(blocks()),
+        source,
+        batches=lambda ways: _batches(ways, blocks()),
+        piece_batches=lambda ways, piece, line: _batches(ways, _line_blocks(piece, line, strict)),
+    )
 
 
 def array_table(text: bytes, source: str) -> Table | None:
@@ -91,17 +91,29 @@ def array_table(text: bytes, source: str) -> Table | None:
     def place(keys: Keys, row: int) -> str:
         return f"line {line_of(as_text(text), (row, *keys))}, item {row + 1}"
 
-    return _table(blocks, source, place) if len(items) > 1 else None
+    if len(items) < 2:
+        return None
+    return records_table(lambda: _rows(blocks()), source, place, lambda ways: _batches(ways, blocks()))
 
 
-def _table(
-    blocks: Callable[[], Iterator[_Block]], source: str, place: Callable[[Keys, int], str] | None
-) -> Table:
-    def batches(ways: Sequence[Keys]) -> Iterator[Batch]:
-        picker = _Picker(ways)
-        return (picker.batch(block) or batch_of(list(block.rows()), ways) for block in blocks())
+def _line_blocks(text: bytes, line: int, rows: Callable[[bytes, int], Rows]) -> Iterator[_Block]:
+    start = 0
+    while start < len(text):
+        size = min(start + 2**12, _BLOCK) if line <= HEAD_ROWS else _BLOCK  # the head needs little
+        edge = _BETWEEN_RECORDS.search(text, start + size)
+        block = text[start : edge.end() if edge else None]
+        count = count_lines(block)
+        yield _Block(block, line, count, partial(rows, block, line))
+        start, line = start + len(block), line + count
 
-    return records_table(lambda: (row for block in blocks() for row in block.rows()), source, place, batches)
+
+def _rows(blocks: Iterator[_Block]) -> Rows:
+    return (row for block in blocks for row in block.rows())
+
+
+def _batches(ways: Sequence[Keys], blocks: Iterator[_Block]) -> Iterator[Batch]:
+    picker = _Picker(ways)
+    return (picker.batch(block) or batch_of(list(block.rows()), ways) for block in blocks)
 
 
 def _sound_lines(block: bytes, first: int, bad: dict[int, None]) -> Iterator[tuple[int, Any]]:

@@ -91,6 +91,7 @@ void slotted(Random& random) {
     check_solver("spectral", [&] { return solve_spectral(*source, queue); });
     check_solver("approximate", [&] { return solve_approximate(*source, queue); });
     check_solver("moments", [&] { return solve_moments(*source, queue); });
+    check_solver("auto", [&] { return solve(*source, queue); });
     on_threads("slotted simulation", [&] {
       Random own(1);
       const SlottedSimulation run = simulate(*source, queue, 3000, own);
@@ -112,6 +113,9 @@ void continuous(Random& random) {
     const ContinuousQueue bounded(bmap(random), service, whole(random, 1, 12));
     check_solver("unbounded BMAP/G/1", [&] { return unbounded.solve(); });
     check_solver("BMAP/G/1/N", [&] { return bounded.solve(); });
+    on_threads("sizing", [&] {
+      return Figures{static_cast<double>(min_capacity(unbounded, {0.01, std::nullopt}).value)};
+    });
     on_threads("transient loss", [&] { return Figures{bounded.transient_loss({0, 0.7, 5}).expected(2, 0)}; });
     on_threads("continuous simulation", [&] {
       Random own(1);

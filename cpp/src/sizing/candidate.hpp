@@ -6,6 +6,8 @@
 #include <optional>
 #include <utility>
 
+#include "burstq/errors.hpp"
+#include "methods/features.hpp"
 #include "sizing/outcome.hpp"
 #include "support/numbers.hpp"
 #include "support/tolerances.hpp"
@@ -82,6 +84,12 @@ class Candidate : public QueueFacts {
     return services_ahead > 0 ? real(services_ahead) * longest_service : 0;
   }
 };
+
+/// The bounds and the copies of a candidate hold only for the features that they were written for, so any
+/// other is refused, as in the table of methods.
+inline void check_features(const QueueFeatures& has, Features taken) {
+  if (const auto reason = has.refusal("Sizing", taken)) throw UnsupportedModelError(*reason);
+}
 
 /// The arrivals must outlive the candidate.
 Candidate::Pointer candidate_of(const SlottedArrivals& arrivals, const SlottedQueue& queue);

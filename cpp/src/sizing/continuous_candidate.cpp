@@ -68,6 +68,8 @@ class ContinuousCandidate final : public Candidate {
 }  // namespace
 
 Candidate::Pointer candidate_of(ContinuousQueue queue) {
+  using namespace feature;
+  check_features(QueueFeatures(queue), several_servers | capacity | patience | batches);
   return std::make_unique<ContinuousCandidate>(std::move(queue));
 }
 

@@ -61,8 +61,7 @@ void check_long_enough(const Candidate& queue, const Targets& targets, Int steps
   const double needed = fewest_events / rarest / queue.packets_per_step;
   if (real(steps) >= needed) return;
   throw LimitError(text("A run of ", steps, " is too short to see a share of ", brief(rarest),
-                        " of the packets. It takes a run of ", std::setprecision(2), needed,
-                        " or far more."));
+                        " of the packets. It takes a run of ", std::ceil(needed), " or far more."));
 }
 
 }  // namespace
@@ -136,9 +135,9 @@ std::optional<Judgement> Judge::missed_with_a_buffer(Int size, const Candidate& 
   const double capacity = 4 * in_time / targets.quantile + 64;
   if (capacity > largest) return std::nullopt;
   double least = 0;
-  solved_.push_back(size);
   refusal_of([&] {
     const Outcome outcome = queue.resized(queue.servers, static_cast<Int>(std::ceil(capacity)))->solve(true);
+    solved_.push_back(size);
     least = late_share(outcome, waiting) * (1 - outcome.loss);
     // The lost would have stood further back still.
     if (queue.has_one_slot_service && queue.counts.first >= 0) least += outcome.loss;

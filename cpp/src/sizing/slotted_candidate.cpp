@@ -41,6 +41,7 @@ class SlottedCandidate final : public Candidate {
     longest_service = queue_.service.support().second;
     has_one_slot_service = longest_service == 1;
     is_steady = steady_capacity(*arrivals_, queue_).has_value();
+    // Counts of both signs bring more packets than their mean: about a quarter of their spread at least.
     if (counts.first < 0) packets_per_step = std::max(rate, std::sqrt(arrivals_->marginal().var()) / 4);
   }
 
@@ -115,6 +116,9 @@ class SlottedCandidate final : public Candidate {
 }  // namespace
 
 Candidate::Pointer candidate_of(const SlottedArrivals& arrivals, const SlottedQueue& queue) {
+  using namespace feature;
+  queue.check();
+  check_features(QueueFeatures(arrivals, queue), several_servers | capacity | long_service | negative_counts);
   return std::make_unique<SlottedCandidate>(Process(Process(), &arrivals), queue);
 }
 

@@ -41,9 +41,10 @@ void check_is_limited(const Candidate& queue, const Targets& targets, std::optio
                           "there is no largest number of them. Give a source with a positive rate."));
   }
   if (queue.capacity && !targets.loss && holds_in_a_flood(queue, targets, run)) {
-    throw ModelError(text("Any number of sources meets the target, if it is large enough: a capacity of ",
-                          *queue.capacity, " keeps the wait short, by losing the excess. Give a ",
-                          option("loss"), " below 1 too."));
+    throw ModelError(text("Any ", targets.abandon ? "large " : "",
+                          "number of sources meets the target: a capacity of ", *queue.capacity,
+                          " keeps the wait short, by losing the excess. Give a ", option("loss"),
+                          " below 1 too."));
   }
   if (!queue.capacity && queue.patience && !targets.abandon && holds_in_a_flood(queue, targets, run)) {
     throw ModelError(

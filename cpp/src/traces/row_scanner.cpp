@@ -35,7 +35,8 @@ bool looks_like_value(std::string_view cell) {
 bool RowScanner::at_comment() const {
   const char* at = at_;
   while (is_padding(*at)) ++at;
-  if (*at++ != '#' || is_digit(*at)) return false;
+  if (*at != '#' || is_digit(at[1])) return false;
+  ++at;
   if (std::string_view(at, end_ - at).substr(0, 3) == "N/A") return false;
   const char* word = at;
   while (is_capital(*at) || *at == '/' || *at == '0') ++at;

@@ -32,6 +32,11 @@ def test_a_row_that_starts_with_a_hash_is_a_row(read, delimiter, has_header):
         assert read(text).times.tolist() == SECONDS
 
 
+def test_every_row_may_start_with_a_hash(read):
+    with pytest.warns(bq.AccuracyWarning, match="Read 6 lines as data"):
+        assert read(table(["# Task"] * 6, text_first=True)).times.tolist() == SECONDS
+
+
 def test_a_row_that_is_commented_out_stays_out(read):
     assert read(table(["a", '5"', "c", "d", "e", "f"]).replace(STAMPS[3], f"# {STAMPS[3]}")).times.size == 5
 

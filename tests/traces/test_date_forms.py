@@ -49,6 +49,8 @@ FORMS = [
     "%y-%m-%d %H:%M:%S",
     "%d/%m/%y %H:%M:%S",
     "%b %e %H:%M:%S",
+    "%d %b %H:%M:%S",
+    "%Y %m %d %H:%M:%S",
     "%m-%d %H:%M:%S.000",
 ]
 
@@ -83,6 +85,31 @@ def test_a_minute_across_zones(read, before, after):
     apart = "".join(f"{','.join(stamp.rsplit(' ', 1))}\n" for stamp in (before, after))
     for text in (f"{before} got one\n{after} got one\n", f"time\n{before}\n{after}\n", "time,zone\n" + apart):
         assert read(text).times.tolist() == [0, 60]
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["[%F %T][INFO]", "[%F] [%T]", "(%F %T)", "<13>%b %e %T", "<13>1 %FT%TZ", "I%m%d %T.%f 7 main.go:9]"],
+)
+def test_a_time_that_clings_to_other_marks(read, form):
+    assert read("".join(f"{moment.strftime(form)} got one\n" for moment in MOMENTS)).times.tolist() == SECONDS
+
+
+def test_a_date_is_not_read_without_the_time_after_it(read):
+    with pytest.raises(bq.TraceError, match="line 1: '10:00:00~x' after the date"):
+        read("2024-03-12 10:00:00~x a\n2024-03-12 10:00:04~y b\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,user,tz\n2024-06-27 03:00,a,EDT\n2024-06-27 03:00,a,PDT\n", "'tz' are not applied"),
+        ("time_ms\n1709283600\n1709283605\n", "size of epoch times in s"),
+    ],
+)
+def test_what_speaks_against_a_reading_is_a_warning(read, text, message):
+    with pytest.warns(bq.AccuracyWarning, match=message):
+        read(text)
 
 
 def test_each_abbreviation_has_the_offset_of_the_zone_database():

@@ -69,6 +69,8 @@ def test_other_disorder_is_no_change_of_the_clocks(read, rows):
     ("header", "row", "options"),
     [
         ("date,host,time", "2024-03-0{day},a,{time}", {}),
+        ("created,host,time", "2024-03-0{day},a,{time}", {}),
+        ("date,time", "2024030{day},{digits}", {}),
         ("time,date", "{time},2024-03-0{day}", {}),
         ("time,host,day", "{time},a,2024030{day}", {}),
         ("date,entry,exit", "2024-03-0{day},08:00:00,{time}", {"column": "exit"}),
@@ -79,7 +81,8 @@ def test_other_disorder_is_no_change_of_the_clocks(read, rows):
 )
 def test_a_time_of_day_finds_its_date_anywhere_in_the_row(read, header, row, options):
     rows = [
-        row.format(day=day, time=time) for day, time in [(4, "09:00:00"), (4, "09:00:30"), (5, "10:00:00")]
+        row.format(day=day, time=time, digits=time.replace(":", ""))
+        for day, time in [(4, "09:00:00"), (4, "09:00:30"), (5, "10:00:00")]
     ]
     assert read("\n".join([header, *rows]), **options).times.tolist() == [0, 30, 90_000]
 

@@ -32,6 +32,7 @@ _DIGITS = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
 _PARTIAL_DATES = (
     _DIGITS,
     r"(?P<either>)(?P<day>\d\d)-(?P<month>\d\d)-(?P<year>\d\d)",
+    rf"{_LONG_YEAR} (?P<month>\d\d) (?P<day>\d\d)",
     rf"{_LONG_YEAR}-(?P<ordinal>\d{{3}})",
     rf"{_WEEKDAY}{_MONTH}[-\s]+{_NTH}",
     rf"{_WEEKDAY}{_NTH}[-/ ]{_MONTH}",
@@ -49,7 +50,8 @@ _OTHER_CLOCKS = (
     rf"[t_ ](?P<hour>\d\d?)[-.](?P<minute>\d\d)[-.](?P<second>\d\d){_FRACTION}(?:{_HALF})?",
     rf",?\s+(?P<hour>\d\d?){_HALF}",
 )
-_BETWEEN = r"(?:[-t:_]|,?\s+(?:(?:@|at|-)\s+)?)"
+# In "4 Mar 09:00:00", the 09 is no year.
+_BETWEEN = r"(?:[-t_]|(?<! \d\d):|,?\s+(?:(?:@|at|-)\s+)?)"
 
 # A lone -5 after a space is a value.
 _OFFSET = r"(?!(?<=\s)[+-]\d$)(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?"

@@ -79,6 +79,9 @@ def times_of_numbers(numbers: Decimals, column: Column, unit: str | None) -> Tim
         and (stamps := coded_stamps(numbers, column))
     ):
         return _coded(stamps, column)
+    if epoch and named not in (None, epoch) and unit is None:
+        told = f"Column {column.label!r} is read in {named} as its name says, but has the size of epoch times"
+        note(f"{told} in {epoch}. If it holds those, give {setting('unit', epoch)}.", warning=True)
     unit = unit or named or column.unit
     unit = unit or epoch or _assumed_unit(numbers, column)
     instants = in_nanoseconds(numbers, NANOSECONDS[unit], column)

@@ -26,15 +26,19 @@ _UNREAD_DAY = re.compile(
     r"|\d{4}[^\W\d]\d\d?[^\W\d]\d\d?[^\W\d])",
     re.IGNORECASE,
 )
+_DIGIT_CLOCK = re.compile(rb"^([01]\d|2[0-3])([0-5]\d)([0-5]\d)$")
 _NEUTRAL_WORDS = {"of", "week", "month", "year", "call", "request", "event", "log", "arrival", "start", "no"}
 
 
 def with_days(table: Table, asked: object) -> Table:
     """The table with a date before each time of day that marks an arrival. `asked` is the user's column."""
-    clocks = [column for column in table.preview if _parts(column) == {"hour"}]
+    _warn_of_zones(table.preview)
+    clocks = [column for column in table.preview if _parts(column) == {"hour"} or _is_digit_clock(column)]
     wanted = [c for c in clocks if _marks_arrivals(c, asked) or (not c.names and len(clocks) == 1)]
     days = [c for c in table.preview if c not in clocks and _may_hold_days(c)]
     days = [c for c in days if "day" in _parts(c)] or days or _unread_days(table.preview, wanted)
+    if wanted and not days:
+        days = [column for column in table.preview if _holds_days_in_order(column)]
     if not wanted or len(days) != 1 or any(c.part != days[0].part for c in wanted):
         return table
     labels_slots = any(
@@ -85,6 +89,29 @@ def _may_hold_days(column: Column) -> bool:
     return parts - {"year"} == {"day"} and (not words or role_of(column.name) == "times")
 
 
+def _holds_days_in_order(column: Column) -> bool:
+    """As those of the rows would be, and other dates, such as birthdays, are not."""
+    if _parts(column) != {"year", "day"} or len(column.cell(0)) < 8:  # 1.2.10 is a version
+        return False
+    with suppress(TraceError):
+        return any(np.ptp(np.sign(steps)) < 2 for steps in map(np.diff, readings(column)) if steps.size)
+    return False
+
+
+def _is_digit_clock(column: Column) -> bool:
+    """As 093005 in a column of times. It is taken for one only beside a date."""
+    return role_of(column.name) == "times" and all(map(_DIGIT_CLOCK.fullmatch, column.text))
+
+
+def _warn_of_zones(columns: Sequence[Column]) -> None:
+    if any(_parts(column) == {"year", "day", "hour"} for column in columns):
+        for column in columns:
+            is_named = not {"zone", "tz", "timezone"}.isdisjoint(words_of(column.name))
+            if is_named and len(set(column.text)) > 1 and "zone" in parts_of(f"00:00 {column.cell(0)}"):
+                told = f"The zones in column {column.label!r} are not applied to the times."
+                note(f"{told} If they should be, put that column just after them.", warning=True)
+
+
 def _unread_days(columns: Sequence[Column], clocks: Sequence[Column]) -> list[Column]:
     """Without a header: the weekday, or the date in some other language, just before the time of day."""
     if not clocks or clocks[0].names:
@@ -107,6 +134,8 @@ def _dated(clock: Column, dates: Column) -> Column:
             "Write the days as dates, such as 2024-01-31.",
         )
         return clock
+    if _DIGIT_CLOCK.fullmatch(clock.text[0]):
+        clock = replace(clock, cells=np.array([_DIGIT_CLOCK.sub(rb"\1:\2:\3", cell) for cell in clock.text]))
     rows = ~bad_dates(clock)
     if not rows.any():
         return clock

@@ -13,12 +13,11 @@ from burstq._errors import TraceError
 from burstq._traces.cells.notes import counted, note, skipped
 from burstq._traces.cells.table import HEAD_ROWS, Column, Table, line_error
 from burstq._traces.formats.layout import find_layout
+from burstq._traces.formats.log_starts import has_clinging_time, starts_with_seconds, with_times_free
 from burstq._traces.formats.records import SPACES, split
 from burstq._traces.options import advice_to_skip
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
-# As the kernel and Nagios start a line.
-_SECONDS_IN_BRACKETS = re.compile(rb"^\[ *(\d+(?:\.\d+)?)\](?= +[^\s\[,\]])", re.MULTILINE)
 _WIRESHARK = re.compile(rb'"No\.",(?:"[^"\n]*",)+"Info"\n')
 
 
@@ -27,7 +26,7 @@ def delimited_table(
 ) -> Table:
     """`skip_bad` leaves out the rows that have too many or too few cells, with a note."""
     reader = _Reader(_without_escaped_quotes(text), source, delimiter, skip_bad)
-    is_edited = _WIRESHARK.match(text) or _SECONDS_IN_BRACKETS.match(text)
+    is_edited = _WIRESHARK.match(text) or has_clinging_time(text)
     return Table(source, reader.preview(), reader.read, None if is_edited else reader.read_piece)
 
 
@@ -42,8 +41,8 @@ def _without_escaped_quotes(text: bytes) -> bytes:
 
 class _Reader:
     def __init__(self, text: bytes, source: str, delimiter: str | None, skip_bad: bool) -> None:
-        is_log = _SECONDS_IN_BRACKETS.match(text) is not None
-        self._text = _SECONDS_IN_BRACKETS.sub(rb"\1", text) if is_log else text
+        is_log = starts_with_seconds(text)
+        self._text = with_times_free(text)
         self._source, self._skip_bad = source, skip_bad
         self._layout = find_layout(self._text, source, SPACES if is_log else delimiter, is_log=is_log)
 

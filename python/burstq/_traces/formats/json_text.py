@@ -41,8 +41,9 @@ _decode = json.JSONDecoder(
 
 
 def is_json(text: bytes) -> bool:
-    """Not a log whose lines start with seconds in brackets."""
-    return _START.match(text) is not None and not re.match(rb"\[ *[\d.]+\] +[^\s\[,\]#/]", text)
+    """Not a log whose lines start with seconds or a date in brackets."""
+    is_log = re.match(rb"\[ *[\d.]+\] +[^\s\[,\]#/]|\[\d+[-.]\d+[-.]\d+\]", text)
+    return _START.match(text) is not None and not is_log
 
 
 def as_text(data: bytes) -> str:

@@ -39,6 +39,9 @@ def find_layout(text: bytes, source: str, delimiter: str | None, *, is_log: bool
         rows = [row._replace(cells=row.cells[:message], text=" ".join(row.cells[:message])) for row in rows]
     check_width(max((len(row.cells) for row in rows), default=0), source)
     valued = [row for row in rows if any(map(is_value, row.cells))]
+    if rows and not valued:  # every row below the header may start with #
+        rows += [Record(n, split(f"x{text}", delimiter)) for n, text in comments.items() if n > rows[-1].line]
+        valued = [row for row in rows if any(map(is_value, row.cells[1:]))]
     if not valued:
         raise _nothing_to_read(rows, source)
     # The later rows are the least likely to be part of a title.
@@ -48,6 +51,7 @@ def find_layout(text: bytes, source: str, delimiter: str | None, *, is_log: bool
         p for p in range(width) if 2 * sum(is_value(row.cells[p]) for row in typical) >= len(typical)
     ]
     spans = find_spans(typical, delimiter)
+    _refuse_unread_time(typical, spans, source)
     head = Head(source, {row.line for row in rows}, delimiter, spans, value_places)
     names, first_line = head.find_header(rows, comments)
     body = [row for row in rows if row.line >= first_line]
@@ -63,6 +67,17 @@ def find_layout(text: bytes, source: str, delimiter: str | None, *, is_log: bool
         columns = named_spans(spans, names, typical[-1])
     needed = width if delimiter == SPACES else max(value_places, default=0) + 1
     return Layout(delimiter, max(width, len(names)), needed, value_places, columns, first_line, body, message)
+
+
+def _refuse_unread_time(rows: list[Record], spans: list[range], source: str) -> None:
+    """The date alone would put every arrival at midnight."""
+    row = rows[0]
+    for span in spans:
+        following, parts = row.cell(span.stop), parts_of(" ".join(map(row.cell, span)))
+        is_clock = re.match(r"\d\d?:\d\d:\d\d", following) and "day" in parts and "hour" not in parts
+        if is_clock and not any(is_value(each.cell(span.stop)) for each in rows):
+            told = f"{following[:60]!r} after the date is not a time of day like 13:45:00.5. Correct it."
+            raise line_error(source, row.line, told)
 
 
 def _start_of_message(rows: list[Record]) -> int | None:

@@ -74,7 +74,8 @@ def _joins(cells: list[str], following: str, delimiter: str) -> bool:
     if delimiter != SPACES and {"hour"} not in [parts_of(cell) - {"zone"} for cell in cells]:
         return False
     if fields.get("day") and fields.get("hour") and match.start("hour") < match.start("day"):
-        return parts_of(following) != {"hour"}  # which has the better claim to the date
+        # A time after the date has the better claim to it, and 1.2.10 is more likely a version.
+        return parts_of(following) != {"hour"} and len(fields.get("year") or "") == 4
     if cells[0].isdigit() and len(cells[0]) > 4:  # a date in digits, or just a number
         month, day = int(cells[0][-4:-2]), int(cells[0][-2:])
         return 1 <= month <= 12 and 1 <= day <= 31 and len(cells) == 2

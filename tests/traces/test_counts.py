@@ -203,3 +203,10 @@ def test_kibana(read):
 def test_the_summary_of_locust_has_no_slots(read):
     with pytest.raises(bq.TraceError, match="_stats_history"):
         read("Name,Request Count,Median Response Time\n/,100,40\n/a,50,40\nAggregated,150,40\n")
+
+
+def test_a_rate_needs_the_unit_of_its_times(read):
+    text = "t,web\n0,2 req/s\n15,1 req/s\n30,3 req/s\n"
+    with pytest.raises(bq.TraceError, match="Give unit"):
+        read(text)
+    assert read(text, unit="s").counts().tolist() == [30, 15, 45]

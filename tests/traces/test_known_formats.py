@@ -143,3 +143,13 @@ def test_a_request_time_anywhere_in_the_tail(read, tail):
 
 def test_the_bytes_with_their_headers_are_no_duration(read):
     assert read("".join(f"{combined(r.start, r)} {r.size + 310}\n" for r in REQUESTS)).durations is None
+
+
+def test_a_header_may_be_respelled(read):
+    text = (
+        LOGS["k6"]
+        .text(REQUESTS)
+        .replace("metric_name,timestamp,metric_value", "Metric Name,TIMESTAMP,Metric Value")
+    )
+    assert len(read(text).durations) == len(REQUESTS)
+    assert read("timestamp,elapsed\n1709283600.5,0.25\n").durations.tolist() == [0.25]

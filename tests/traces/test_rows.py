@@ -157,3 +157,10 @@ def test_a_long_log_is_never_in_memory_as_a_whole(read, monkeypatch):
     monkeypatch.setattr("burstq._traces.formats.sources.Source.read", None)
     with pytest.warns(bq.AccuracyWarning, match=r"Left out 1 line .* line 1401\)"):
         assert read(text + LOGS["nginx"].text(rows[1400:])).sizes.tolist() == list(range(1500))
+
+
+def test_a_log_of_errors_beside_the_access_logs(tmp_path):
+    (tmp_path / "access.log").write_text(LOGS["nginx"].text(requests([(0, 5, 1), (2000, 5, 2)])))
+    (tmp_path / "error.log").write_text("2024/03/01 09:00:01 [error] 7#7: no upstream\n")
+    with pytest.warns(bq.AccuracyWarning, match=r"Left out 1 file that held no nginx log .*error\.log"):
+        assert bq.read_trace(tmp_path).times.tolist() == [0, 2]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from burstq._core import traces as core
 from burstq._errors import TraceError
-from burstq._traces.cells.notes import note, taking_notes
+from burstq._traces.cells.notes import left_out, note, taking_notes
 from burstq._traces.cells.table import HEAD_ROWS, Table
 from burstq._traces.formats.captures import Packets
 from burstq._traces.formats.decoding import decode
@@ -65,6 +65,9 @@ def open_all(sources: Sequence[Source], name: str, options: Options) -> Opened |
 
     def table_of(source: Source) -> Table | None:
         found = opened(source)
+        if entry and isinstance(found, Opened) and not found.entry:  # such as the log of errors beside it
+            left_out(1, "file", f"held no {entry.title}", source.name)
+            return None
         return found.table if isinstance(found, Opened) else None
 
     return Opened(joined(name, [partial(table_of, source) for source in sources]), entry)

@@ -45,10 +45,10 @@ def note(sentence: str, *, warning: bool = False) -> None:
         notes.sentences[sentence] = warning
 
 
-def left_out(count: int, noun: str, cause: str, source: str, first: str) -> None:
-    """Lines or rows that are lost. `first` is the place of the first, such as "line 7"."""
+def left_out(count: int, noun: str, cause: str, source: str, first: str = "") -> None:
+    """Lines, rows or files that are lost. `first` is the place of the first, such as "line 7"."""
     if count and (notes := _notes.get()) is not None:
-        notes.losses.setdefault((noun, cause), {})[f"{source}, {first}"] = count
+        notes.losses.setdefault((noun, cause), {})[f"{source}, {first}" if first else source] = count
 
 
 def skipped(lines: Sequence[int] | Ints, source: str) -> None:

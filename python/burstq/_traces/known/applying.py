@@ -121,23 +121,29 @@ def _with_duration(entry: Format, table: Table, options: Options) -> tuple[Table
 def _shows(columns: Sequence[Column], entry: Format) -> bool:
     def has(sign: str) -> bool:
         name, _, cell = sign.partition("=")
-        return any(not cell or _are(c, cell).any() for c in columns if re.fullmatch(name, c.name))
+        return any(not cell or _are(c, cell).any() for c in columns if _is_called(c, name))
 
     return any(all(map(has, sign.split(" & "))) for sign in entry.signs)
 
 
+def _is_called(column: Column, name: str) -> bool:
+    """Also as a spreadsheet or a database may have respelled it."""
+    spellings = (column.name, column.name.replace(" ", "_"))
+    return any(re.fullmatch(name, spelling, re.IGNORECASE) for spelling in spellings)
+
+
 def _first_few(columns: Sequence[Column], names: Iterable[str]) -> list[Column]:
     """The columns that have the first of these names that any has."""
-    return next(filter(None, ([c for c in columns if re.fullmatch(name, c.name)] for name in names)), [])
+    return next(filter(None, ([c for c in columns if _is_called(c, name)] for name in names)), [])
 
 
 def _first(columns: Sequence[Column], names: Iterable[str], *, filled: bool = True) -> Column | None:
-    found = [column for name in names for column in columns if re.fullmatch(name, column.name)]
+    found = [column for name in names for column in columns if _is_called(column, name)]
     return next((c for c in found if not (filled and is_missing(c).all())), found[0] if found else None)
 
 
 def _with_unit(column: Column, entry: Format) -> Column:
-    units = (unit for name, unit in entry.units.items() if re.fullmatch(name, column.name))
+    units = (unit for name, unit in entry.units.items() if _is_called(column, name))
     return replace(column, unit=column.unit or next(units, None))
 
 
@@ -169,7 +175,8 @@ def _requests(entry: Format, table: Table, options: Options, clock: Column | Non
         mask: Mask = np.logical_and.reduce([test([next(rest) for _ in own]) for own, test in tests])
         if whole and not mask.any():
             raise TraceError(
-                f"{table.source} reads as a {entry.title}, but has no request. Give one that has."
+                f"{table.source} is in a known format ({entry.title}), but has no request. Give a log "
+                "that has."
             )
         if whole and not mask.all():
             note(

@@ -1,6 +1,6 @@
 """The known formats. The first whose signs a table shows is taken.
 
-Names of columns are regular expressions. Where several are listed, the first that is filled in is read.
+Names of columns are regular expressions, in any case. Of several, the first that is filled in is read.
 """
 
 from __future__ import annotations
@@ -81,7 +81,7 @@ FORMATS = {
     ),
     "jmeter": Format(
         "JMeter result file",
-        signs=("timeStamp & elapsed", "timeStamp & time & label & responseCode|threadName|success"),
+        signs=("(?-i:timeStamp) & elapsed", "timeStamp & elapsed|time & label & responseCode|threadName"),
         read=read_jmeter,
         starts=("timeStamp",),
         durations=("elapsed", "time"),

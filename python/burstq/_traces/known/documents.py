@@ -15,7 +15,8 @@ from burstq._traces.cells.table import Cells, Column, Mask, Table, as_cells
 from burstq._traces.formats.json_text import as_text, values
 from burstq._traces.rows.views import held
 
-_OTLP = re.compile(rb'[\s\[]*+\{\s*+"(?:resourceSpans|resource_spans|batches)"\s*+:\s*+\[')
+_COMMENTS = rb"(?:\s++|(?:#|//)[^\n]*+)*+"
+_OTLP = re.compile(_COMMENTS + rb'[\s\[]*+\{\s*+"(?:resourceSpans|resource_spans|batches)"\s*+:\s*+\[')
 _PROMETHEUS = re.compile(rb'"resultType"\s*+:\s*+"(matrix|vector|scalar)"')
 _SPAN_FIELDS = ("startTimeUnixNano", "endTimeUnixNano", "name", "kind", "spanId", "parentSpanId")
 _SERVED = re.compile(rb"2|5|(?:SPAN_KIND_|SpanKind\.)?(?:SERVER|CONSUMER)", re.IGNORECASE)
@@ -69,9 +70,7 @@ def requests_among_spans(columns: Mapping[str, Column]) -> Mask:
 
 def read_series(text: bytes, source: str, forced: bool) -> Table | None:
     """The answer to a range query: a row for each sample, with the labels of its series."""
-    if not text[:100].lstrip().startswith(b"{") or not (
-        kind := _PROMETHEUS.search(text[:2000] + text[-200:])
-    ):
+    if not re.match(_COMMENTS + rb"\{", text) or not (kind := _PROMETHEUS.search(text[:2000] + text[-200:])):
         return None
     if kind[1] != b"matrix":
         raise TraceError(f"{source} is the answer to an instant query. Give that of /api/v1/query_range.")

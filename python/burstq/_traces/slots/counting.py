@@ -119,6 +119,10 @@ def _slots(
     if step is None and (period := columns[0].period):
         if grid and where.labels and where.labels.has_unit and grid.length > 1:
             raise columns[0].column.error(0, "is a rate, and months differ in length. Give counts instead.")
+        if grid and grid.step not in (None, SECOND):
+            raise columns[0].column.error(
+                0, f"is a rate, and nothing shows the unit of the times beside it. Give {option('unit')}."
+            )
         note(f"No times show how long a slot is, so each row is taken to last {period / SECOND:g} s.")
         step = period
     length = grid.length if grid else len(columns[0].values)

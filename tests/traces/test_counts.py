@@ -67,6 +67,11 @@ def test_grouped_arrivals_give_the_counts_of_the_arrivals(read, arrivals, step):
         ),
         ("date,hour,count 2024-03-04,22,4 2024-03-04,23,2 2024-03-05,1,7", [4, 2, 0, 7]),
         ("date,shift,count 2024-03-04,a,4 2024-03-04,b,2 2024-03-05,a,7", [4, 2, 7]),
+        (
+            "date,band,count 2024-03-04,9:00..10:00,4 2024-03-04,10:00..11:00,2 2024-03-05,9:00..10:00,7",
+            [4, 2, 7],
+        ),
+        ("t,hour,host,count 0,9,a,4 0,9,b,1 1,10,a,2 1,10,b,1 2,11,a,3 2,11,b,0", [5, 3, 3]),
         ("day,time,count Mon,9:00,4 Mon,21:00,2 Tue,9:00,7", [4, 2, 7]),
         ("time,host,count 9:00,a,4 9:00,b,1 9:01,a,2 9:01,b,1 9:02,a,3 9:02,b,0", [5, 3, 3]),
         ("t,host,count 0,a,4 0,Total,4 1,a,2 1,b,1 1,Total,3 2,a,1 2,Total,1", [4, 3, 1]),

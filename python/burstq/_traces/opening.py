@@ -23,7 +23,7 @@ from burstq._traces.formats.parquet import is_parquet, parquet_table
 from burstq._traces.formats.sources import PIECE, Source, unpacked
 from burstq._traces.formats.workbooks import is_zip, workbook_table
 from burstq._traces.known.applying import read_known, recognised
-from burstq._traces.known.catalogue import Format
+from burstq._traces.known.entry import Format
 from burstq._traces.options import Options
 from burstq._traces.rows.joining import joined
 from burstq._traces.rows.moments import with_date_and_time_joined

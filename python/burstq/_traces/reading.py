@@ -145,7 +145,6 @@ def _with_one_column(table: Table, options: Options) -> tuple[Table, Options]:
     if addends and kind != "counts":
         raise TraceError(
             f"{table.source}: {option('column')} names {len(columns)} columns. Give a date and a time "
-            "of day, or "
-            "columns of counts to add up."
+            "of day, or columns of counts to add up."
         )
     return table, replace(options, column=first, parts=tuple(addends), kind=kind)

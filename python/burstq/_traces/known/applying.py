@@ -14,7 +14,8 @@ from burstq._traces.cells.notes import counted, note
 from burstq._traces.cells.table import Column, Mask, Table
 from burstq._traces.columns.durations import is_missing
 from burstq._traces.columns.naming import find
-from burstq._traces.known.catalogue import FORMATS, Format
+from burstq._traces.known.catalogue import FORMATS
+from burstq._traces.known.entry import Format
 from burstq._traces.known.tidying import dash_as_zero, net_time, summed_lists, without_thousands
 from burstq._traces.options import Hints, Options
 from burstq._traces.rows.views import derived, edited, filtered

@@ -32,8 +32,7 @@ def read_slots(table: Table, choice: Choice, options: Options, full: Mapping[Pro
     if options.unit and not (choice.clock and choice.clock.holds_numbers):
         raise TraceError(
             f"{table.source}: {option('unit')} is {options.unit!r}, but column "
-            f"{choice.main.column.label!r} holds "
-            f"counts. Leave out {option('unit')}."
+            f"{choice.main.column.label!r} holds counts. Leave out {option('unit')}."
         )
     profiles = [choice.main, *choice.addends]
     rows = np.logical_or.reduce([_filled(profile, full[profile], options) for profile in profiles])
@@ -115,16 +114,7 @@ def _batches(columns: list[_Amounts], where: Placed, origin: Origin) -> Trace:
 def _slots(
     columns: list[_Amounts], grid: Grid | None, where: Placed, origin: Origin, options: Options
 ) -> Trace:
-    step = grid.step if grid and where.labels and where.labels.has_unit else None
-    if step is None and (period := columns[0].period):
-        if grid and where.labels and where.labels.has_unit and grid.length > 1:
-            raise columns[0].column.error(0, "is a rate, and months differ in length. Give counts instead.")
-        if grid and grid.step not in (None, SECOND):
-            raise columns[0].column.error(
-                0, f"is a rate, and nothing shows the unit of the times beside it. Give {option('unit')}."
-            )
-        note(f"No times show how long a slot is, so each row is taken to last {period / SECOND:g} s.")
-        step = period
+    step = _step(columns[0], grid, has_unit=bool(where.labels and where.labels.has_unit))
     length = grid.length if grid else len(columns[0].values)
     if length > max(MOST_SLOTS // 10, len(columns[0].values)):
         raise LimitError(
@@ -132,11 +122,7 @@ def _slots(
             f"{MOST_SLOTS // 10:,} where most have no row. Correct any stray time, or count in longer slots."
         )
     parts = [_by_slot(each, grid, step, where, options) for each in columns]
-    first = (
-        max(first for _, first in parts if first is not None)
-        if any(f is not None for _, f in parts)
-        else None
-    )
+    first = max((first for _, first in parts if first is not None), default=None)
     counts = parts[0][0] if len(parts) == 1 else np.sum([amounts for amounts, _ in parts], axis=0)
     kept: slice | Mask = slice(first, None)
     if grid and first is None:
@@ -148,24 +134,36 @@ def _slots(
     return trace_of_counts(counts, replace(origin, slot=step), starts)
 
 
+def _step(amounts: _Amounts, grid: Grid | None, *, has_unit: bool) -> int | None:
+    """The nanoseconds in a slot, if the times or else a rate show them."""
+    if grid and grid.step and has_unit:
+        return grid.step
+    if amounts.period is None:
+        return None
+    if grid and has_unit and grid.length > 1:
+        raise amounts.column.error(0, "is a rate, and months differ in length. Give counts instead.")
+    if grid and grid.step not in (None, SECOND):
+        raise amounts.column.error(0, f"is a rate, and its times have no unit. Give {option('unit')}.")
+    note(f"No times show how long a slot is, so each row is taken to last {amounts.period / SECOND:g} s.")
+    return amounts.period
+
+
 def _by_slot(
     amounts: _Amounts, grid: Grid | None, step: int | None, where: Placed, options: Options
 ) -> tuple[NDArray[Any], int | None]:
     """The amount in each slot and, for running totals, the first slot in which it is known."""
     column, values = amounts.column, amounts.values
     members = where.members(grid)
-    if amounts.period is None and are_totals(
-        [values[rows] for rows in members], column, options, where.metric
-    ):
+    series = [values[rows] for rows in members]
+    if amounts.period is None and are_totals(series, column, options, where.metric):
         slots = grid.slots if grid else np.arange(len(values))
-        return increases([(slots[rows], values[rows]) for rows in members], int(slots.max()) + 1, column)
+        return increases([slots[rows] for rows in members], series, column)
     where.check_repeats(column, values, grid)
     if amounts.period and step:
         if step != amounts.period:
             note(
                 f"Column {column.label!r} holds rates per {amounts.period / SECOND:g} s, which are "
-                "turned into "
-                f"counts in slots of {step / SECOND:g} s."
+                f"turned into counts in slots of {step / SECOND:g} s."
             )
         values = values * (step / amounts.period)
     elif values.dtype.kind == "f":

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from burstq._convert import Floats, Ints
+from burstq._errors import TraceError
 from burstq._traces.cells.decimals import read_decimals
 from burstq._traces.cells.names import is_unit, unit_of
 from burstq._traces.cells.notes import note
@@ -20,12 +21,14 @@ from burstq._traces.slots.grid import Grid
 from burstq._traces.slots.labels import Labels, past_midnights, read_labels
 from burstq._traces.slots.series import (
     Series,
-    divides_time,
     has_repeats,
+    names_periods,
+    numbered,
     possible_keys,
     refuse_unlike,
     rows_of_total,
     series_of,
+    varies_within,
 )
 from burstq._units import DAY, NANOSECONDS
 from burstq._wording import option
@@ -92,16 +95,15 @@ def placed(
     keys = possible_keys(others)
     keys = [key.take(rows) for key in table.read(keys)] if keys else []
     refuse_unlike(keys)
-    for key in filter(divides_time, keys):
-        if len(np.unique(key.text)) > 1 and not labels.starts_again:
+    periods = [key for key in keys if names_periods(key)]
+    for key in [] if labels.starts_again else periods:
+        if varies_within(labels.instants, key):
             if (finer := _with_hours(labels, key)) is None:
+                _refuse_series_of_periods(labels, periods)
                 return Placed(rows)
             labels = finer
-    series = (
-        series_of(labels.instants, [key for key in keys if not divides_time(key)])
-        if has_repeats(labels.instants)
-        else None
-    )
+    names = [key for key in keys if key not in periods]
+    series = series_of(labels.instants, names) if has_repeats(labels.instants) else None
     if labels.starts_again:
         labels, series = _over_days(labels, series)
     elif series is None and starts_again:
@@ -116,6 +118,15 @@ def placed(
         )
     note(f"Added up the {series.size:,} series of {named}. To read one alone, give {option('where')}.")
     return Placed(rows, labels, series, metric=metric)
+
+
+def _refuse_series_of_periods(labels: Labels, periods: list[Column]) -> None:
+    """Periods of unknown length follow each other as their rows do, so each must have one row."""
+    if has_repeats(labels.instants, *map(numbered, periods)):
+        raise TraceError(
+            f"{periods[0].source}: several rows share a time and a value of {periods[0].label!r}. Choose one "
+            f"series with {option('where')}, or give each row the time at which its slot starts."
+        )
 
 
 def _with_hours(labels: Labels, key: Column) -> Labels | None:

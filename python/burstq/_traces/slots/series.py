@@ -55,9 +55,18 @@ def possible_keys(others: Sequence[Profile]) -> list[Column]:
     return [p.column for p in sorted(found, key=lambda p: p.holds_numbers)[:_MOST_KEYS]]
 
 
-def divides_time(key: Column) -> bool:
-    """As "hour" does beside a date."""
-    return not _PERIODS.isdisjoint(words_of(key.name))
+def names_periods(key: Column) -> bool:
+    """As "hour" or "shift" does, or cells such as 09:00-09:30."""
+    return not _PERIODS.isdisjoint(words_of(key.name)) or re.match(r"\d\d?:\d\d", key.cell(0)) is not None
+
+
+def numbered(key: Column) -> Ints:
+    return np.unique(key.text, return_inverse=True)[1]
+
+
+def varies_within(instants: Ints, key: Column) -> bool:
+    order = np.argsort(instants, kind="stable")
+    return bool(np.diff(numbered(key)[order])[np.diff(instants[order]) == 0].any())
 
 
 def has_repeats(*numbers: Ints) -> bool:
@@ -67,14 +76,14 @@ def has_repeats(*numbers: Ints) -> bool:
 
 def series_of(instants: Ints, keys: Sequence[Column]) -> Series | None:
     """By the one column, or else by all those of text, within which no time comes twice."""
-    numbered = [(key, np.unique(key.text, return_inverse=True)[1]) for key in keys]
+    found = [(key, numbered(key)) for key in keys]
     # A column in which most rows differ tells them apart, but names no series.
-    numbered = [(key, own) for key, own in numbered if 0 < own.max() < max(len(own) / 2, 2)]
-    for key, own in numbered:
+    found = [(key, own) for key, own in found if 0 < own.max() < max(len(own) / 2, 2)]
+    for key, own in found:
         if not has_repeats(instants, own):
             return Series(own, [key])
     used, numbers = [], np.zeros(len(instants), dtype=np.int64)
-    for key, own in numbered:
+    for key, own in found:
         used.append(key)
         numbers = np.unique(numbers * (own.max() + 1) + own, return_inverse=True)[1]
         if not has_repeats(instants, numbers):

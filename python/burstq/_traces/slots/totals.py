@@ -10,7 +10,7 @@ from burstq._convert import Floats, Ints
 from burstq._errors import TraceError
 from burstq._traces.cells.names import words_of
 from burstq._traces.cells.notes import counted, note
-from burstq._traces.cells.table import Column
+from burstq._traces.cells.table import HEAD_ROWS, Column
 from burstq._traces.options import Options
 from burstq._wording import setting
 
@@ -23,10 +23,12 @@ def are_totals(series: Sequence[Floats | Ints], column: Column, options: Options
     """`series` are in the order of time, and `metric` is what the file calls them besides."""
     if options.counted in ("totals", "rates"):
         return options.counted == "totals"
-    before, after = (np.concatenate([each[part] for each in series]) for part in (slice(-1), slice(1, None)))
-    falls, rises = after < before, np.count_nonzero(after > before)
     if metric.endswith(("_total", "_count")) and options.counted is None:
         return True
+    if np.count_nonzero(np.diff(series[0][:HEAD_ROWS]) < 0) > HEAD_ROWS // 10:
+        return False
+    before, after = (np.concatenate([each[part] for each in series]) for part in (slice(-1), slice(1, None)))
+    falls, rises = after < before, np.count_nonzero(after > before)
     # A counter that is restarted falls almost to zero.
     if not rises or 10 * falls.sum() > rises or (2 * after[falls] > before[falls]).any() or before.min() < 0:
         return False
@@ -52,13 +54,12 @@ def are_totals(series: Sequence[Floats | Ints], column: Column, options: Options
     return options.counted is None
 
 
-def increases(
-    series: Sequence[tuple[Ints, Floats | Ints]], length: int, column: Column
-) -> tuple[Floats, int]:
-    """The sum in each slot of all these slots and their totals, and the first slot whose count is known."""
+def increases(places: Sequence[Ints], series: Sequence[Floats | Ints], column: Column) -> tuple[Floats, int]:
+    """The increase in each slot, and the first slot in which it is known. `places` are each series' slots."""
     # The rate of increase changes at each row, so a slot without one gets its share of the next increase.
+    length = 1 + max(int(slots[-1]) for slots in places)
     changes, first, restarts = np.zeros(length + 1), 0, 0
-    for slots, totals in series:
+    for slots, totals in zip(places, series, strict=True):
         last = np.append(np.diff(slots) > 0, True)  # of several readings in a slot
         slots, totals = slots[last], totals[last]
         steps = np.diff(totals)

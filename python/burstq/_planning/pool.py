@@ -12,6 +12,7 @@ from burstq._amounts import show_number, show_share
 from burstq._convert import Ints, Seed, as_bound, as_int
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike
+from burstq._planning.models.pool import model_pool
 from burstq._planning.plan import ServersPlan
 from burstq._planning.poisson import erlang_name, poisson_pool
 from burstq._planning.question import Question
@@ -53,6 +54,13 @@ class PoolPlan(ServersPlan[Requests, PoolResult]):
                 servers
             )
         return Pool(servers, capacity)
+
+    def _find_model(self) -> PoolResult:
+        def sizer(question: Question) -> Pool:
+            sizes: Pool = (self if question == self._question else self._like(self._traffic, question))._sizes
+            return sizes
+
+        return model_pool(self._traffic, self._question, sizer)
 
     def _find_poisson(self) -> PoolResult:
         return poisson_pool(self._traffic, self._target, self._question.speed, self._question.room)

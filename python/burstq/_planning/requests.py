@@ -80,8 +80,11 @@ class Requests(Traffic):
         )
 
     def profile(self) -> Floats:
+        return self.work_in(min(max(self.count // _FEWEST_IN_A_STRETCH, 1), _MOST_STRETCHES))
+
+    def work_in(self, stretches: int) -> Floats:
+        """That which comes in each of so many equal stretches of time."""
         log = self.log
-        stretches = min(max(log.size // _FEWEST_IN_A_STRETCH, 1), _MOST_STRETCHES)
         firsts = np.searchsorted(
             log.ticks, np.linspace(log.ticks[0], log.ticks[-1], stretches, endpoint=False)
         )

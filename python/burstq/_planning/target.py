@@ -51,6 +51,18 @@ class Target:
         fates = {"waits longer": late, "is lost": self.loss, "gives up": self.abandon}
         return {fate: share for fate, share in fates.items() if share is not None}
 
+    def within(self, fewest: int, arrivals: int) -> Self:
+        """The same, but any share that is less than one of so many arrivals is raised to `fewest` of them."""
+
+        def shown(share: float | None) -> Any:
+            return (
+                share if share is None or share * arrivals * (1 + 1e-9) >= 1 else min(fewest / arrivals, 0.5)
+            )
+
+        is_shown = self.waiting is None or shown(1 - self.quantile) == 1 - self.quantile
+        quantile = self.quantile if is_shown else 1 - shown(1 - self.quantile)
+        return replace(self, quantile=quantile, loss=shown(self.loss), abandon=shown(self.abandon))
+
     def excess(self, result: Result) -> float:
         """The greatest share, as a multiple of what the target allows: above 1 where it is missed."""
         shares = {

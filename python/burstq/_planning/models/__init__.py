@@ -1,0 +1,1 @@
+"""Models that are tuned to a replay around the target of a plan."""

@@ -11,7 +11,10 @@ nav:
   - Start: index.md
   - Tutorial: tutorial.md
   - How to:
+      - workers.md
+      - links.md
       - capacity.md
+      - margin.md
       - traces.md
       - sizing.md
       - simulation.md
@@ -33,6 +36,7 @@ nav:
       - limits.md
   - Background:
       - fitting.md
+      - pool-model.md
       - methods.md
       - papers.md
       - performance.md

@@ -141,7 +141,7 @@ def prepared(table: Table, options: Options, entry: Format | None = None) -> Ope
 
 def _plain_text(text: bytes, source: str, options: Options) -> Opened:
     """Delimited text or JSON. In a known format, a line that cannot be read is passed over."""
-    head = text[:_HEAD].split(b"\n")
+    head = text[:_HEAD].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
     has_records = 2 * sum(line.startswith(b'{"') for line in head) >= len(head) > 2
 
     def opened(skip_bad: bool) -> Opened:

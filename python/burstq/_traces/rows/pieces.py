@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from burstq._errors import TraceError
-from burstq._traces.cells.table import Cells, Column, Table, count_lines, narrowed
+from burstq._traces.cells.table import Cells, Column, Table, count_lines
 
 
 def in_pieces(head: Table, pieces: Callable[[], Iterator[bytes]], whole: Callable[[], Table]) -> Table:
@@ -41,6 +41,13 @@ def _read(head: Table, pieces: Iterator[bytes], columns: Sequence[Column]) -> li
     return [replace(c, cells=own.cells, lines=numbers) for c, own in zip(columns, cells, strict=True)]  # type: ignore[arg-type]
 
 
+def _longest(cells: Cells) -> int:
+    """From all the cells laid over each other, eight bytes at a time."""
+    word = np.uint8 if cells.itemsize % 8 else np.uint64
+    words = np.ascontiguousarray(cells).view(word).reshape(-1, cells.itemsize // word().itemsize)
+    return len(np.array([np.bitwise_or.reduce(place) for place in words.T]).tobytes().rstrip(b"\0"))
+
+
 class _Growing:
     """Cells in one block of memory that grows in place, where joining parts would take it twice."""
 
@@ -52,6 +59,6 @@ class _Growing:
         return np.frombuffer(self._bytes, dtype=f"S{self._width}")
 
     def add(self, cells: Cells) -> None:
-        if cells.itemsize > self._width and (width := narrowed(cells).itemsize) > self._width:
+        if cells.itemsize > self._width and (width := _longest(cells)) > self._width:
             self._bytes, self._width = bytearray(self.cells.astype(f"S{width}").view(np.uint8).data), width
         self._bytes += np.ascontiguousarray(cells, dtype=f"S{self._width}").view(np.uint8).data

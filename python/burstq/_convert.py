@@ -18,7 +18,8 @@ Ints: TypeAlias = NDArray[np.int64]
 Seed: TypeAlias = "int | np.random.Generator | None"
 
 # What a few sums and products of doubles near 1 may be off by.
-_NOISE = 16 * np.finfo(np.float64).eps
+_NOISE = 16 * 2.0**-52
+_ONLY_WHOLE = "Give whole numbers only."
 
 
 def as_float(value: object, name: str) -> float:
@@ -28,14 +29,16 @@ def as_float(value: object, name: str) -> float:
 def as_within(value: object, name: str, least: float = 0, most: float = 1) -> float:
     """A number that may have passed a bound by rounding alone, as 1 - 0.8 - 0.2 has."""
     number = as_float(value, name)
+    if least <= number <= most:
+        return number
     held = min(max(number, least), most)
     return float(held) if abs(held - number) <= _NOISE else number
 
 
 def as_repaired(probabilities: Floats) -> Floats:
     """Probabilities that the core has accepted, in a form that it takes again without a warning."""
-    kept = np.maximum(probabilities, 0)
-    total = kept.sum()
+    kept = np.maximum(probabilities, 0.0)
+    total = float(np.add.reduce(kept))
     return kept / total if abs(total - 1) > 1.9e-6 else kept
 
 
@@ -75,13 +78,13 @@ def as_floats(values: object, name: str) -> Floats:
     return array
 
 
-def as_ints(values: object, name: str) -> Ints:
+def as_ints(values: object, name: str, remedy: str = _ONLY_WHOLE) -> Ints:
     """An array of any shape, of whole numbers."""
     array = _numbers(values, name)
     if array.dtype.kind == "f":
         array = as_floats(array, name)
         if np.isinf(array).any() or (array != np.floor(array)).any():
-            refuse(~is_whole(array), array, name, "Give whole numbers only.")
+            refuse(~is_whole(array), array, name, remedy)
             array = np.rint(array)
     if array.size and max(int(array.max()), -int(array.min())) > largest_count:
         too_large = (array > largest_count) | (array < -largest_count)
@@ -89,14 +92,14 @@ def as_ints(values: object, name: str) -> Ints:
     return array.astype(np.int64, copy=False)
 
 
-def as_counts(values: ArrayLike, name: str = "counts") -> Ints:
+def as_counts(values: ArrayLike, name: str = "counts", remedy: str = _ONLY_WHOLE) -> Ints:
     """A series of whole numbers: a list, an array, one column of a table, or a trace of counts."""
     if isinstance(values, str | os.PathLike):
         raise ModelError(
             f'{name} is {brief(values)}. Give numbers, such as those of read_trace(path).counts("1s").'
         )
     of_trace = getattr(values, "counts", None)
-    array = as_ints(of_trace() if callable(of_trace) else values, name)
+    array = as_ints(of_trace() if callable(of_trace) else values, name, remedy)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1 or array.size == 0:

@@ -74,3 +74,14 @@ def test_a_large_sample_loses_as_the_departure_chain_says():
     found = result.content.pmf(range(capacity))
     assert found[-1] < 1e-25
     np.testing.assert_allclose(found / found[0], left, rtol=1e-9)
+
+
+def test_a_file_may_list_measured_times(tmp_path):
+    bq.save(queue_with(7), path := tmp_path / "queue.json")
+    path.write_text(path.read_text().replace("7.0", str(TIMES)))
+    assert bq.load(path) == queue_with(TABLE)
+
+
+def test_times_that_are_not_whole_are_pointed_to_their_queue():
+    with pytest.raises(bq.ModelError, match="ContinuousQueue takes measured times"):
+        bq.Tabulated.fit([0.12, 0.3])

@@ -24,7 +24,7 @@ def as_service_time(law: ServiceLike, name: str = "service") -> ServiceTime:
     if isinstance(law, ServiceTime):
         return law
     if isinstance(law, numbers.Real | np.ndarray) and getattr(law, "ndim", 0) == 0 and not _is_duration(law):
-        return TabulatedTime({as_float(law, name): 1.0})
+        return TabulatedTime.constant(as_float(law, name))
     if isinstance(law, Tabulated):
         law = law._arguments()[0][0]
     if isinstance(law, Mapping) or (

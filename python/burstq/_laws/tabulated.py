@@ -36,8 +36,8 @@ class Tabulated(Law):
             )
         core = _core.laws.tabulated(values, shares)
         repaired = as_repaired(shares)
-        kept = np.flatnonzero(repaired)
-        kept = kept[np.argsort(values[kept])]
+        kept = repaired.nonzero()[0]
+        kept = kept[values[kept].argsort()]
         self._values, self._shares = values[kept], repaired[kept]
         # Equal laws give equal bits, whatever zeros were listed.
         is_same = kept.size == shares.size and repaired[0] == shares[0]
@@ -46,7 +46,10 @@ class Tabulated(Law):
     @classmethod
     def fit(cls, sample: ArrayLike) -> Self:
         """The empirical law, which is also the maximum-likelihood one."""
-        values, times = np.unique(as_counts(sample, "sample"), return_counts=True)
+        remedy = (
+            "Give whole numbers only. A ContinuousQueue takes measured times as they are, as its service."
+        )
+        values, times = np.unique(as_counts(sample, "sample", remedy), return_counts=True)
         return cls(dict(zip(values.tolist(), (times / times.sum()).tolist(), strict=True)))
 
     def _arguments(self) -> Arguments:

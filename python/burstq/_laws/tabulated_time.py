@@ -36,6 +36,14 @@ class TabulatedTime(ServiceTime):
         super().__init__(service)
 
     @classmethod
+    def constant(cls, time: float) -> Self:
+        """The commonest law, without the sorting that would take longer than a small solve."""
+        law = cls.__new__(cls)
+        ServiceTime.__init__(law, _core.continuous.ServiceTime.tabulated(np.array([time]), np.ones(1)))
+        law._table = {time: 1.0}
+        return law
+
+    @classmethod
     def from_sample(cls, sample: Any, name: str) -> Self:
         """The law in which each measured time is as likely as any other."""
         times = as_lengths(sample, name)

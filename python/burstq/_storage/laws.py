@@ -53,6 +53,8 @@ def write_law_or(model: object, kinds: Kinds) -> Any:
 
 
 def _read_time(node: Node) -> Any:
+    if isinstance(node.value, list):
+        return TabulatedTime.from_sample(node.numbers(), node.place)
     if _is_bare_table(node):
         times = _times(node)
         with within(f"In {node.place}"):

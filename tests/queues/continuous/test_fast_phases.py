@@ -140,3 +140,15 @@ def test_the_counts_within_a_burst():
     with mpmath.workdps(40):
         expected = np.array(mpmath.expm(mpmath.matrix(rates.tolist()) * 2).tolist(), float)[:2]
     assert_allclose(np.hstack(arrivals.counting_probabilities(2, n)), expected, rtol=1e-12, atol=1e-300)
+
+
+@pytest.mark.parametrize("name", ["constant", "table", "sample", "uniform", "gamma with a pole"])
+@pytest.mark.parametrize("capacity", [15, 120])
+def test_a_tiny_loss_tends_to_that_of_the_limit(name, capacity):
+    light = bq.BMAP.mmpp([[-1e13, 1e13], [1e13, -1e13]], [0.02, 0.18])
+    fast, limit = (
+        bq.ContinuousQueue(arrivals, service=SERVICES[name], capacity=capacity).solve().loss_ratio
+        for arrivals in (light, bq.BMAP.poisson(0.1))
+    )
+    assert 1e-290 < limit < 10 ** (-1.2 * capacity)
+    assert fast == close(limit, 1e-7)

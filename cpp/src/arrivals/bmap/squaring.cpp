@@ -17,6 +17,8 @@ constexpr Int max_offers = 20'000;
 /// Squaring takes as long as this many ticks, and so many more for each count and size of batch.
 constexpr double fixed_ticks = 2000;
 constexpr double ticks_per_count = 12;
+/// Following even the slow phases until they reach the cap takes this many times as many panels.
+constexpr double filling_factor = 4;
 
 }  // namespace
 
@@ -25,6 +27,11 @@ CountSquares::CountSquares(const Bmap& process, const ServiceLaw& service, const
     : service_(service), cut_(cut), end_(end), first_average_(process.phases(), process.phases()) {
   const double first = first_ticks * std::min({1 / fastest_rate(process.blocks().at(0)), shortest, end});
   top_ = static_cast<int>(std::ceil(std::log2(end) - std::log2(first)));
+  const std::vector<Piece>& pieces = service.pieces();
+  work_from_.assign(pieces.size() + 1, service.moment(1, service.mean(), pieces.back().to));
+  for (Int i = length(pieces) - 1; i >= 0; --i) {
+    work_from_[i] = work_from_[i + 1] + pieces[i].mass * std::max(pieces[i].to / service.mean(), 1.0);
+  }
   CountTruncation finer = cut;
   finer.least *= trim_margin * std::min(1.0, time(0) / service.mean());
   const ServiceArrivals<double> counts = service_counts(process, ServiceTime(time(0)).law(), finer);
@@ -45,7 +52,10 @@ CountWindow CountSquares::after(const CountWindow& x, int level, double t) {
   CountWindow later = convolve(x, (*this)[level], cut_.cap);
   // A short time recurs many times in a service, and a long one is part of few services.
   const double share = trim_margin * std::min(1.0, t / service_.mean());
-  const double weight = t < 4 * service_.mean() ? 1 : service_.moment(1, service_.mean(), t / 2);
+  const std::vector<Piece>& pieces = service_.pieces();
+  const auto piece =
+      std::partition_point(pieces.begin(), pieces.end(), [&](const Piece& p) { return p.to < t / 2; });
+  const double weight = std::min(work_from_[piece - pieces.begin()], 1.0);
   const double rare = std::min(share * cut_.floor(infinity) / std::max(weight, smallest_normal), 1e-24);
   later.trim(cut_.low, [&](double count) { return std::max({share * cut_.floor(count), rare, 1e-307}); });
   return later;
@@ -102,11 +112,12 @@ double count_reach(const UniformisedBmap& ticks, const CountTruncation& cut, dou
 }
 
 bool is_stiff(const UniformisedBmap& ticks, const CountTruncation& cut, double end) {
-  double needed = ticks.rate * end;
+  const double needed = ticks.rate * end;
   if (needed < fixed_ticks) return false;
-  needed = std::min(needed, ticks.needed_to_fill(cut.cap, cut.low, std::min(needed, 1e12)));
-  return needed >
-         fixed_ticks + ticks_per_count * count_reach(ticks, cut, end) / real(length(ticks.steps) - 1);
+  const double to_fill = ticks.needed_to_fill(cut.cap, cut.low, std::min(needed, 1e12));
+  const double even =
+      fixed_ticks + ticks_per_count * count_reach(ticks, cut, end) / real(length(ticks.steps) - 1);
+  return to_fill < needed ? to_fill > filling_factor * even : needed > even;
 }
 
 }  // namespace burstq::detail

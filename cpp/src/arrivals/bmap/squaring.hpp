@@ -41,6 +41,8 @@ class CountSquares {
   CountTruncation cut_;
   double end_;
   int top_;
+  Vector work_from_;  // no less than the share of the services, or of their time, in each piece and those
+                      // after it
   std::deque<CountWindow> squares_;
   CountWindow first_average_;
 };

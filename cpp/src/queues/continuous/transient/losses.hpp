@@ -14,6 +14,13 @@ namespace burstq::detail {
 /// Paths less likely than this are left out.
 constexpr double negligible_path = 1e-45;
 
+/// An entry this far below the largest at its time has only its absolute error promised.
+constexpr double least_share = 1e-30;
+
+inline double largest_in_row(const Matrix& table, Int row) {
+  return *std::max_element(&table(row, 0), &table(row, 0) + table.cols());
+}
+
 inline Int top_content(const ContinuousQueue& queue) { return queue.capacity().value_or(0); }
 
 /// Whether the arrivals' clock ticks hundreds of times for each batch and each service.

@@ -159,7 +159,7 @@ class PanelBasis final : public StepBasis {
     IdleMoves moves(process);
     const GaussRule& gauss = gauss_rule();
     Vector times;
-    Matrix weighted(m_ * m_, (highest + 1) * GaussRule::order);
+    Matrix weighted(m_ * m_, Int{highest + 1} * GaussRule::order);
     for (int level = 0; level <= highest; ++level) {
       idling_.push_back(moves.after(squares_.time(level)));
       const double from = level == 0 ? 0 : squares_.time(level - 1), span = squares_.time(level) - from;

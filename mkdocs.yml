@@ -25,6 +25,7 @@ nav:
       - regenerative.md
       - slotted.md
       - multiplexer.md
+      - pools.md
       - continuous.md
       - chains.md
   - Reference:

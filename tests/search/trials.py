@@ -216,6 +216,8 @@ def constant_pool(rng):
     queue = bq.ContinuousQueue(arrivals, service=unit, servers=servers)
     result = queue.solve()
     assert_conserves(result, queue)
+    if np.gcd.reduce([servers, *arrivals.blocks]) > 1:
+        return  # a server would always have the same places in the batches
     alone = bq.ContinuousQueue(bq.BMAP(every_nth_packet(arrivals.blocks, servers)), service=unit).solve()
     assert_same_moments(result.waiting, alone.waiting)
     times = result.delay.mean() * np.array([0, 0.13, 1.07, 3.1])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -25,6 +25,7 @@ def test_the_content_matches_a_plain_chain(servers):
 @settings(max_examples=20)
 @given(bmaps(), st.integers(1, 5), st.floats(0.2, 0.9))
 def test_each_server_takes_every_cth_packet(arrivals, servers, load):
+    assume(np.gcd.reduce([servers, *arrivals.blocks]) == 1)
     duration = load * servers
     pool = bq.ContinuousQueue(arrivals, service=duration, servers=servers).solve(method="crommelin")
     one = bq.ContinuousQueue(bq.BMAP(every_nth_packet(arrivals.blocks, servers)), service=duration).solve()

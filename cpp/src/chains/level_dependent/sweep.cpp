@@ -7,6 +7,7 @@
 
 #include "burstq/errors.hpp"
 #include "numerics/linear/gth.hpp"
+#include "numerics/linear/lu.hpp"
 #include "numerics/precision/denormals.hpp"
 #include "support/interrupt.hpp"
 
@@ -42,13 +43,13 @@ void add_banded_product(View c, ConstView a, ConstView b) {
 }
 
 LevelSweep::LevelSweep(LevelChain chain)
-    : chain_(std::move(chain)),
-      level_(chain_.first),
-      row_(load(level_, {nullptr, chain_.states(level_), 0, 0}, buffer_)) {}
+    : chain_(std::move(chain)), level_(chain_.first), row_(nullptr, 0, 0, 0) {
+  Int width = 0;
+  for (Int k = 0; k <= chain_.up; ++k) width += chain_.states(level_ + k);
+  row_ = load(level_, {buffer_.data(), chain_.states(level_), 0, 0}, width, buffer_);
+}
 
-View LevelSweep::load(Int level, View down, Vector& buffer) const {
-  Int width = down.rows;
-  for (Int k = 1; k <= chain_.up; ++k) width += chain_.states(level + k);
+View LevelSweep::load(Int level, View down, Int width, Vector& buffer) const {
   buffer.assign(down.rows * width, 0.0);
   const View row(buffer.data(), down.rows, width, width);
   chain_.fill(level, down, row);
@@ -56,7 +57,7 @@ View LevelSweep::load(Int level, View down, Vector& buffer) const {
 }
 
 /// ratio = ratio (-U)^-1.
-void LevelSweep::censor(View ratio) const {
+void LevelSweep::censor(View ratio) {
   const Int states = row_.rows;
   if (states == 1) {
     const double exit = sum(row_.data + 1, row_.cols - 1);
@@ -68,26 +69,33 @@ void LevelSweep::censor(View ratio) const {
     return GthFactors(std::move(local), row_sums(row_.col_range(states, row_.cols - states)))
         .solve_right(ratio);
   }
-  // The diagonal outweighs the rest, so that no pivoting is needed. Where it does not, this throws.
+  if (needs_pivoting_) {
+    scale(local.data(), -1, local.size());
+    const Matrix solved = Lu<double>(std::move(local)).solve_right(copy_of(ratio));
+    return assign(ratio, solved);
+  }
+  // As a rule the diagonal outweighs the rest, and the quicker elimination without pivoting will do.
   double rate = 0;
   for (Int i = 0; i < states; ++i) rate = std::max(rate, std::abs(local(i, i)));
   scale(local.data(), 1 / rate, local.size());
   for (Int i = 0; i < states; ++i) local(i, i) += 1;
-  scale(ratio.data, 1 / rate, ratio.rows * ratio.cols);
-  GthFactors(std::move(local)).solve_right(ratio);
+  try {
+    GthFactors(std::move(local)).solve_right(ratio);
+    scale(ratio.data, 1 / rate, ratio.rows * ratio.cols);
+  } catch (const ConvergenceError&) {
+    needs_pivoting_ = true;
+    censor(ratio);
+  }
 }
 
 /// With signs, each row must sum to 0 over the states that carry probability.
 void LevelSweep::restore_row_sums() {
   const Int carriers = chain_.carriers;
-  for (Int i = 0; i < row_.rows; ++i) {
-    double* const row = row_.row(i);
-    row[i % carriers] = 0;
-    double total = 0;
-    for (Int k = 0, start = 0; k <= chain_.up; start += chain_.states(level_ + k++))
-      total += sum(row + start, carriers);
-    row[i % carriers] = -total;
-  }
+  for (Int i = 0; i < row_.rows; ++i) row_(i, i % carriers) = 0;
+  Vector totals(row_.rows);
+  for (Int k = 0, start = 0; k <= chain_.up; start += chain_.states(level_ + k++))
+    add_row_sums(totals, row_.col_range(start, carriers));
+  for (Int i = 0; i < row_.rows; ++i) row_(i, i % carriers) = -totals[i];
 }
 
 void LevelSweep::advance_to(Int level) {
@@ -99,9 +107,9 @@ void LevelSweep::advance_to(Int level) {
   for (Int work = 0; level_ < level;) {
     const Int states = row_.rows;
     const View ratio(free, chain_.states(level_ + 1), states, states);
-    const View next = load(level_ + 1, ratio, spare_);
-    censor(ratio);
     const Int climbed = row_.cols - states;
+    const View next = load(level_ + 1, ratio, climbed + chain_.states(level_ + 1 + chain_.up), spare_);
+    censor(ratio);
     if (states == 1 && ratio.rows == 1) {
       add_scaled(next.data, *ratio.data, row_.data + 1, climbed);
     } else {

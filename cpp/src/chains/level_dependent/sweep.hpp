@@ -64,13 +64,14 @@ class LevelSweep {
   LevelVectors descend(const Vector& top, double beyond = 0) const;
 
  private:
-  View load(Int level, View down, Vector& buffer) const;
-  void censor(View ratio) const;
+  View load(Int level, View down, Int width, Vector& buffer) const;
+  void censor(View ratio);
   void restore_row_sums();
   double mass(const double* vector, Int states) const;
 
   LevelChain chain_;
   Int level_;
+  bool needs_pivoting_ = false;
   Vector buffer_;
   Vector spare_;
   View row_;                           // [U, V], in the buffer

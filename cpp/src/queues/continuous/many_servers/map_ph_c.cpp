@@ -2,6 +2,7 @@
 // checks. Any other law of service gets a phase-type law of the same mean and shape.
 
 #include <cmath>
+#include <map>
 
 #include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
@@ -70,13 +71,32 @@ Pool fitted_pool(const ContinuousQueue& queue, const PhaseFit& fit) {
   return pool;
 }
 
+/// Sizing and sweeps solve one service many times, and a fit may take longer than a solve.
+const PhaseFit& remembered_fit(const ServiceTime& service, std::optional<Int> phases) {
+  thread_local std::optional<ServiceTime> last;
+  thread_local std::map<std::optional<Int>, PhaseFit> fits;
+  if (!last || &last->law() != &service.law()) {
+    fits.clear();
+    last = service;
+  }
+  const auto known = fits.find(phases);
+  return known != fits.end() ? known->second
+                             : fits.emplace(phases, fit_phase_type(service, phases)).first->second;
+}
+
 /// The usual fit, or a closer one that is still cheap to solve.
 PhaseFit best_fit(const ContinuousQueue& queue) {
-  PhaseFit fit = fit_phase_type(queue.service());
-  for (Int phases = length(fit.alpha) + 1; phases <= 5 && fit.misfit > good_misfit; ++phases) {
-    PhaseFit closer = fit_phase_type(queue.service(), phases);
-    if (estimate_cost(fitted_pool(queue, closer), 4).multiplications > 10 * quick_work) break;
-    if (closer.misfit < 0.7 * fit.misfit) fit = std::move(closer);
+  PhaseFit fit = remembered_fit(queue.service(), std::nullopt);
+  // A law that varies little needs many phases, but only a low degree.
+  const Int degree = queue.service().law().var() < 1.5 * std::pow(queue.service().mean(), 2) ? 2 : 4;
+  for (const Int phases : {4, 5, 7, 10, 14, 20}) {
+    if (phases <= length(fit.alpha)) continue;
+    const double states =
+        real(queue.arrivals().phases()) * count_states(phases, std::min(degree, queue.servers()));
+    if (fit.misfit <= good_misfit || states > 250) break;
+    const PhaseFit& closer = remembered_fit(queue.service(), phases);
+    if (estimate_cost(fitted_pool(queue, closer), degree).multiplications > 20 * quick_work) break;
+    if (closer.misfit < 0.8 * fit.misfit) fit = closer;
   }
   return fit;
 }
@@ -125,7 +145,7 @@ ContinuousResult solve_phase_fit(const ContinuousQueue& queue) {
       mark_approximate(law->diagnostics, fit, queue.service().law());
       return pool_result(queue, pool, *std::move(law));
     }
-    fit = fit_phase_type(queue.service(), length(fit.alpha) * 3 / 4);
+    fit = remembered_fit(queue.service(), length(fit.alpha) * 3 / 4);
     if (fit.misfit > poor_misfit || length(fit.alpha) == 1)
       throw LimitError(text(too_large(pool), "For this queue, ", how_to_simulate(), "."));
   }

@@ -4,7 +4,6 @@
 
 #include "arrivals/bmap/rates.hpp"
 #include "burstq/detail/wording.hpp"
-#include "numerics/analysis/poisson.hpp"
 #include "queues/continuous/many_servers/solvers.hpp"
 #include "support/text.hpp"
 #include "support/tolerances.hpp"
@@ -14,6 +13,8 @@ namespace {
 
 /// The short cut has no relative accuracy at low contents, so it spends no work on them.
 constexpr double short_cut_floor = 1e-22;
+/// Keeps a product of ratios from underflow.
+constexpr double magnified = 1e100;
 
 Vector batch_rates(const Bmap& process) {
   return row_sums(weighted_batches(process, [](double) { return 1.0; }));
@@ -25,13 +26,32 @@ Int first_level(const Pool& pool, std::optional<Int> degree) {
 }
 
 /// With one phase of service, a level is the arrival phases alone.
-void fill_exponential(const Pool& pool, Int level, View down, View onward) {
-  const Int m = down.rows;
-  const double leaving = real(std::min(level, pool.servers)) * pool.service.exits[0] +
-                         real(std::max<Int>(level - pool.servers, 0)) * pool.impatience;
-  for (Int i = 0; i < down.cols; ++i) down(i, i) = leaving;
+auto exponential_blocks(const Pool& pool) {
+  const Int m = pool.phases();
+  Matrix arrivals(m, (pool.largest_batch + 1) * m);
   for (const auto& [size, block] : pool.arrivals.blocks())
-    add(onward.col_range(std::min(size, pool.largest_batch) * m, m), block);
+    add(View(arrivals).col_range(std::min(size, pool.largest_batch) * m, m), block);
+  return [&pool, arrivals = std::move(arrivals)](Int level, View down, View onward) {
+    const double leaving = real(std::min(level, pool.servers)) * pool.service.exits[0] +
+                           real(std::max<Int>(level - pool.servers, 0)) * pool.impatience;
+    for (Int i = 0; i < down.cols; ++i) down(i, i) = leaving;
+    assign(onward, arrivals);
+  };
+}
+
+/// Batch sizes such as geometric ones are listed until they underflow, and each costs a block. Those that are
+/// negligible beside the batches that overflow the servers alone are made smaller.
+Bmap without_rare_batches(const Bmap& process, Int servers) {
+  const Int largest = process.largest_batch();
+  if (largest <= servers + 1) return process;
+  const Vector above = product(rates_above(process, largest), process.stationary());
+  Int kept = largest;
+  for (double beyond = 0; kept > servers + 1 && (beyond += above[kept - 1]) < 1e-26 * above[servers];) --kept;
+  if (kept == largest) return process;
+  Bmap::Blocks blocks;
+  for (const auto& [size, block] : process.blocks())
+    add(blocks.try_emplace(std::min(size, kept), block.rows(), block.cols()).first->second, block);
+  return Bmap(std::move(blocks));
 }
 
 /// Where `moves` lead from the rows of `reached`, among `states` states.
@@ -114,7 +134,9 @@ std::optional<std::string> assess_patience(const ContinuousQueue& queue) {
 }
 
 Pool::Pool(const ContinuousQueue& queue, PhaseForm form)
-    : arrivals(queue.arrivals()),
+    : arrivals(queue.capacity() || length(form.alpha) == 1
+                   ? queue.arrivals()
+                   : without_rare_batches(queue.arrivals(), queue.servers())),
       service(std::move(form)),
       mean_service(sum(times_in_phases(service))),
       servers(queue.servers()),
@@ -122,11 +144,20 @@ Pool::Pool(const ContinuousQueue& queue, PhaseForm form)
       largest_batch(std::min(arrivals.largest_batch(), capacity.value_or(largest_count))),
       load(queue.load()) {
   if (const auto& patience = queue.patience()) impatience = exponential_rate(patience->law()).value_or(0);
+  drop_spare_servers(smallest_normal);
+}
+
+bool Pool::drop_spare_servers(double floor) {
   // With servers for all, no more batches are present than Poisson arrivals at the highest rate would leave.
   const Vector rates = batch_rates(arrivals);
   const double batches = *std::max_element(rates.begin(), rates.end()) * mean_service;
-  const double most = real(largest_batch) * std::ceil(poisson_cutoff(batches, smallest_normal) + 40);
-  if (most < real(servers)) capacity = servers = static_cast<Int>(most);
+  if (batches * real(largest_batch) >= real(servers) || batches > 1e12) return false;
+  auto most = static_cast<Int>(batches);
+  for (double ratio = magnified; ratio > floor * magnified && most * largest_batch < servers;)
+    ratio *= batches / real(++most);
+  if (most * largest_batch >= servers) return false;
+  capacity = servers = most * largest_batch;
+  return true;
 }
 
 double Pool::full_states(std::optional<Int> degree) const {
@@ -139,7 +170,6 @@ Int Pool::lowest_level(double floor) const {
   const double least = *std::min_element(rates.begin(), rates.end()) * mean_service;
   auto level = static_cast<Int>(std::min(least, real(servers)));
   if (least > 1e12) return std::max<Int>(level - (Int{1} << 30), 0);  // past the limit from any start
-  constexpr double magnified = 1e100;
   for (double ratio = magnified; level > 0 && ratio > floor * (1e-4 * magnified); --level)
     ratio *= real(level) / least;
   return level;
@@ -170,7 +200,7 @@ LevelChain pool_chain(const Pool& pool, const BusyServers& busy, std::optional<I
   const Int m = pool.phases();
   if (length(pool.service.alpha) == 1) {
     chain.states = [m](Int) { return m; };
-    chain.fill = [&](Int level, View down, View onward) { fill_exponential(pool, level, down, onward); };
+    chain.fill = exponential_blocks(pool);
     return chain;
   }
   chain.states = [&, m](Int level) { return m * busy.states(std::min(level, pool.servers)); };

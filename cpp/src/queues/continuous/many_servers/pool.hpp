@@ -29,6 +29,9 @@ struct Pool {
   double full_states(std::optional<Int> degree) const;
   /// The content is below this level with a probability under `floor`.
   Int lowest_level(double floor) const;
+  /// Where all the servers are busy with a probability under `floor`, makes this a loss system with fewer.
+  /// Says whether it did.
+  bool drop_spare_servers(double floor);
   /// Of the sweep up to `servers`.
   SweepCost cost(std::optional<Int> degree) const;
 

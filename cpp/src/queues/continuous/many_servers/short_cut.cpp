@@ -79,11 +79,11 @@ void drop_unresolved_contents(const PoolLaw& coarse, PoolLaw& fine, double negli
   }
 }
 
-void drop_wait(PoolLaw& law) {
+void drop_wait(PoolLaw& law, const ShortCutAim& aim) {
   law.diagnostics.truncated_mass += std::abs(law.full);
-  law.diagnostics.warnings.push_back(text("All the servers are busy with a probability below ",
-                                          negligible_wait,
-                                          ", which is not resolved. Waits and losses are given as 0."));
+  (aim.is_rough ? law.diagnostics.notes : law.diagnostics.warnings)
+      .push_back(text("All the servers are busy with a probability below ", negligible_wait,
+                      ", which is not resolved. Waits and losses are given as 0."));
   law.full = law.loss_ratio = 0;
   law.line = Distribution(0);
   law.wait = [] { return Wait(); };
@@ -93,7 +93,7 @@ void drop_wait(PoolLaw& law) {
 std::optional<ShortCut> checked(const PoolLaw& coarse, PoolLaw law, double in_waits, double in_contents,
                                 const ShortCutAim& aim) {
   if (in_waits > aim.tolerable && std::max(std::abs(coarse.full), std::abs(law.full)) < negligible_wait) {
-    drop_wait(law);
+    drop_wait(law, aim);
     in_waits = aim.tolerable;
   }
   if (in_contents <= aim.tolerable) {
@@ -115,9 +115,7 @@ Int next_degree(const Pool& pool, Int degree, const ShortCutAim& aim) {
   return next;
 }
 
-}  // namespace
-
-std::optional<ShortCut> solve_by_short_cut(const Pool& pool, const ShortCutAim& aim) {
+std::optional<ShortCut> raise_degree(const Pool& pool, const ShortCutAim& aim) {
   std::optional<ShortCut> best;
   std::optional<PoolLaw> coarse;
   Convergence waits, contents;
@@ -152,6 +150,19 @@ std::optional<ShortCut> solve_by_short_cut(const Pool& pool, const ShortCutAim& 
     }
   }
   return best;
+}
+
+}  // namespace
+
+std::optional<ShortCut> solve_by_short_cut(const Pool& pool, const ShortCutAim& aim) {
+  if (auto found = raise_degree(pool, aim)) return found;
+  // The expansion is at its worst at contents that are hardly ever reached, so those can be left out.
+  Pool smaller = pool;
+  if (!smaller.drop_spare_servers(negligible_wait / 10)) return std::nullopt;
+  std::optional<ShortCut> found = raise_degree(smaller, aim);
+  if (found && found->law.full != 0) drop_wait(found->law, aim);
+  if (found) found->error = std::max(found->error, aim.tolerable);
+  return found;
 }
 
 }  // namespace burstq::detail

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.integrate import quad
 
 import burstq as bq
 from continuous_models import BURSTY, COXIAN, rescaled
@@ -111,3 +112,37 @@ def test_a_fitted_law_is_near_simulation_and_says_that_it_is_approximate(service
 def test_a_service_of_infinite_variance_warns():
     with pytest.warns(bq.AccuracyWarning, match="infinite variance"):
         bq.ContinuousQueue(swinging(4), service=stats.lomax(1.8, scale=0.8), servers=6).solve()
+
+
+@pytest.mark.parametrize("load", [0.001, 0.6])
+def test_the_short_cut_from_an_empty_pool(load):
+    arrivals = bq.BMAP.poisson(load * 60 / 2, batch={1: 0.5, 3: 0.5})
+    queue = bq.ContinuousQueue(arrivals, service=bq.PhaseType.erlang(3, 1), servers=60)
+    result = queue.solve()
+    assert "to degree" in result.diagnostics.notes
+    assert_allclose(result.utilization, load, rtol=1e-10)
+    # With servers to spare, the pool is empty once the longest service of every batch is over.
+    longest = quad(lambda t: 1 - (queue.service.cdf(t) + queue.service.cdf(t) ** 3) / 2, 0, 20, epsabs=1e-12)[
+        0
+    ]
+    assert_allclose(result.content.pmf(0), np.exp(-arrivals.batch_rate * longest), rtol=1e-8, atol=1e-10)
+
+
+def test_a_pool_that_is_never_full_has_poisson_contents():
+    result = bq.ContinuousQueue(bq.BMAP.poisson(50), service=lognormal(3), servers=400).solve()
+    assert_allclose(result.content.pmf([30, 50, 70]), stats.poisson.pmf([30, 50, 70], 50), rtol=1e-6)
+    assert result.waiting.sf(0) < 1e-100
+
+
+def test_the_delay_of_a_sample_is_its_wait_plus_each_value():
+    sample = lognormal(1).rvs(3000, random_state=2)
+    result = bq.ContinuousQueue(swinging(8), service=sample, servers=10).solve()
+    for t in 0.2, 1.0, sample[0], 9.0:
+        assert_allclose(result.delay.sf(t), result.waiting.sf(t - sample).mean(), rtol=3e-5)
+
+
+def test_batches_without_a_largest_size():
+    arrivals = bq.BMAP.poisson(0.5, batch=bq.Geometric(2, start=1))
+    queue = bq.ContinuousQueue(arrivals, service=COXIAN, servers=3)
+    whole, bounded = queue.solve(), queue.replace(capacity=150).solve()
+    assert_allclose(whole.waiting.sf([0, 1, 5]), bounded.waiting.sf([0, 1, 5]), rtol=1e-9)

@@ -59,7 +59,7 @@ View LevelSweep::load(Int level, View down, Int width, Vector& buffer) const {
 /// ratio = ratio (-U)^-1.
 void LevelSweep::censor(View ratio) {
   const Int states = row_.rows;
-  if (states == 1) {
+  if (states == 1 && chain_.carriers == 0) {
     const double exit = sum(row_.data + 1, row_.cols - 1);
     if (!(exit >= smallest_normal)) throw ConvergenceError("A level of the chain never leads higher.");
     return scale(ratio.data, 1 / exit, ratio.rows);

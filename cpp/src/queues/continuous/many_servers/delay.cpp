@@ -66,13 +66,17 @@ class WaitPlusService final : public ContinuousModel {
     double total = law().sf(x * (1 + same_time));
     for (const LogDensity& panel : panels_.get()) {
       if (panel.from > x) break;
+      if (law().is_atomic()) {
+        total += over_atoms(panel, x);
+        continue;
+      }
       const double end = panel.from == 0 ? x * (1 + same_time) : x - panel.from;
       for (const Node& node : law().rule(x - panel.to, end, [&](double) { return panel.to - panel.from; })) {
         if (node.completion > 0)
           total += node.completion * std::exp(panel(std::clamp(x - node.time, panel.from, panel.to)));
       }
     }
-    return {total, 1e-9 * total + negligible_waits};
+    return {total, (law().is_atomic() ? 3e-5 : 1e-9) * total + negligible_waits};
   }
 
   std::pair<double, double> atom(double low, double high) const override {
@@ -112,6 +116,33 @@ class WaitPlusService final : public ContinuousModel {
  private:
   const ServiceLaw& law() const { return service_.law(); }
 
+  /// A panel's part of the integral. A sample may have millions of values, so those that lie close together
+  /// count as one, at their centre.
+  double over_atoms(const LogDensity& panel, double x) const {
+    constexpr int cells = 256;
+    const std::vector<Piece>& atoms = law().pieces();
+    const Vector& moments = moments_from_.get();
+    const auto first_after = [&](double waited) {
+      const double time = waited == 0 ? x * (1 + same_time) : x - waited;
+      return std::partition_point(atoms.begin(), atoms.end(),
+                                  [&](const Piece& atom) { return atom.to <= time; }) -
+             atoms.begin();
+    };
+    double total = 0;
+    Int end = first_after(panel.from);
+    for (int cell = 1; cell <= cells && end > 0; ++cell) {
+      const Int start =
+          first_after(cell == cells ? panel.to : panel.from + (panel.to - panel.from) * cell / cells);
+      if (start == end) continue;
+      const double mass = atoms[start].mass + (atoms[start].above - atoms[end - 1].above);
+      const double centre =
+          std::clamp((moments[start] - moments[end]) / mass, atoms[start].to, atoms[end - 1].to);
+      if (mass > 0) total += mass * std::exp(panel(std::clamp(x - centre, panel.from, panel.to)));
+      end = start;
+    }
+    return total;
+  }
+
   /// For constant service. What is a whole number of services but for rounding stays so.
   double waited(double x) const {
     const double service = law().lowest();
@@ -122,6 +153,13 @@ class WaitPlusService final : public ContinuousModel {
   ContinuousDistribution wait_;
   ServiceTime service_;
   Lazy<std::vector<LogDensity>> panels_;
+  // E[S; S >= t] for the time t of each atom.
+  Lazy<Vector> moments_from_{[this] {
+    const std::vector<Piece>& atoms = law().pieces();
+    Vector moments(atoms.size() + 1);
+    for (Int i = length(atoms) - 1; i >= 0; --i) moments[i] = moments[i + 1] + atoms[i].mass * atoms[i].to;
+    return moments;
+  }};
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "arrivals/bmap/counts.hpp"
+#include "burstq/detail/wording.hpp"
 #include "burstq/errors.hpp"
 #include "chains/level_dependent/level_law.hpp"
 #include "chains/skip_free/readout.hpp"
@@ -21,21 +22,21 @@ namespace {
 
 constexpr double least_count_probability = 1e-305;
 
-void check_counting_work(const ContinuousQueue& queue) {
+void check_work(const ContinuousQueue& queue) {
   const Bmap& process = queue.arrivals();
-  const double duration = queue.service().mean();
+  const double duration = queue.service().mean(), m = real(process.phases()),
+               largest = real(process.largest_batch());
   const double ticks = fastest_rate(process.blocks().at(0)) * duration + 50;
   const double packets = process.rate() * duration;
   // The counts that have any probability: about twenty deviations of them, or as far as the ticks reach.
   const double spread =
-      20 * std::sqrt(packets * process.idc({duration}).front()) + 20 * real(process.largest_batch());
-  const double work = ticks * std::min(spread, ticks * real(process.largest_batch())) *
-                      std::pow(real(process.phases()), 2) * (real(process.phases()) + 4) *
-                      static_cast<double>(process.blocks().size()) / 2;
-  if (work <= max_pool_work) return;
-  throw LimitError(text("Counting about ", brief(packets), " arrivals of ", process.phases(),
-                        " phases in one service needs ", brief(work), " multiplications, and the limit is ",
-                        max_pool_work, ". ", smaller_pool()));
+      std::min(20 * std::sqrt(packets * process.idc({duration}).front()) + 3 * largest, ticks * largest);
+  const double counting = ticks * spread * m * m * (m + 4) * static_cast<double>(process.blocks().size()) / 4;
+  const double iterating = 30 * std::min(spread / 2, real(queue.servers())) * spread / 2 * m * m * m;
+  if (counting + iterating <= max_pool_work) return;
+  throw LimitError(text("About ", brief(packets), " arrivals in one service, with ", m, " phases, need ",
+                        brief(counting + iterating), " multiplications, and the limit is ", max_pool_work,
+                        ". Use fewer phases or smaller batches, or ", how_to_simulate(), "."));
 }
 
 /// The law of L + A, where the blocks are those of A from `fewest` up.
@@ -68,9 +69,11 @@ std::optional<std::string> assess_crommelin(const ContinuousQueue& queue) {
   return std::nullopt;
 }
 
-ContinuousResult solve_crommelin(const ContinuousQueue& queue) {
-  check_stable(queue);
-  check_counting_work(queue);
+ContinuousResult solve_crommelin(const ContinuousQueue& given) {
+  check_stable(given);
+  const ContinuousQueue queue(without_rare_batches(given.arrivals(), given.servers()), given.service(),
+                              std::nullopt, given.servers());
+  check_work(queue);
   const auto [counts, negligible] = counts_in_service(queue);
   Int fewest = 0;
   while (is_zero(copy_of(counts[fewest]))) ++fewest;

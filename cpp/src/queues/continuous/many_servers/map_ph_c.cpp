@@ -37,6 +37,7 @@ std::optional<PoolLaw> solve_either_way(const Pool& pool, ShortCutAim aim, doubl
       (can_be_exact && exact.multiplications < std::max(quick_work, 4 * usual_short_cut)))
     return solve_pool(pool);
   if (can_be_exact) aim.most_work = std::min(aim.most_work, exact.multiplications / 4);
+  if (!can_be_exact) check_levels_fit(pool);
   std::optional<ShortCut> found = solve_by_short_cut(pool, aim);
   if (can_be_exact && !(found && found->error <= aim.wanted)) {
     PoolLaw law = solve_pool(pool);

@@ -39,21 +39,6 @@ auto exponential_blocks(const Pool& pool) {
   };
 }
 
-/// Batch sizes such as geometric ones are listed until they underflow, and each costs a block. Those that are
-/// negligible beside the batches that overflow the servers alone are made smaller.
-Bmap without_rare_batches(const Bmap& process, Int servers) {
-  const Int largest = process.largest_batch();
-  if (largest <= servers + 1) return process;
-  const Vector above = product(rates_above(process, largest), process.stationary());
-  Int kept = largest;
-  for (double beyond = 0; kept > servers + 1 && (beyond += above[kept - 1]) < 1e-26 * above[servers];) --kept;
-  if (kept == largest) return process;
-  Bmap::Blocks blocks;
-  for (const auto& [size, block] : process.blocks())
-    add(blocks.try_emplace(std::min(size, kept), block.rows(), block.cols()).first->second, block);
-  return Bmap(std::move(blocks));
-}
-
 /// Where `moves` lead from the rows of `reached`, among `states` states.
 Matrix moved(const Matrix& reached, const Transitions& moves, Int states) {
   Matrix next(reached.rows(), states);
@@ -110,6 +95,19 @@ void check_stable(const ContinuousQueue& queue) {
                                 ", so the queue has no steady state. Add servers, shorten the service, or "
                                 "give the queue a capacity."),
                            std::max(load, 1.0));
+}
+
+Bmap without_rare_batches(const Bmap& process, Int servers) {
+  const Int largest = process.largest_batch();
+  if (largest <= servers + 1) return process;
+  const Vector above = product(rates_above(process, largest), process.stationary());
+  Int kept = largest;
+  for (double beyond = 0; kept > servers + 1 && (beyond += above[kept - 1]) < 1e-26 * above[servers];) --kept;
+  if (kept == largest) return process;
+  Bmap::Blocks blocks;
+  for (const auto& [size, block] : process.blocks())
+    add(blocks.try_emplace(std::min(size, kept), block.rows(), block.cols()).first->second, block);
+  return Bmap(std::move(blocks));
 }
 
 std::string smaller_pool() {

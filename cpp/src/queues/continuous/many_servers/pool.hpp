@@ -20,6 +20,10 @@ constexpr double max_pool_work = 1e12;
 /// What to do with a pool that is past a limit.
 std::string smaller_pool();
 
+/// Batch sizes such as geometric ones are listed until they underflow, and each costs a block. Those that are
+/// negligible beside the batches that overflow the servers alone are made smaller.
+Bmap without_rare_batches(const Bmap& process, Int servers);
+
 struct Pool {
   /// The queue with this law for its service. Patience must be exponential.
   Pool(const ContinuousQueue& queue, PhaseForm form);
@@ -77,6 +81,9 @@ struct PoolLaw {
 
 /// What `solve_pool` takes at least.
 SweepCost estimate_cost(const Pool& pool, std::optional<Int> degree);
+
+/// Throws LimitError for a pool that is too large whatever its phases of service.
+void check_levels_fit(const Pool& pool);
 
 /// By the exact chain, or by a degree of the short cut. Throws LimitError past `most_work` multiplications.
 PoolLaw solve_pool(const Pool& pool, std::optional<Int> degree = std::nullopt,

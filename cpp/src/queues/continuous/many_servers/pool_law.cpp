@@ -117,8 +117,8 @@ class PoolSolver {
 
   /// As if the present level were the capacity.
   LevelVectors closed_here() const {
-    Matrix censored = sum_of(sweep_.blocks());
-    return sweep_.descend(degree_ ? signed_stationary(std::move(censored), pool().phases())
+    const Matrix censored = sum_of(sweep_.blocks());
+    return sweep_.descend(degree_ ? signed_stationary(censored, pool().phases())
                                   : stationary_vector(censored, "The full pool"));
   }
 
@@ -189,6 +189,8 @@ class PoolSolver {
 SweepCost estimate_cost(const Pool& pool, std::optional<Int> degree) {
   return cost_with_room(pool, degree, first_room(pool));
 }
+
+void check_levels_fit(const Pool& pool) { check_cost(pool, 1, first_room(pool), max_pool_work); }
 
 PoolLaw solve_pool(const Pool& pool, std::optional<Int> degree, double most_work) {
   check_cost(pool, degree, first_room(pool), most_work);

@@ -127,9 +127,10 @@ std::optional<ShortCut> raise_degree(const Pool& pool, const ShortCutAim& aim) {
     ++stalls;
     try {
       PoolLaw fine = solve_pool(pool, degree, 4 * aim.most_work);
+      // The flows balance at every degree, unless rounding has taken over.
+      if (!(flow_imbalance(pool, fine) <= aim.wanted)) continue;
       if (coarse) {
-        const double in_waits =
-            std::max(waits.error_after(difference_in_waits(*coarse, fine, aim)), flow_imbalance(pool, fine));
+        const double in_waits = waits.error_after(difference_in_waits(*coarse, fine, aim));
         const double in_contents = contents.error_after(difference_in_contents(*coarse, fine, aim));
         if (waits.is_falling() || contents.is_falling()) stalls = 0;
         auto found = checked(*coarse, fine, in_waits, in_contents, aim);

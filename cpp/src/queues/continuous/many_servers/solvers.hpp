@@ -19,7 +19,7 @@ ContinuousResult solve_birth_death(const ContinuousQueue& queue);
 
 /// BMAP/D/c. The queue must have no capacity and no patience.
 std::optional<std::string> assess_crommelin(const ContinuousQueue& queue);
-ContinuousResult solve_crommelin(const ContinuousQueue& queue);
+ContinuousResult solve_crommelin(const ContinuousQueue& given);
 
 /// BMAP/PH/c/N+M.
 std::optional<std::string> assess_phase_type(const ContinuousQueue& queue);

@@ -84,8 +84,8 @@ Matrix PanelResidual::moments(int order) const {
   return table;
 }
 
-ComplexMatrix PanelResidual::transforms(const ServiceTransform* points, Int count) const {
-  ComplexMatrix table(count, size());
+Matrix PanelResidual::transforms(const ServiceTransform* points, Int count) const {
+  Matrix table(2 * count, size());
   if (panels_.empty()) return table;
   std::vector<Complex> g = ending_within(panels_.back().to(), infinity, points, count), within;
   for (Int i = length(panels_) - 1; i >= 0; --i) {
@@ -105,7 +105,10 @@ ComplexMatrix PanelResidual::transforms(const ServiceTransform* points, Int coun
         y = solved_together(&endings_(i, 0), w, at_end);
         g[k] += endings_(i, 0) - w * y[0];
       }
-      for (int n = 0; n < TimePanel::nodes; ++n) table(k, i * TimePanel::nodes + n) = half * y[n];
+      for (int n = 0; n < TimePanel::nodes; ++n) {
+        table(2 * k, i * TimePanel::nodes + n) = half * y[n].real();
+        table(2 * k + 1, i * TimePanel::nodes + n) = half * y[n].imag();
+      }
     }
   }
   return table;

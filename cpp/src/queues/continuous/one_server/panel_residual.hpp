@@ -26,8 +26,8 @@ class PanelResidual {
 
   /// (p, j): the moment p of r_j, in mean services.
   Matrix moments(int order) const;
-  /// (i, j): the transform of r_j at point i of some evenly spaced ones.
-  ComplexMatrix transforms(const ServiceTransform* points, Int count) const;
+  /// As WaitTable::RestTransforms.
+  Matrix transforms(const ServiceTransform* points, Int count) const;
 
  private:
   /// E[e^(-s (S - from)); from < S <= to] at each point.

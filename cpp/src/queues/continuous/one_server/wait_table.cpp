@@ -48,15 +48,10 @@ std::vector<Complex> WaitTable::transforms(const std::vector<ServiceTransform>& 
 void WaitTable::add_transforms(const ServiceTransform* points, Int count, Int fewest, Complex* totals) const {
   // The sum of r_j(s) w(j, q) phi(s)^q. Over j it is a matrix product, for a tile of q at a time.
   constexpr Int tile = 128;
-  Matrix rests(2 * count, length(rows_));
-  const ComplexMatrix r = rests_(points, count);
+  const Matrix rests = rests_(points, count);
   const Int start = std::max(masses_.first, fewest);
   std::vector<Complex> powers;
   for (Int i = 0; i < count; ++i) {
-    for (Int j = 0; j < length(rows_); ++j) {
-      rests(2 * i, j) = r(i, j).real();
-      rests(2 * i + 1, j) = r(i, j).imag();
-    }
     powers.push_back(start == 0 ? 1 : std::pow(1.0 - points[i].complement, real(start)));
   }
   const auto matters = [](Complex power) { return std::norm(power) > 1e-36; };
@@ -73,7 +68,7 @@ void WaitTable::add_transforms(const ServiceTransform* points, Int count, Int fe
       if (first < last)
         std::copy_n(&rows_[j].values[first - rows_[j].first], last - first, &rates(j - top, first - from));
     }
-    const Matrix sums = product(View(rests).col_range(top, end - top), rates);
+    const Matrix sums = product(ConstView(rests).col_range(top, end - top), rates);
     for (Int q = 0; q < to - from; ++q) {
       for (Int i = 0; i < count; ++i) {
         totals[i] += powers[i] * Complex(sums(2 * i, q), sums(2 * i + 1, q));

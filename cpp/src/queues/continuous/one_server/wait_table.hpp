@@ -19,8 +19,9 @@ namespace burstq::detail {
 
 class WaitTable {
  public:
-  /// (i, j): the transform of r_j at point i of some evenly spaced ones.
-  using RestTransforms = std::function<ComplexMatrix(const ServiceTransform* points, Int count)>;
+  /// (2 i, j) and (2 i + 1, j): the real and imaginary parts of the transform of r_j, at point i of some
+  /// evenly spaced ones.
+  using RestTransforms = std::function<Matrix(const ServiceTransform* points, Int count)>;
 
   /// `lasts` has the mass of each r_j.
   WaitTable(std::vector<TruncatedSequence> rates, const double* lasts, RestTransforms rests);

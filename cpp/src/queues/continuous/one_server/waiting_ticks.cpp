@@ -47,9 +47,14 @@ class UniformisedWaiting final : public CycleWaiting {
       rows.push_back({row.first + (from - row.values.begin()), {from, to}});
     });
     const auto transforms = [&residual, size = length(rows)](const ServiceTransform* points, Int count) {
-      ComplexMatrix table(count, size);
-      for (Int i = 0; i < count; ++i)
-        std::copy_n(residual.transforms(points[i]).data(), size, table.data() + i * size);
+      Matrix table(2 * count, size);
+      for (Int i = 0; i < count; ++i) {
+        const std::vector<Complex> r = residual.transforms(points[i]);
+        for (Int j = 0; j < size; ++j) {
+          table(2 * i, j) = r[j].real();
+          table(2 * i + 1, j) = r[j].imag();
+        }
+      }
       return table;
     };
     return std::make_unique<WaitTable>(std::move(rows), lasts.data(), transforms);

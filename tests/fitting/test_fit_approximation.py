@@ -9,6 +9,7 @@ from scipy import signal, stats
 import burstq as bq
 from burstq._fitting.curves import MEAN, approximated, replayed, solved
 from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
+from burstq._fitting.series import Series
 from burstq._fitting.objective import Objective
 from burstq._fitting.starts import labelings
 
@@ -39,7 +40,7 @@ def test_the_approximation_is_close_to_the_exact_waits(stay, load):
 
 def test_the_gradients_are_those_of_the_errors():
     counts = modulated([3, 10, 30], 20, 80).sample(3000, seed=0)
-    groups = Groups(counts)
+    groups = Groups(Series.of(counts))
     objective = Objective(counts, replayed(counts), groups)
     model = HiddenMarkovModel(groups, 3, groups.parameters_from(next(labelings(counts, 3)), 3))
     step = 1e-4 * np.random.default_rng(0).normal(size=model.parameters.size)

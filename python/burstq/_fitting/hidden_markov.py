@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from burstq import _core
-from burstq._arrivals import DBMAP
 from burstq._convert import Floats, Ints
+from burstq._fitting.chain import Chain
+from burstq._fitting.series import Series
 
 # Groups hold a twelfth of the slots each, up to the highest 30%, and then shrink by a third each.
 _BODY_GROUPS = 12
@@ -21,24 +22,31 @@ _GROUPS_PER_E_FOLD = 2.5
 class Groups:
     """The trace's marginal, as a mixture of the laws of some 25 ranges of counts."""
 
-    def __init__(self, counts: Ints) -> None:
-        self.values, place, times = np.unique(counts, return_inverse=True, return_counts=True)
-        probabilities = times / counts.size
+    def __init__(self, series: Series) -> None:
+        self.values, times = np.unique(series.counts, return_counts=True)
+        if empty := series.slots - series.counts.size:
+            if self.values[0]:
+                self.values, times = np.append(0, self.values), np.append(0, times)
+            times[0] += empty
+        probabilities = times / series.slots
         at_least = np.cumsum(probabilities[::-1])[::-1]
         ranks = (1 - np.maximum(at_least, _TAIL_SHARE)) * _BODY_GROUPS
         ranks += np.log(_TAIL_SHARE / np.minimum(at_least, _TAIL_SHARE)) * _GROUPS_PER_E_FOLD
         group = np.unique(np.floor(np.maximum(ranks, 0)), return_inverse=True)[1]
         self.shares = np.bincount(group, probabilities)
         self.laws = (group == np.arange(self.shares.size)[:, None]) * probabilities / self.shares[:, None]
-        self.of_slot = group[place]
+        self.slots, self._places = series.slots, series.places
+        self._of_count = group[np.searchsorted(self.values, series.counts)]
 
-    def parameters_from(self, labels: Ints, phases: int) -> Floats:
-        """The parameters of the chain whose phase in each slot is its label, smoothed to rule nothing out."""
+    def parameters_from(self, labels: Ints, phases: int, block: int = 1) -> Floats:
+        """Of the chain whose phase in each block of slots is its label, smoothed to rule nothing out."""
         flows = _contingency_table(labels, np.roll(labels, -1), phases, phases)
-        splits = _contingency_table(labels, self.of_slot, phases, self.shares.size)
-        shares = (flows.sum(1) + 1) / (labels.size + phases)
-        flows = (flows + 2 * np.outer(shares, shares) + 0.02) / labels.size
-        splits = splits + 0.03 * labels.size * np.outer(shares, self.shares)
+        flows += np.diag(flows.sum(1) * (block - 1))
+        splits = _contingency_table(labels[self._places // block], self._of_count, phases, self.shares.size)
+        splits[:, 0] += flows.sum(1) - splits.sum(1)  # the empty slots
+        shares = (flows.sum(1) + 1) / (self.slots + phases)
+        flows = (flows + 2 * np.outer(shares, shares) + 0.02) / self.slots
+        splits = splits + 0.03 * self.slots * np.outer(shares, self.shares)
         logs: Floats = np.log(np.concatenate([flows.ravel(), splits.ravel()]))
         return logs
 
@@ -56,7 +64,7 @@ class HiddenMarkovModel:
         unscaled = np.exp(parameters[: phases**2]).reshape(phases, phases)
         self._free_flows = _core.queue_fit.balanced_flows(unscaled, self._shares.tolist())
         # The phase is drawn afresh once in the length of the trace, which cannot show a longer stay.
-        self._renewal = 1 / groups.of_slot.size
+        self._renewal = 1 / groups.slots
         fresh = np.outer(self._shares, self._shares)
         self.flows = (1 - self._renewal) * self._free_flows + self._renewal * fresh
         self.mixes = self._joint / self._shares[:, None]
@@ -82,14 +90,12 @@ class HiddenMarkovModel:
         by_logits = self._joint * (by_joint - (by_joint * self._splits).sum(1, keepdims=True))
         return np.hstack([by_logs.reshape(rows, -1), by_logits.reshape(rows, -1)])
 
-    def to_dbmap(self) -> DBMAP:
+    def to_chain(self) -> Chain:
         """With the phases in order of their mean counts."""
         values, laws = self._groups.values, self.mixes @ self._groups.laws
         order = np.argsort(laws @ values, kind="stable")
         moves = (self.flows / self.flows.sum(1, keepdims=True))[np.ix_(order, order)]
-        blocks = np.zeros((values[-1] + 1, self.phases, self.phases))
-        blocks[values] = laws[order].T[:, :, None] * moves
-        return DBMAP(blocks)
+        return Chain(values.astype(float), laws[order], moves, self._shares[order])
 
 
 def _contingency_table(rows: Ints, columns: Ints, height: int, width: int) -> Floats:

@@ -6,42 +6,39 @@ It minimises |r(x)|^2 + ridge |x - x_0|^2, for the objective's errors r, by Leve
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
 import numpy as np
 
-from burstq._arrivals import DBMAP
-from burstq._convert import Floats, Ints
+from burstq._convert import Floats
 from burstq._errors import ConvergenceError
-from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
-from burstq._fitting.objective import Objective
-from burstq._fitting.starts import labelings
+from burstq._fitting.hidden_markov import HiddenMarkovModel
 
 # There are more parameters than targets. This pull towards the first guess keeps the rest true to the trace.
 _RIDGE = 1e-5
 _LONGEST_STEP = 1.5
-# How many runs stay in the race, and the steps that each then takes.
-_ROUNDS = ((8, 10), (4, 15), (2, 40))
+
+# From a model to its errors, and to a function that gives their gradients by the parameters.
+Errors: TypeAlias = Callable[[HiddenMarkovModel], tuple[Floats, Callable[[], Floats]]]
 
 
-def best_of_restarts(counts: Ints, groups: Groups, objective: Objective, phases: int) -> tuple[DBMAP, float]:
-    """The best chain of so many phases that any of the first guesses leads to, and its cost."""
-    runs = [
-        LevenbergMarquardt(
-            objective, HiddenMarkovModel(groups, phases, groups.parameters_from(labels, phases))
-        )
-        for labels in labelings(counts, phases)
-    ]
-    for kept, steps in _ROUNDS:
+def raced(
+    objective: Errors, starts: Iterable[HiddenMarkovModel], rounds: Iterable[tuple[int, int]]
+) -> LevenbergMarquardt:
+    """The best run. Each round has the runs that stay in the race, and the steps that each then takes."""
+    runs = [LevenbergMarquardt(objective, start) for start in starts]
+    for kept, steps in rounds:
         runs = sorted(runs, key=lambda run: run.cost)[:kept]
         for run in runs:
             run.advance(steps)
-    best = min(runs, key=lambda run: run.cost)
-    return best.model.to_dbmap(), best.cost
+    return min(runs, key=lambda run: run.cost)
 
 
 class LevenbergMarquardt:
     """One start. Each step is solved among the errors, which are fewer than the parameters."""
 
-    def __init__(self, objective: Objective, start: HiddenMarkovModel) -> None:
+    def __init__(self, objective: Errors, start: HiddenMarkovModel) -> None:
         self._objective, self._start, self._damping, self._is_done = objective, start.parameters, 1e-2, False
         self.model, self.cost = start, np.inf
         self._is_done = not self._move_to(start)

@@ -12,14 +12,17 @@ from burstq._convert import Ints, as_counts
 from burstq._fidelity import CLOSE, Row
 from burstq._fitting.curves import Curve, approximated, replayed
 from burstq._fitting.dar import balancing_beta, repeat_probability
-from burstq._fitting.hidden_markov import Groups
-from burstq._fitting.levenberg_marquardt import best_of_restarts
+from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
+from burstq._fitting.levenberg_marquardt import raced
 from burstq._fitting.objective import Objective
+from burstq._fitting.series import Series
+from burstq._fitting.starts import labelings
 from burstq._fitting.validation import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._laws import Tabulated
 
 # The numbers of phases that are tried, each with the largest count at which it is still quick to solve.
 _PHASES = ((2, 20_000), (3, 8000), (4, 1500), (6, 300))
+_ROUNDS = ((8, 10), (4, 15), (2, 40))
 _JUDGED_WAITS = (*range(31), 40, 50)
 _BALANCED_WAITS = (0, 1, 2, 5, 10, 20)
 _WEIGHT_OF_TOO_FEW = 1.5
@@ -116,16 +119,21 @@ def _balanced_dar(counts: Ints, law: Tabulated, trace: Curve) -> DAR:
 
 
 def _best_dbmap(counts: Ints, trace: Curve) -> DBMAP:
-    groups = Groups(counts)
+    groups = Groups(Series.of(counts))
     objective = Objective(counts, trace, groups)
     found: list[tuple[float, DBMAP]] = []
     for phases, largest in _PHASES:
         if groups.values[-1] > largest:
             break
-        model, cost = best_of_restarts(counts, groups, objective, phases)
+        starts = (
+            HiddenMarkovModel(groups, phases, groups.parameters_from(labels, phases))
+            for labels in labelings(counts, phases)
+        )
+        run = raced(objective, starts, _ROUNDS)
+        model = run.model.to_chain().to_dbmap()
         worst = max(map(_asymmetric_error, rows_between(approximated(model), trace, _JUDGED_WAITS)))
         # The cost stands for the other percentiles and the mean wait.
-        score = worst + 0.3 * math.sqrt(cost)
+        score = worst + 0.3 * math.sqrt(run.cost)
         if not found or score < found[-1][0] - _LEAST_GAIN:
             found.append((score, model))
         if found[-1][0] < _GOOD_ENOUGH:

@@ -12,6 +12,7 @@ import numpy as np
 from burstq import _core
 from burstq._amounts import Amount, rounded_up, show_rate, show_share, show_size
 from burstq._errors import ModelError
+from burstq._planning.models.link import model_link
 from burstq._planning.plan import Plan
 from burstq._planning.poisson import poisson_link
 from burstq._planning.question import Question
@@ -68,6 +69,9 @@ class LinkPlan(Plan[Requests, LinkResult]):
         if "buffer" in question.open:
             buffer = _core.logs.min_buffer(log, self._target.core, rate) or self._refuse_rate(rate)
         return Link(rate, buffer)
+
+    def _find_model(self) -> LinkResult:
+        return model_link(self._traffic, self._question, self.replay, self._words)
 
     def _find_poisson(self) -> LinkResult:
         return poisson_link(self._traffic, self._target, self._question.speed, self._question.room)

@@ -11,8 +11,8 @@ import numpy as np
 from burstq._convert import as_bound, as_int
 from burstq._errors import ModelError
 from burstq._planning.counts import Counts
+from burstq._planning.models.slots import model_slots, poisson_slots
 from burstq._planning.plan import ServersPlan
-from burstq._planning.poisson import poisson_counts, sized
 from burstq._planning.question import Question
 from burstq._planning.report import ServerWords, Words
 from burstq._planning.results import Pool, SlotsResult
@@ -54,12 +54,11 @@ class SlotsPlan(ServersPlan[Counts, SlotsResult]):
             queue = queue.replace(**{name: size})
         return Pool(queue.servers, queue.capacity)
 
+    def _find_model(self) -> SlotsResult:
+        return model_slots(self._traffic, self._question, self.replay, self._words)
+
     def _find_poisson(self) -> SlotsResult:
-        question, traffic = self._question, self._traffic
-        queue = sized(
-            SlottedQueue(poisson_counts(traffic.series)), self._target, question.speed, question.room
-        )
-        return SlotsResult._of_model(Pool(queue.servers, queue.capacity), queue, slot=traffic.slot)
+        return poisson_slots(self._traffic, self._question)
 
     def _find_schedule(self) -> Schedule:
         series, starts, slot = self._traffic.series, self._traffic.starts, self._traffic.slot

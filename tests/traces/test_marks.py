@@ -162,5 +162,5 @@ def test_each_gap_leads_to_the_arrival_in_its_row(read):
 
 
 def test_durations_at_even_times_may_be_those_of_a_dashboard(read):
-    with pytest.warns(bq.AccuracyWarning, match="evenly spaced"):
-        read("time,latency\n" + "".join(f"2024-03-01 09:{n:02}:00,0.{n}\n" for n in range(30)))
+    trace = read("time,latency\n" + "".join(f"2024-03-01 09:{n:02}:00,0.{n}\n" for n in range(30)))
+    assert "evenly spaced" in trace.notes[0]

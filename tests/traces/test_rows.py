@@ -107,8 +107,10 @@ def test_an_error_names_the_file_among_several(tmp_path):
     with pytest.raises(bq.TraceError, match=r"2\.csv has no column 'time'"):
         bq.read_trace(tmp_path)
     (tmp_path / "2.csv").write_text("time\n0.5\n")
+    assert bq.read_trace(tmp_path).times.tolist() == [0, 1, 2]
+    (tmp_path / "2.csv").write_text("time\n1.5\n3.5\n")
     with pytest.warns(bq.AccuracyWarning, match="share one clock"):
-        assert bq.read_trace(tmp_path).times.tolist() == [0, 1, 2]
+        assert bq.read_trace(tmp_path).times.tolist() == [0, 0, 1, 2]
 
 
 def test_several_captures(tmp_path):

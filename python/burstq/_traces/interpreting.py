@@ -19,6 +19,7 @@ from burstq._traces.columns.marks import Marks
 from burstq._traces.columns.wireshark import is_wireshark, refuse_deltas
 from burstq._traces.formats.header import is_value
 from burstq._traces.options import Options
+from burstq._traces.rows.joining import warn_of_overlap
 from burstq._traces.slots.counting import read_slots
 from burstq._traces.trace import Origin, Trace, trace_of_arrivals
 from burstq._units import LONGEST, NANOSECONDS
@@ -68,6 +69,8 @@ def interpret(table: Table, choice: Choice, options: Options) -> Trace:
     times = read_times(column, unit)
     instants = _within_reach(times.instants, column)
     start = clock_time(int(instants.min()), times.offset) if times.is_dated else None
+    if not times.is_dated:
+        warn_of_overlap(instants, column)
     del column, body, full[main]  # the cells take more memory than all that is made of them
     return marks.trace(instants, replace(origin, unit=times.unit, start=start), full)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from burstq._errors import LimitError, TraceError, warn
-from burstq._traces.cells.notes import note, taking_notes
+from burstq._traces.cells.notes import taking_notes
 from burstq._traces.cells.table import BadCells, Table
 from burstq._traces.columns.choosing import choose
 from burstq._traces.columns.days import with_days
@@ -92,8 +92,6 @@ def read_trace(
             else:
                 check_capture_options(name, options)
                 trace = trace_of_packets(found, name)
-            if len(sources) > 1 and trace.kind == "times" and trace.start is None:
-                note("The times have no dates, so the files are taken to share one clock.", warning=True)
     except MemoryError:
         pass  # raised outside, so that the error does not keep the memory
     else:

@@ -157,8 +157,7 @@ def _beside_clock(
         if clock.is_even and clock.is_dated and len(clock.column.cells) >= _MANY_EVEN_ROWS and not counts:
             note(
                 "The times are evenly spaced, and each row is taken as one request. The rows of a dashboard "
-                "each sum up many requests, and cannot be replayed.",
-                warning=True,
+                "each sum up many requests, and cannot be replayed."
             )
     # Where each time comes once for each series, the rows are still even.
     is_even = clock.is_even or (clock.labels_slots and _is_panel(clock))

@@ -8,7 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from burstq._convert import Ints
 from burstq._errors import TraceError
+from burstq._traces.cells.notes import note
 from burstq._traces.cells.table import HEAD_ROWS, Column, Table
 
 _LINES = 2**40  # in a file. A row is known by the number of its file times this, plus its line.
@@ -51,6 +53,16 @@ def joined(source: str, files: Sequence[Callable[[], Table | None]]) -> Table:
         return [_end_to_end(column, parts.pop(0)) for column in columns]
 
     return Table(source, preview, read)
+
+
+def warn_of_overlap(instants: Ints, column: Column) -> None:
+    """For times without dates, which each file may count from its own start."""
+    if column.lines[-1] < _LINES:
+        return
+    starts = np.flatnonzero(np.diff(column.lines // _LINES, prepend=-1))
+    firsts, lasts = (each.reduceat(instants, starts) for each in (np.minimum, np.maximum))
+    if (lasts - firsts).sum(dtype=float) > 1.1 * (float(lasts.max()) - float(firsts.min())):
+        note("The files' times overlap and have no dates. They are taken to share one clock.", warning=True)
 
 
 def _twin(column: Column, others: Sequence[Column]) -> Column | None:

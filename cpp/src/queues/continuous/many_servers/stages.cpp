@@ -37,6 +37,44 @@ BURSTQ_WIDE_VECTORS void add_moved(View to, ConstView from, const Transitions& m
     add_scaled(to.row(move.to), factor * move.rate, from.row(move.from), to.cols);
 }
 
+/// The waiting places that are moved together, in registers.
+constexpr Int strip = 32;
+
+/// For each state of the servers, what one tick brings to it: where from, in a table of states by places, and
+/// with what weight.
+using Inflows = std::vector<std::vector<std::pair<Int, double>>>;
+
+Inflows inflows_of(const FullServers& servers, Int stride, double rate) {
+  Inflows inflows(servers.states);
+  for (const auto& [from, to, weight] : servers.changes)
+    inflows[to].emplace_back(from * stride, weight / rate);
+  for (const auto& [from, to, weight] : servers.restarts)
+    inflows[to].emplace_back(from * stride + 1, weight / rate);
+  return inflows;
+}
+
+/// The places from `first` on after one tick. Goes on to the end of the last strip.
+BURSTQ_WIDE_VECTORS void tick(View to, const double* from, const Inflows& inflows, double first,
+                              double impatience) {
+  for (Int start = 0; start < to.cols; start += strip) {
+    double leaving[strip];
+    for (int j = 0; j < strip; ++j) leaving[j] = (first + real(start) + j) * impatience;
+    for (Int x = 0; x < to.rows; ++x) {
+      // In place j the packet itself may leave, and so may any of the j - 1 ahead.
+      const double* const own = from + x * to.stride + start;
+      double total[strip];
+#pragma GCC unroll 32
+      for (int j = 0; j < strip; ++j) total[j] = own[j] + leaving[j] * (own[j + 1] - own[j]);
+      for (const auto& [offset, weight] : inflows[x]) {
+        const double* const source = from + offset + start;
+#pragma GCC unroll 32
+        for (int j = 0; j < strip; ++j) total[j] += weight * source[j];
+      }
+      std::copy_n(total, strip, to.row(x) + start);
+    }
+  }
+}
+
 }  // namespace
 
 FullServers::FullServers(const Pool& pool, const BusyServers& busy)
@@ -80,42 +118,38 @@ Table run_out(Vector state, Int first, const std::function<double(const Vector&,
 }
 
 // Later arrivals do not affect a packet, so it is followed through (place, servers' state) alone.
-Table ticks_from_places(const Pool& pool, const FullServers& servers, Matrix places, double rate) {
+Table ticks_from_places(const Pool& pool, const FullServers& servers, const Matrix& places, double rate) {
   const FlushDenormals flush;
   Table table;
   table.first = 1;
   table.floor = 1e8 * negligible_tail;
-  Matrix next(places.rows(), places.cols());
+  // Both hold zeros from the column `high` on.
+  Matrix now(places.rows(), places.cols() + strip + 1), next = now;
+  assign(View(now).col_range(0, places.cols()), places);
+  const Inflows inflows = inflows_of(servers, now.cols(), rate);
   const double impatience = pool.impatience / rate;
   const double moves = real(length(servers.changes) + length(servers.restarts) + 3 * servers.states);
   const double negligible = negligible_tail * norm(places.data(), places.size()) / real(places.cols());
-  const auto is_spent = [&](Int j) {
-    return !(norm(&places(0, j), places.rows(), places.cols()) > negligible);
-  };
+  const auto is_spent = [&](Int j) { return !(norm(&now(0, j), now.rows(), now.cols()) > negligible); };
   double work = 0;
-  for (Int low = 0, high = places.cols();; std::swap(places, next)) {
-    while (low < high && is_spent(high - 1)) --high;
+  for (Int low = 0, high = places.cols();; std::swap(now, next)) {
+    for (; low < high && is_spent(high - 1); --high) {
+      set_zero(View(now).col_range(high - 1, 1));
+      set_zero(View(next).col_range(high - 1, 1));
+    }
     while (low < high && is_spent(low)) ++low;
     if (low == high) return table;
     double served = 0;
     if (low == 0) {
       for (const auto& [from, to, weight] : servers.restarts)
-        served += to < servers.carriers ? weight * places(from, 0) : 0;
+        served += to < servers.carriers ? weight * now(from, 0) : 0;
     } else {
-      --low;
-      set_zero(View(places).col_range(low, 1));
+      set_zero(View(now).col_range(--low, 1));
     }
     table.weights.push_back(std::max(served / rate, 0.0));
-    const View from = View(places).col_range(low, high - low), to = View(next).col_range(low, high - low);
-    assign(to, from);
-    add_moved(to, from, servers.changes, 1 / rate);
-    add_moved(to.col_range(0, to.cols - 1), from.col_range(1, to.cols - 1), servers.restarts, 1 / rate);
-    for (Int x = 0; impatience > 0 && x < to.rows; ++x) {
-      // In place j, the packet itself may leave, and so may any of the j - 1 ahead.
-      for (Int j = 0; j < to.cols; ++j) to(x, j) -= real(low + j + 1) * impatience * from(x, j);
-      for (Int j = 1; j < to.cols; ++j) to(x, j - 1) += real(low + j) * impatience * from(x, j);
-    }
-    work += moves * real(to.cols + 8);
+    const View from = View(now).col_range(low, high - low), to = View(next).col_range(low, high - low);
+    tick(to, from.data, inflows, real(low + 1), impatience);
+    work += moves * real(to.cols + strip) / 4;
     if (length(table.weights) % 16 == 0) check_progress(table, work);
   }
 }

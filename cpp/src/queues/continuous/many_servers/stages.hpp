@@ -27,7 +27,7 @@ Table run_out(Vector state, Int first, const std::function<double(const Vector&,
 
 /// The ticks for which a served packet waits, in weights on the scale of `places`. Its entry (x, j) is the
 /// rate of packets that take the waiting place j + 1 with the servers in state x. The clock runs at `rate`.
-Table ticks_from_places(const Pool& pool, const FullServers& servers, Matrix places, double rate);
+Table ticks_from_places(const Pool& pool, const FullServers& servers, const Matrix& places, double rate);
 
 /// The same without a capacity or patience, at the servers' own rate. Row b of `filling` has the rates of
 /// batches that take the last server and leave b packets waiting, by the state that they lead to. G is that

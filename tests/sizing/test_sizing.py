@@ -151,7 +151,7 @@ def test_a_target_is_met_with_equality():
 def test_what_needs_no_solve_takes_none(solved):
     assert bq.min_servers(bq.SlottedQueue(VIDEO), loss=1e-9) == 3
     assert bq.min_servers(bq.SlottedQueue(VIDEO, service=10), loss=0) == 28
-    assert bq.min_servers(bq.SlottedQueue(3), waiting=0) == 4
+    assert bq.min_servers(bq.SlottedQueue(3), waiting=0) == 3
     assert bq.min_servers(bq.SlottedQueue(0), waiting=0) == 1
     assert bq.min_servers(bq.SlottedQueue({-3: 0.9, 1: 0.1}), waiting=0) == 1
     assert bq.min_capacity(bq.SlottedQueue(VIDEO), waiting=0) == 1
@@ -208,11 +208,15 @@ def test_the_sizes_of_a_replay_agree_with_a_scan(counts, capacity, loss, waiting
         return result.loss_ratio <= loss and (waiting is None or result.waiting.ppf(0.9) <= waiting)
 
     series, queue = np.array(counts), bq.SlottedQueue(0, servers=2, capacity=capacity)
-    least = 1 if capacity else max(sum(counts) // len(counts) + 1, 1)
+    least = 1 if capacity else min(max(sum(counts) // len(counts) + 1, 1), max(counts))
     servers = next(n for n in range(least, 99) if is_met(waiting, servers=n, capacity=capacity))
     assert _sizing.sized_replay(series, queue, "servers", loss=loss, waiting=waiting, quantile=0.9) == servers
     places = next(n for n in range(1, 999) if is_met(None, servers=2, capacity=n))
     assert _sizing.sized_replay(series, queue, "capacity", loss=loss) == places
+
+
+def test_steady_counts_need_no_spare_server():
+    assert _sizing.sized_replay(np.full(50, 3), bq.SlottedQueue(0), "servers", waiting=0) == 3
 
 
 def test_the_floor_of_an_overload_is_reached_only_by_servers_that_never_idle():

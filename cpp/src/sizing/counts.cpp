@@ -44,10 +44,10 @@ Size fewest_servers_for(const std::vector<Int>& counts, const SlottedQueue& queu
   }
   const auto whole = [](double size) { return static_cast<Int>(std::clamp(size, 1.0, real(largest_count))); };
   const double offered = std::max(net / real(length(counts)) * queue.service.mean(), 0.0);
-  const Int least = queue.capacity ? 1 : whole(offered + 1);
   // With so many, no packet waits.
   const double busiest = most > 0 ? std::min(most * queue.service.support().second, packets) : 0;
-  const Int useful = std::max(std::min(whole(busiest), queue.capacity.value_or(largest_count)), least);
+  const Int useful = std::min(whole(busiest), queue.capacity.value_or(largest_count));
+  const Int least = queue.capacity ? 1 : std::min(whole(offered + 1), useful);
 
   SearchPlan plan;
   plan.ends = {least - 1, useful + 1};

@@ -154,6 +154,7 @@ def test_an_approximate_answer_is_marked():
         ("solve calls.toml --service 3parsecs", "is not a time"),
         ("solve lognormal.json --patience-law exponential", "needs a mean"),
         ("solve calls.toml --service 0 --service-law exponential", "Give a mean above 0"),
+        ("size calls.toml --service 3min --loss 1%", "--waiting-room 0"),
         ("size lognormal.json --abandon 1%", "nobody gives up"),
         ("size centre.json --abandon 1% --seed 1", "Add --simulate"),
         ("size centre.json --loss 1% --waiting-room 0 --servers 5", "Leave out --servers"),

@@ -15,6 +15,7 @@ from burstq import plot
 from burstq._cli.options import check_output
 from burstq._cli.output import note, progress
 from burstq._cli.queue_options import TIMES
+from burstq._cli.vary import APPROXIMATE
 from burstq._errors import ModelError
 from burstq._files import write_whole
 from burstq._planning.textbook import TextbookPlan
@@ -112,6 +113,8 @@ def swept(path: str, frame: Any, y: str, timed: list[str], question: Question) -
             frame[name] = lengths * factor
     with _panels(path, 1, 1) as (ax,):
         plot.sweep(frame, y=y, units=units, ax=ax)
+        if APPROXIMATE in frame:
+            ax.set_title("Approximate answers")
 
 
 def _draw_tail(ax: Any, waits: Any, question: Question) -> None:

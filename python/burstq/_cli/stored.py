@@ -95,6 +95,8 @@ def say_queue(queue: Queue, slot: Slot | None = None) -> None:
     if isinstance(queue, ContinuousQueue) and queue.patience is not None:
         parts.append(f"patience {_shown_time(queue.patience, slot)}")
     say(", ".join([*parts, f"load {shown_load(queue.load)}"]), label="Queue")
+    if getattr(queue, "patience", None) is not None:
+        say("The waits are those of the packets that are served.", label=" ")
 
 
 def _shown_time(law: Distribution, slot: Slot | None) -> str:

@@ -74,6 +74,11 @@ def target_for(
             note("One server can take this load, so it is kept. --find servers sizes the servers.")
         elif isinstance(model, Queue) and not (options.capacity or in_time):
             find = "capacity"  # for the stored queue's own servers
+        elif loss and not in_time and queue.capacity is None and isinstance(queue, ContinuousQueue):
+            raise ModelError(
+                "Without a capacity nothing is lost. To find the servers, give --capacity, or "
+                "--waiting-room 0 if nobody waits. To find the capacity, give --servers."
+            )
     names = open_sizes(queue, options, in_time, loss is not None, find)
     return Target(names, loss, question.waiting, question.quantile, search.abandon)
 

@@ -74,7 +74,7 @@ def sweep(
     elif places.min() > 0 and places.max() >= 100 * places.min() and np.median(places) < places.max() / 4:
         ax.set_xscale("log")
     for rows in curves.values():
-        label = ", ".join(f"{name} {_shown(shown[name].iloc[rows[0]])}" for name in rest)
+        label = ", ".join(_entry(name, shown[name].iloc[rows[0]], (units or {}).get(name)) for name in rest)
         ordered = rows[np.argsort(places[rows], kind="stable")]
         draw(ax, places[ordered], heights[ordered], label or None, marked=True)
     units = {**_UNITS, **(units or {}), **time_units}
@@ -121,6 +121,11 @@ def _numbers(column: Any) -> Any:
         return column.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):
         return None
+
+
+def _entry(name: str, value: Any, unit: str | None) -> str:
+    shown = _shown(value)
+    return f"{name} {shown} ({unit})" if unit and shown != "None" else f"{name} {shown}"
 
 
 def _shown(value: Any) -> str:

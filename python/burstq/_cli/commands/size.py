@@ -173,7 +173,8 @@ def _size_stored(
             say()
             say(sentence)
     if plot:
-        pictures.sized(plot, {"model": answer.result.waiting}, question, answer.sizes())
+        label = title_of(answer.result, "model").replace("\n", " ")
+        pictures.sized(plot, {label: answer.result.waiting}, question, answer.sizes())
 
 
 def _three_answers(measured: Measured, queue: Any, target: Target) -> dict[str, Sized | None]:

@@ -13,8 +13,6 @@ from burstq._queues.results.result import Result, figure
 from burstq._queues.results.sources import Solution
 from burstq._value import Immutable
 
-_APPROXIMATE = "These figures are approximate: a fitted phase-type law stands in for the service."
-
 
 class ContinuousFields(Result):
     """What the result of a queue in continuous time has, however it was found."""
@@ -35,10 +33,6 @@ class ContinuousResult(ContinuousFields):
         if getattr(queue, "patience", None) is not None:
             ratios["abandon_ratio"] = core.abandon_ratio
         super().__init__(Solution(core, queue, method), ratios, report(core.diagnostics))
-
-    def _printed(self) -> tuple[list[list[str]], list[str]]:
-        rows, remarks = super()._printed()
-        return rows, [_APPROXIMATE, *remarks] if self._diagnostics.method == "phase-fit" else remarks
 
 
 class TransientLoss(Immutable):

@@ -7,7 +7,7 @@ import math
 import textwrap
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, ClassVar
 
 from burstq._diagnostics import Diagnostics
@@ -34,31 +34,34 @@ class Result(Immutable):
     _FIELDS: ClassVar[tuple[str, ...]]
     # How long solving took. The figures of a run or a replay are only counted, so printing waits for them.
     _seconds = math.inf
+    _source: Source
+    _ratios: dict[str, float]
+    _diagnostics: Diagnostics
+    _made: dict[str, Distribution]
 
     def __init__(self, source: Source, ratios: dict[str, float], diagnostics: Diagnostics) -> None:
-        self._source, self._ratios, self._diagnostics = source, ratios, diagnostics
-
-    @cached_property
-    def _distributions(self) -> dict[str, Distribution]:
-        return {name: self._source.distribution(name) for name in self._FIELDS}
+        vars(self).update(_source=source, _ratios=ratios, _diagnostics=diagnostics, _made={})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: item for name, item in vars(self).items() if name != "_distributions"}
+        return vars(self) | {"_made": {}}
+
+    def _distribution(self, name: str) -> Distribution:
+        return self._made.get(name) or self._made.setdefault(name, self._source.distribution(name))
 
     @property
     def content(self) -> Distribution:
         """The packets in the queue, those in service included."""
-        return self._distributions["content"]
+        return self._distribution("content")
 
     @property
     def waiting(self) -> Distribution:
         """The time from an accepted packet's arrival to the start of its service."""
-        return self._distributions["waiting"]
+        return self._distribution("waiting")
 
     @property
     def delay(self) -> Distribution:
         """Waiting plus service."""
-        return self._distributions["delay"]
+        return self._distribution("delay")
 
     @property
     def loss_ratio(self) -> float:
@@ -107,7 +110,7 @@ class Result(Immutable):
 
     def _summaries(self, reach: Callable[[Callable[[], float]], float | None]) -> Summaries:
         def read(name: str, column: str) -> float:
-            return COLUMNS[column](self._distributions[name])
+            return COLUMNS[column](self._distribution(name))
 
         summaries: Summaries = {name: {} for name in self._FIELDS}
         # Time may run out, so the means come first, and the wait before the other distributions.

@@ -80,7 +80,7 @@ class Simulation(Result):
         if parts["function"] == "sf":
             return Interval(*seen.sf_interval(float(parts["point"])))
         q = float(parts["point"] or parts["percent"] + "e-2")
-        return Interval(*map(self._distributions[parts["field"]]._point, seen.ppf_interval(q)))
+        return Interval(*map(self._distribution(parts["field"])._point, seen.ppf_interval(q)))
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain numbers, the `seed`, and under `intervals` a [low, high] for each figure."""

@@ -29,12 +29,12 @@ class SlottedFields(Result):
     @property
     def backlog(self) -> Distribution:
         """The packets left over from earlier slots, before a slot's arrivals."""
-        return self._distributions["backlog"]
+        return self._distribution("backlog")
 
     @property
     def work(self) -> Distribution:
         """The slots of service that the content still needs."""
-        return self._distributions["work"]
+        return self._distribution("work")
 
     @property
     def removal_ratio(self) -> float:

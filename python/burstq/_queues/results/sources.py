@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from functools import cached_property
 from typing import Any
 
 from burstq import _core
@@ -42,15 +41,13 @@ class Solution(Source):
     def __init__(self, core: object, queue: Queue, method: str) -> None:
         self._solved, self._queue, self._method = core, queue, method
 
-    @cached_property
-    def _solved(self) -> object:
-        return self._queue._solve(self._method)
-
     def _core_of(self, name: str) -> Any:
+        if self._solved is None:
+            self._solved = self._queue._solve(self._method)
         return getattr(self._solved, name)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_queue": self._queue, "_method": self._method}
+        return vars(self) | {"_solved": None}
 
 
 class Run(Source):

@@ -177,10 +177,9 @@ ContinuousResult solve_unbounded(const ContinuousQueue& queue) {
   const double load = queue.load();
   // Rounding may leave a load of exactly 1 just below it.
   if (load > 1 - 1e-13) {
-    throw UnstableQueueError(
-        text("The load is ", load, ", so the queue has no steady state. Shorten the service, ",
-             "lower the rate of arrivals, or give the queue a capacity."),
-        std::max(load, 1.0));
+    throw UnstableQueueError(text("The load is ", load, ", so the queue has no steady state. Add servers, ",
+                                  "shorten the service, or give the queue a capacity."),
+                             std::max(load, 1.0));
   }
   const bool listed = can_list(queue, usual_floor) && squaring_work(queue, usual_floor) < quick_product;
   const auto chain = std::make_shared<const UnboundedChain>(listed ? listed_chain(queue, usual_floor)

@@ -89,7 +89,13 @@ class ContinuousQueue(Queue):
         return self._core.load
 
     def solve(self, *, method: str = "auto") -> ContinuousResult:
-        """The exact steady state."""
+        """The steady state. It is exact, unless it says that a fitted law stood in for the service.
+
+        Args:
+            method: "auto" takes the first that fits of "matrix-analytic" (one server), "birth-death"
+                (exponential service), "crommelin" (constant), "phase-type", and the approximate
+                "phase-fit" (any other law).
+        """
         return self._solved(ContinuousResult, method)
 
     def simulate(self, n: int, *, seed: Seed = None) -> ContinuousSimulation:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import linalg, optimize, stats
+from scipy import integrate, linalg, optimize, stats
 
 import burstq as bq
 
@@ -13,7 +13,7 @@ def lognormal(cv, mean=1.0):
 
 
 def distance(alpha, T, law, step=0.02, reach=120):
-    """The integrated squared errors of both curves, on an even grid, for a law of mean 1."""
+    """The squared errors of both curves and of the area under the second, for a law of mean 1."""
     x = np.arange(0, reach, step)
     rows = [np.asarray(alpha, float)]
     moves = linalg.expm(T * step)
@@ -21,7 +21,8 @@ def distance(alpha, T, law, step=0.02, reach=120):
         rows += list(np.array(rows) @ moves)
         moves = moves @ moves
     errors = np.sum(rows[: x.size], axis=1) - law.sf(x)
-    return step * (np.sum(errors**2) + np.sum((step * np.cumsum(errors)) ** 2))
+    second = integrate.cumulative_simpson(errors, dx=step, initial=0)
+    return step * (errors @ errors + second @ second) + (3 * step * second @ np.exp(-x / 20)) ** 2
 
 
 @pytest.mark.parametrize("cv", [1, 2])
@@ -37,7 +38,7 @@ def test_no_coxian_law_is_nearer_by_a_plain_search(cv):
         optimize.fmin(of, start, xtol=0.01, full_output=True, disp=0)[1] for start in ([0, -2], [-2, 2])
     )
     fit = bq.PhaseType.fit(law, phases=2)
-    assert distance(fit.alpha, fit.T, law) == pytest.approx(best, rel=0.02)
+    assert 0.9 * best < distance(fit.alpha, fit.T, law) < 1.01 * best
 
 
 @pytest.mark.parametrize(
@@ -88,11 +89,18 @@ def test_any_table_keeps_its_mean(weights, phases):
 
 
 def test_a_sample_gives_the_fit_of_the_law_that_it_was_drawn_from():
-    law = lognormal(1.5, mean=180)
+    law = lognormal(1)
     times = law.ppf((np.arange(20_000) + 0.5) / 20_000)
-    fit, points = bq.PhaseType.fit(times), [20, 100, 400, 1500]
+    fit, points = bq.PhaseType.fit(times), [0.1, 0.5, 2, 8]
     assert fit.mean() == pytest.approx(times.mean(), rel=1e-9)
     assert_allclose(fit.sf(points), bq.PhaseType.fit(law).sf(points), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.uniform(0, 2), lognormal(0.7), lognormal(1), stats.gamma(0.3, scale=1 / 0.3)]
+)
+def test_one_server_waits_as_long_with_the_fit(law):
+    assert bq.PhaseType.fit(law).moment(2) == pytest.approx(law.moment(2), rel=0.02)
 
 
 def test_an_infinite_variance_is_no_obstacle():

@@ -5,6 +5,9 @@
 // The first curve is what a new service has ahead of it, and the second what a service under way has, and a
 // pool of many servers feels both. Moments would be spent on a far tail that it hardly feels.
 //
+// A few servers at a high load feel the second moment instead, which is twice the area under the second
+// curve. So the error in that area is one more term, but without the far tail.
+//
 // P(S > x) is the slope of the second curve, so it is taken as its mean over each step of the grid. The jumps
 // of a table or a sample then need no care.
 
@@ -28,6 +31,10 @@ namespace {
 constexpr Int max_fitted_phases = 20;
 /// In means. A longer service holds its server for as long as any queue remembers.
 constexpr double farthest_fitted = 256;
+
+/// Chosen by the mean waits of pools of 3 to 200 servers, beside simulation.
+constexpr double area_weight = 3;
+constexpr double area_horizon = 20;
 
 /// E[(S - x)+] at each point, with the mean as the unit, in one pass from the far end.
 Vector stop_loss_of(const ServiceLaw& law, const OctaveGrid& grid) {
@@ -80,13 +87,24 @@ class ShapeFit {
     const auto spent =
         std::find_if(target_.begin(), target_.end() - 1, [](double left) { return left < 1e-6; });
     grid_ = OctaveGrid(std::min(4 * grid_.points[spent - target_.begin()], farthest_fitted));
-    for (Int i = 1; i < length(grid_.points); ++i)
+    for (Int i = 1; i < length(grid_.points); ++i) {
       roots_.push_back(std::sqrt(grid_.points[i] - grid_.points[i - 1]));
+      area_weights_.push_back(roots_.back() *
+                              std::exp(-(grid_.points[i - 1] + grid_.points[i]) / 2 / area_horizon));
+    }
   }
 
-  /// The sum of squares has several valleys, so each start takes a few steps and the best goes on.
+  /// Of the two curves alone.
+  double misfit(const Coxian& law) const {
+    const Vector errors = residuals(law, 0);
+    return std::sqrt(dot(errors.data(), errors.data(), 2 * length(roots_)));
+  }
+
+  /// The sum of squares has several valleys, so each start takes a few steps and the best goes on. The term
+  /// of the area narrows them, and joins only then.
   LeastSquares::Point best_of(Int phases) const {
-    LeastSquares problem{[this](const Vector& parameters) { return residuals(coxian_of(parameters)); },
+    double weight = 0;
+    LeastSquares problem{[&](const Vector& parameters) { return residuals(coxian_of(parameters), weight); },
                          Vector(2 * phases - 1, 0), Vector(2 * phases - 1, 1)};
     // Faster phases would only make the queue's chain stiff.
     std::fill_n(problem.lowest.begin(), phases, -std::log(16 * farthest_fitted));
@@ -100,25 +118,31 @@ class ShapeFit {
     for (Int slow = 1; slow < std::min<Int>(phases, 5); slow += 1 + slow / 2) {
       for (const double spread : {2.0, 10.0, 200.0}) try_from(slow, spread);
     }
-    return problem.minimize(best.x, 200, 1e-6);
+    best = problem.minimize(best.x, 100, 1e-4);
+    weight = area_weight;
+    return problem.minimize(best.x, 100, 1e-6);
   }
 
  private:
-  Vector residuals(const Coxian& law) const {
+  Vector residuals(const Coxian& law, double weight) const {
     const Vector curve = law.normalized().stop_loss(grid_);
-    // The last pins the scale, which the shape leaves free, so that the bounds on the rates hold.
-    Vector errors(2 * roots_.size() + 1, std::log(law.remaining()[0]));
+    Vector errors(2 * roots_.size());
+    double area = 0;
     for (Int i = 0; i < length(roots_); ++i) {
       const double left = curve[i] - target_[i], right = curve[i + 1] - target_[i + 1];
       errors[2 * i] = (left - right) / roots_[i];
       errors[2 * i + 1] = (left + right) / 2 * roots_[i];
+      area += area_weights_[i] * errors[2 * i + 1];
     }
+    // The last pins the scale, which the shape leaves free, so that the bounds on the rates hold.
+    errors.insert(errors.end(), {weight * area, std::log(law.remaining()[0])});
     return errors;
   }
 
   OctaveGrid grid_;
   Vector target_;
   Vector roots_;  // of the steps of the grid
+  Vector area_weights_;
 };
 
 /// No law of r phases has a squared coefficient of variation below 1 / r (Aldous and Shepp, 1987).
@@ -146,10 +170,11 @@ PhaseFit fit_phase_type(const ServiceTime& law, std::optional<Int> phases) {
     if (auto found = shape.best_of(order); found.squares < 0.98 * best.squares) best = std::move(found);
   }
   Coxian fitted = coxian_of(best.x).trimmed().normalized();
+  const double misfit = shape.misfit(fitted);
   for (double& rate : fitted.rates) rate /= law.mean();
   Vector alpha(fitted.phases());
   alpha[0] = 1;
-  return {std::move(alpha), fitted.generator(), std::sqrt(best.squares)};
+  return {std::move(alpha), fitted.generator(), misfit};
 }
 
 }  // namespace burstq

@@ -40,7 +40,8 @@ void describe_service(const Law& law, Int servers, ModelFacts& facts) {
   facts.speed = real(servers) / law.mean();
   facts.service_order = least_infinite_order(law);
   facts.service_scv = law.var() / law.mean() / law.mean();
-  if (servers > 1 && law.var() < infinity) facts.service_memory = law.mean() * (1 + facts.service_scv);
+  // Twice what servers for all would give. With less, intervals of the wait hold in under 90% of runs.
+  if (servers > 1 && law.var() < infinity) facts.service_memory = 2 * law.mean() * (1 + facts.service_scv);
   facts.spare_servers = real(servers) * (1 - facts.load);
 }
 

@@ -153,6 +153,8 @@ def _label_sizes(axis: Any, plan: Plan[Any, Any], name: str) -> str:
     if name in ("servers", "capacity"):
         return plan._words.heading(name)
     axis.get_major_locator().set_params(nbins=5)
+    if unit == "bytes" and name == "rate":  # shown in bits, so these steps come out round
+        axis.get_major_locator().set_params(steps=[1.25, 2.5, 6.25])
     if unit in ("bytes", "bits"):
         axis.set_major_formatter(lambda size, _: (show_rate if name == "rate" else show_size)(size, unit))
         return name

@@ -59,6 +59,12 @@ class LinkPlan(Plan[Requests, LinkResult]):
     def _load(self) -> float:
         return self._traffic.log.total_work / self._traffic.seconds
 
+    @property
+    def _with_work(self) -> Requests:
+        if not self._load:
+            raise ModelError("Every size in the log is 0.")
+        return self._traffic
+
     def _run(self, sizes: Link) -> LinkResult:
         return LinkResult._of_replay(self._traffic, sizes)
 
@@ -71,10 +77,10 @@ class LinkPlan(Plan[Requests, LinkResult]):
         return Link(rate, buffer)
 
     def _find_model(self) -> LinkResult:
-        return model_link(self._traffic, self._question, self.replay, self._words)
+        return model_link(self._with_work, self._question, self.replay, self._words)
 
     def _find_poisson(self) -> LinkResult:
-        return poisson_link(self._traffic, self._target, self._question.speed, self._question.room)
+        return poisson_link(self._with_work, self._target, self._question.speed, self._question.room)
 
     def _resized(self, name: str, steps: int) -> Link | None:
         link: Link = self._sizes

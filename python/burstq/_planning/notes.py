@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from burstq._amounts import show_number, show_share
+from burstq._planning.question import Question
 from burstq._planning.target import Target
 from burstq._planning.traffic import Traffic
+from burstq._queues.results.result import Result
+from burstq._wording import option
 
 _FEW = 10  # a share that so few arrivals decide is mostly chance
 
@@ -31,6 +34,25 @@ def rarity_notes(traffic: Traffic, target: Target) -> Iterator[str]:
                 f"{show_share(share)} of this log is {show_number(expected, 2)} of its {noun}s, "
                 "so chance has a large part in the answer. A longer log gives a firmer one."
             )
+
+
+def unlimited_notes(question: Question, replay: Result) -> Iterator[str]:
+    """Those who are turned away do not wait, so a wait alone can be met by losing many."""
+    target = question.target
+    for name, limit, fate in (("loss", target.loss, "are lost"), ("abandon", target.abandon, "give up")):
+        share = replay._ratios.get(f"{name}_ratio", 0)
+        if target.waiting is not None and limit is None and share > 1 - target.quantile:
+            yield (
+                f"The target does not count the {show_share(share)} that {fate}, and the others wait less "
+                f"for it. To limit them, give {option(name)}."
+            )
+
+
+def schedule_notes(question: Question, traffic: Traffic) -> Iterator[str]:
+    if len(question.open) == 2:
+        yield f"The schedule has room for all. To hold it to the loss too, give {option('capacity')}."
+    if traffic.zone:
+        yield f"The hours are those of the first stamp ({traffic.zone}), with no change for summer time."
 
 
 def overload_notes(load: float, speed: str) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from burstq._errors import ConvergenceError, LimitError, ModelError, UnsupportedModelError
 from burstq._planning import margin
-from burstq._planning.notes import is_beyond, overload_notes, rarity_notes
+from burstq._planning.notes import is_beyond, overload_notes, rarity_notes, schedule_notes, unlimited_notes
 from burstq._planning.question import Question
 from burstq._planning.report import Point, Report, Words
 from burstq._planning.results import SizedResult
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 R = TypeVar("R", bound=SizedResult)
 T = TypeVar("T", bound=Traffic)
+
+_HALVINGS = 10
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class Plan(Immutable, Generic[T, R]):
         return (
             *self._traffic.notes,
             *rarity_notes(self._traffic, self._target),
+            *unlimited_notes(self._question, self.replay),
             *(overload_notes(self._load / speed, self._words.speed(speed)) if speed else ()),
             *(
                 sentence
@@ -191,7 +194,7 @@ class Plan(Immutable, Generic[T, R]):
         if question.speed is not None:
             return _Found(None, ("There is no schedule, since the servers are given.",))
         try:
-            return _Found(self._find_schedule())
+            return _Found(self._find_schedule(), tuple(schedule_notes(question, self._traffic)))
         except NoScheduleError as reason:
             return _Found(None, (str(reason),))
 
@@ -220,11 +223,30 @@ class Plan(Immutable, Generic[T, R]):
             for name in question.open if self.model else ():
                 sizes = self._raised(sizes, name, max(getattr(sizes, name), getattr(self.model, name)))
         if question.speed is not None:
+            if not self._point(sizes).meets:
+                sizes = self._most_room(question.open[0], sizes[1])
+                doubts.insert(
+                    0, f"A full margin on the {question.open[0]} would miss the target, so it is cut."
+                )
             doubts.append(f"Margins were measured for servers and rates, and not for a {question.open[0]}.")
         reason = next(iter(doubts), None) or margin.doubt(profile, question.confidence)
+        notes: tuple[str, ...] = ()
+        if question.room is not None and not question.has_no_queue and sizes[1] > question.room:
+            notes = ("The margin takes more capacity than was given, as that counts those in service.",)
         if reason:
-            return _Found(sizes, (f"{reason} No confidence is stated.",))
-        return _Found(sizes, confidence=question.confidence)
+            return _Found(sizes, (*notes, f"{reason} No confidence is stated."))
+        return _Found(sizes, notes, question.confidence)
+
+    def _most_room(self, name: str, wanted: float) -> Any:
+        """More room makes for longer waits, so it stops short of what is wanted."""
+        sizes = self._sizes
+        for _ in range(_HALVINGS):
+            middle = (sizes[1] + wanted) / 2
+            if self._point(tried := self._raised(sizes, name, middle)).meets:
+                sizes = tried
+            else:
+                wanted = middle
+        return sizes
 
     @property
     def _margin_share(self) -> float:

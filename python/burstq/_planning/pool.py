@@ -68,7 +68,9 @@ class PoolPlan(ServersPlan[Requests, PoolResult]):
     def _find_schedule(self) -> Schedule:
         log, clock, question = self._traffic.log, self._traffic.clock, self._question
         if clock is None:
-            raise NoScheduleError("There is no schedule: the log has no clock times. Give one with dates.")
+            raise NoScheduleError(
+                "There is no schedule: the log has no clock times. Give one with dates and times."
+            )
         # Growth brings each hour's own requests faster.
         second = log.ticks_per_unit / self.growth
         capacity = None if question.has_no_queue else question.room

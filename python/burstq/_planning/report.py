@@ -202,7 +202,9 @@ class Report:
             if misses := self._misses(point):
                 yield f"With {size}, {' and '.join(misses)}."
             elif is_speed and point.meets:
-                yield f"{size} would do for this log only because it ends: the work comes faster than that."
+                sheds = point.loss_ratio or point.abandon_ratio
+                how = "by turning work away" if sheds else "because it ends"
+                yield f"{size} would do for this log only {how}: the work comes faster than that."
 
     def _misses(self, point: Point) -> list[str]:
         target, misses = self.target, []

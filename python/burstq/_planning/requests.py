@@ -18,13 +18,15 @@ from burstq._convert import Floats, Seed, as_float, as_seed
 from burstq._errors import ModelError, TraceError
 from burstq._laws.service_time import ServiceLike, as_service_time
 from burstq._planning.stamps import refined_stamps
-from burstq._planning.traffic import Traffic, time_of_day
+from burstq._planning.traffic import Traffic, time_of_day, zone_of
 from burstq._traces import Trace
 from burstq._traces.trace import time_order
 from burstq._units import LONGEST, SECOND, as_seconds, show_time
 from burstq._value import brief
 from burstq._wording import either, option, setting
 
+_DAY = 86_400
+_MUCH_OF_THE_WORK = 0.25
 _NO_PATIENCE = np.zeros(0)
 _FEWEST_IN_A_STRETCH, _MOST_STRETCHES = 5, 1000
 _LONGEST_FINE_TICK = 0.5  # seconds: a clock of whole seconds is coarse for any link
@@ -44,6 +46,7 @@ class Requests(Traffic):
     growth: float = 1
     size_unit: str | None = None
     clock: float | None = None
+    zone: str | None = None
 
     @property
     def count(self) -> int:
@@ -161,9 +164,10 @@ def pool_requests(
         log,
         "request",
         work,
-        (*trace.notes, *notes),
+        (*trace.notes, *notes, *_overhang_notes(log)),
         growth,
-        clock=time_of_day(trace.start) if trace.start else None,
+        clock=time_of_day(trace.start) if trace.start and trace._origin.tick < _DAY else None,
+        zone=zone_of(trace.start),
     )
 
 
@@ -265,6 +269,19 @@ def _whole_nanoseconds(seconds: Floats, factor: float = 1) -> Floats:
     if factor != 1:
         ticks *= factor
     return ticks
+
+
+def _overhang_notes(log: _core.logs.Log) -> list[str]:
+    """A replay starts empty and ends with the log, which matters where requests last as long as that."""
+    ticks, work = log.ticks, log.work
+    late = slice(np.searchsorted(ticks, ticks[-1] - work.max()), None)
+    after = float(np.maximum(work[late] - (ticks[-1] - ticks[late]), 0).sum())
+    if after <= _MUCH_OF_THE_WORK * log.total_work:
+        return []
+    return [
+        f"The log is short beside its longest requests: {after / log.total_work:.0%} of the work falls after "
+        "the last arrival, so the figures are not those of lasting traffic. Check the longest durations."
+    ]
 
 
 def _pool_notes(trace: Trace, left_out: int, *, uses_logged: bool) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+from datetime import datetime, timezone
 from typing import Any, Self
 
 from burstq._convert import Floats
@@ -13,6 +13,7 @@ class Traffic:
     notes: tuple[str, ...]
     growth: float = 1
     size_unit: str | None = None
+    zone: str | None = None  # of the clock that a schedule goes by
 
     @property
     def count(self) -> int:
@@ -37,6 +38,12 @@ class Traffic:
 
     def summary(self) -> dict[str, Any]:
         raise NotImplementedError
+
+
+def zone_of(start: datetime | None) -> str | None:
+    """UTC, or UTC+05:45."""
+    offset = start.utcoffset() if start else None
+    return None if offset is None else str(timezone(offset))
 
 
 def time_of_day(start: datetime) -> float:

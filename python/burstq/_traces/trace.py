@@ -22,7 +22,7 @@ Stamp: TypeAlias = Literal["start", "end"]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 MOST_SLOTS = 10**8  # 800 MB of counts
-_TICKS = (3600 * SECOND, 60 * SECOND, *(10**power for power in range(9, 0, -1)))
+_TICKS = (86_400 * SECOND, 3600 * SECOND, 60 * SECOND, *(10**power for power in range(9, 0, -1)))
 
 
 def rises(values: Floats | Ints) -> bool:
@@ -247,7 +247,7 @@ def checked_stamp(stamp: object) -> Stamp:
 
 
 def clock_tick(nanoseconds: Ints) -> float:
-    """The hour, the minute or the power of ten of a second that all the times are multiples of."""
+    """The day, the hour, the minute or the power of ten of a second that all the times are multiples of."""
     sample = np.unique(nanoseconds[:: 1 + len(nanoseconds) // 1000])
     # A few times may fall on whole minutes by chance.
     ticks = (tick for tick in _TICKS if (tick <= SECOND or len(sample) > 5) and not (sample % tick).any())

@@ -72,8 +72,16 @@ def fitted(path: str, measured: Measured, model: SlottedArrivals) -> None:
         _draw_traffic(series, memory, dispersion, measured, model)
 
 
-def sized(path: str, waits: Mapping[str, Distribution], question: Question, sizes: Mapping[str, Any]) -> None:
-    with _panels(path, 1, 1) as (tail,):
+def sized(
+    path: str,
+    waits: Mapping[str, Distribution],
+    question: Question,
+    sizes: Mapping[str, Any],
+    scheduled: Plan[Any, Any] | None = None,
+) -> None:
+    with _panels(path, 1, 2 if scheduled else 1) as (tail, *day):
+        if scheduled:
+            plot.schedule(scheduled, ax=day[0])
         _draw_tail(tail, waits, question)
         tail.set_title(
             ", ".join(f"{name} {size:,}" for name, size in sizes.items() if name != "load" and size)

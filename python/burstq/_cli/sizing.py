@@ -1,4 +1,4 @@
-"""What `burstq size` looks for, and the searches: on a model, and on a replay."""
+"""What `burstq size` looks for, and the search on a stored model."""
 
 from __future__ import annotations
 
@@ -7,12 +7,10 @@ from typing import Any
 
 from burstq._cli.queue_options import QueueOptions
 from burstq._cli.stored import queue_settings
-from burstq._convert import Ints
 from burstq._errors import ModelError
-from burstq._laws import Tabulated
-from burstq._queues import Queue, SlottedQueue, replay
+from burstq._queues import Queue
 from burstq._queues.results.result import Result
-from burstq._sizing import EstimatedSize, max_sources, min_capacity, min_servers, sized_replay
+from burstq._sizing import EstimatedSize, max_sources, min_capacity, min_servers
 
 
 @dataclass(frozen=True)
@@ -90,12 +88,3 @@ def size_model(
     is_simulated = any(size.interval for size in estimates)
     result = queue.simulate(run.n, seed=run.seed) if run and is_simulated else queue.solve()
     return Sized(queue, result, int(found.get("sources", 0)) or None, estimates)
-
-
-def size_replay(counts: Ints, queue: SlottedQueue, target: Target) -> Sized:
-    sized = SlottedQueue(Tabulated.fit(counts), servers=queue.servers, capacity=queue.capacity)
-    if "servers" in target.find:
-        sized = sized.replace(servers=sized_replay(counts, sized, "servers", **target.demands("servers")))
-    if "capacity" in target.find:
-        sized = sized.replace(capacity=sized_replay(counts, sized, "capacity", **target.demands("capacity")))
-    return Sized(sized, replay(counts, servers=sized.servers, capacity=sized.capacity))

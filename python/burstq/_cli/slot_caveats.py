@@ -18,6 +18,7 @@ from burstq._queues.results.result import Result
 from burstq._units import show_time
 from burstq._wording import setting
 
+_AT_REAL_TIMES = "At the log's real times, where requests overlap across the edges of slots"
 _CLOSE_FIGURES = 1.25  # a wait or a loss moves much further than the servers that would mend it
 
 
@@ -69,11 +70,10 @@ def at_real_times(measured: Measured, question: Question, **options: Any) -> Poo
         return None
 
 
-def real_need(real: PoolResult | None, found: tuple[str, ...], *slotted: Mapping[str, Any]) -> list[str]:
-    if real is None or all(getattr(real, name) == sizes[name] for name in found for sizes in slotted):
+def real_need(real: PoolResult | None, slotted: Mapping[str, int]) -> list[str]:
+    if real is None or (needs := {name: getattr(real, name) for name in slotted}) == slotted:
         return []
-    needs = sizes_in_words({name: getattr(real, name) for name in found})
-    return [f"At the log's real times, where requests overlap across the edges of slots, it needs {needs}."]
+    return [f"{_AT_REAL_TIMES}, it needs {sizes_in_words(needs)}."]
 
 
 def real_figures(real: PoolResult | None, replayed: Result, question: Question) -> list[str]:
@@ -85,8 +85,7 @@ def real_figures(real: PoolResult | None, replayed: Result, question: Question) 
         figures = []
     if show_share(real.loss_ratio) != show_share(replayed.loss_ratio):
         figures.append(f"{show_share(real.loss_ratio)} are lost")
-    where = "At the log's real times, where requests overlap across the edges of slots"
-    return [f"{where}, {' and '.join(figures)}."] if figures else []
+    return [f"{_AT_REAL_TIMES}, {' and '.join(figures)}."] if figures else []
 
 
 def sizes_in_words(sizes: Mapping[str, int]) -> str:
@@ -94,10 +93,10 @@ def sizes_in_words(sizes: Mapping[str, int]) -> str:
     return " and ".join(words[name].format(size, "s" * (size != 1)) for name, size in sizes.items())
 
 
-def sizing_verdict(model: Mapping[str, int], replay: Mapping[str, int] | None, unseen: set[str]) -> str:
+def sizing_verdict(model: Mapping[str, int], replay: Mapping[str, int], unseen: set[str]) -> str:
     """Of the sizes that were found. The log is too short to check those that are `unseen`."""
     checked = {name: size for name, size in model.items() if name not in unseen}
-    if replay is None or not checked:
+    if not checked:
         return "This log cannot check the model at your target, so the answer rests on the model alone."
     needed = {name: replay[name] for name in checked}
     rest = " The log is too short to check the capacity." if unseen else ""

@@ -124,11 +124,7 @@ class Report:
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The head, and the rows."""
         if self.schedule:
-            rows = [
-                [f"{hour:02}:00", f"{needed:,}", f"{advised:,}"]
-                for hour, needed, advised in map(dict.values, self.schedule.as_rows(self.margin))
-            ]
-            return ["hour", "needed", "plan for"], rows
+            return schedule_table(self.schedule, self.margin)
         target, answer = self.target, self.answer
         name = next(iter(self.smaller), answer.sizes._fields[0])
         over = f"over {self.target.time(target.waiting)}" if target.waiting else "have to wait"
@@ -239,3 +235,10 @@ def schedule_in_words(schedule: Schedule, margin: float, words: Words) -> str:
         f"day. That saves {1 - hours['replay'] / hours['fixed']:.0%} of the {hours['fixed']:,} that a fixed "
         f"{words.speed(schedule.flat)} would take. With the margin, plan for {hours['recommended']:,}."
     )
+
+
+def schedule_table(schedule: Schedule, margin: float) -> tuple[list[str], list[list[str]]]:
+    rows = map(dict.values, schedule.as_rows(margin))
+    return ["hour", "needed", "plan for"], [
+        [f"{hour:02}:00", f"{needed:,}", f"{advised:,}"] for hour, needed, advised in rows
+    ]

@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from burstq._convert import as_bound, as_int
-from burstq._errors import ModelError
 from burstq._planning.counts import Counts
 from burstq._planning.models.slots import model_slots, poisson_slots
 from burstq._planning.plan import ServersPlan
@@ -122,7 +121,5 @@ def plan_slots(
     fixed = None if servers is None else as_int(servers, "servers")
     given = {"servers": fixed, "capacity": as_bound(capacity, "capacity")}
     SlottedQueue(0, servers=1 if fixed is None else fixed, capacity=given["capacity"])  # refuses a bad size
-    if not traffic.count:
-        raise ModelError("No count is above 0, so there is nothing to size. Give counts with some arrivals.")
     target = SlotTarget.in_slots(waiting, quantile, loss, traffic.slot)
     return SlotsPlan(traffic, Question(target, given, confidence, by))

@@ -1,0 +1,164 @@
+"""`burstq size` on a trace: a plan for slots, with what that leaves out of the log."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from burstq._cli import pictures
+from burstq._cli.measured import Fitted, Measured
+from burstq._cli.measures import Question
+from burstq._cli.output import print_json, print_table, progress, say
+from burstq._cli.sizes_output import Column, columns_as_json, print_columns, say_target
+from burstq._cli.sizing import Target
+from burstq._cli.slot_caveats import assumption, at_real_times, real_need, sizes_in_words, sizing_verdict
+from burstq._fitting import fidelity
+from burstq._planning import PoolResult, SlotsPlan, SlotsResult
+from burstq._planning.counts import Counts
+from burstq._planning.notes import is_beyond
+from burstq._planning.poisson import sized
+from burstq._planning.question import Question as Asked
+from burstq._planning.report import advice, schedule_in_words, schedule_table
+from burstq._planning.results import Pool
+from burstq._planning.target import SlotTarget
+from burstq._queues import SlottedQueue
+from burstq._reach import within_reach
+
+
+class _PlanOfAFamily(SlotsPlan):
+    """Its model is of the family that --model names, and is not tuned to the target."""
+
+    _fitted: Fitted
+
+    def _find_model(self) -> SlotsResult:
+        question, fitted = self._question, self._fitted
+        queue = sized(SlottedQueue(fitted.model), self._target, question.speed, question.room)
+        notes = fitted.report.notes if fitted.report else ()
+        return SlotsResult._of_model(
+            Pool(queue.servers, queue.capacity), queue, comment=fitted.description, notes=notes
+        )
+
+
+@dataclass(frozen=True)
+class TraceSizing:
+    """`ignored` are the sentences on the log's columns that slots cannot use."""
+
+    measured: Measured
+    question: Question
+    plan: SlotsPlan
+    ignored: list[str]
+
+    @classmethod
+    def of(
+        cls,
+        measured: Measured,
+        question: Question,
+        family: str,
+        ignored: list[str],
+        loss: float | None,
+        **asked: Any,
+    ) -> TraceSizing:
+        """`asked` has the servers, the capacity, the confidence and `by`."""
+        assert measured.trace is not None
+        slot = measured.slot.seconds if measured.slot else None
+        counts = replace(Counts.in_trace(measured.trace, measured.counts, slot), notes=())  # those were told
+        target = SlotTarget.in_slots(question.waiting, question.quantile, None if loss == 1 else loss, slot)
+        given = {name: asked.pop(name) for name in ("servers", "capacity")}
+        plan = (SlotsPlan if family == "auto" else _PlanOfAFamily)(counts, Asked(target, given, **asked))
+        if isinstance(plan, _PlanOfAFamily):
+            plan._fitted = Fitted.to(measured.counts, family)
+        with progress("Sizing"):
+            _ = plan.notes
+        return cls(measured, question, plan, ignored)
+
+    def print_json(self) -> None:
+        plan, real = self.plan, self._real
+        whole = plan.to_dict()
+        print_json(
+            {"trace": self.measured.summary()}
+            | columns_as_json(
+                self._columns("model", "replay", "poisson", "recommended"), self._target, self.question
+            )
+            | {name: whole[name] for name in ("confidence", "curve", "schedule", "server_hours")}
+            | {"real_times": real and real._sizes._asdict(), "notes": self._caveats, "verdict": self._verdict}
+            | {"fidelity": self._fidelity()}
+        )
+
+    def say(self) -> None:
+        plan, question = self.plan, self.question
+        self.measured.say()
+        if plan.model and plan.model._modelled:
+            say(plan.model._modelled.comment, label="Model")
+        say_target(self._target, question)
+        # The replay is the answer wherever the log can show the target.
+        best = plan.model if plan.model and is_beyond(plan._traffic, plan._target) else plan.replay
+        say(f"{sizes_in_words(self._found(best))}, {assumption(best.servers, question)}", label="Answer")
+        say(advice(sizes_in_words(self._found(plan.recommended)), plan.confidence), label="Margin")
+        print_columns(self._columns("model", "replay", "poisson"), self._target, question)
+        if schedule := plan._schedule.answer:
+            for line in ("", schedule_in_words(schedule, plan._margin_share, plan._words), ""):
+                say(line)
+            print_table(*schedule_table(schedule, plan._margin_share), names=0)
+        for sentence in ("", *self._caveats, self._verdict):
+            say(sentence)
+
+    def draw(self, path: str) -> None:
+        """The three tails of the wait at one size."""
+        plan = self.plan
+        sizes = (plan.model or plan.replay)._sizes
+        waits = {"model": plan.model, "replay": plan._run(sizes)}
+        if plan.poisson and plan.poisson.queue:
+            waits["Poisson"] = within_reach(plan.poisson.queue.replace(**sizes._asdict()).solve)
+        tails = {name: result.waiting for name, result in waits.items() if result}
+        pictures.sized(path, tails, self.question, sizes._asdict(), plan if plan._schedule.answer else None)
+
+    @property
+    def _target(self) -> Target:
+        return Target(
+            self.plan._question.open, self.plan._target.loss, self.question.waiting, self.question.quantile
+        )
+
+    def _found(self, answer: SlotsResult) -> dict[str, int]:
+        return {name: getattr(answer, name) for name in self.plan._question.open}
+
+    def _columns(self, *names: str) -> dict[str, Column | None]:
+        answers = {name: getattr(self.plan, name) for name in names}
+        return {
+            name: answer
+            and Column(answer._sizes._asdict() | {"load": self.plan._load / answer.servers}, answer)
+            for name, answer in answers.items()
+        }
+
+    @cached_property
+    def _real(self) -> PoolResult | None:
+        return at_real_times(
+            self.measured, self.question, loss=self.plan._target.loss, **self.plan._question.given
+        )
+
+    @property
+    def _caveats(self) -> list[str]:
+        plan = self.plan
+        return [*real_need(self._real, self._found(plan.replay)), *self.ignored, *plan.notes]
+
+    @property
+    def _verdict(self) -> str:
+        plan, asked = self.plan, self.plan._question
+        if plan.model is None:
+            return "No model matches this log at your target, so go by the replay."
+        unseen = {name for name in asked.open if is_beyond(plan._traffic, asked.finding(name, 1).target)}
+        return sizing_verdict(self._found(plan.model), self._found(plan.replay), unseen)
+
+    def _fidelity(self) -> dict[str, Any] | None:
+        """At the usual targets. A model of very large counts is compared in its own larger unit."""
+        if isinstance(self.plan, _PlanOfAFamily):
+            report = self.plan._fitted.report
+        elif (model := self.plan.model) and isinstance(model.queue, SlottedQueue):
+            arrivals = model.queue.arrivals
+            unit = max(round(self.plan._load / arrivals.rate), 1) if arrivals.rate > 0 else 1
+            report = within_reach(lambda: fidelity(arrivals, np.round(self.measured.counts / unit)))
+        else:
+            return None
+        return None if report is None else report.to_dict()

@@ -9,7 +9,7 @@ validation:
 exclude_docs: __pycache__
 nav:
   - Start: index.md
-  - Tutorial: tutorial.md
+  - tutorial.md
   - How to:
       - workers.md
       - links.md

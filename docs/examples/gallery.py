@@ -3,7 +3,9 @@
 Run it as `python docs/examples/gallery.py [FOLDER]`. The pictures go to docs/images unless a folder is named.
 """
 
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import bmap_losses
@@ -139,7 +141,27 @@ def headline(axes):
     yield "A bursty trace at 4 servers", bq.plot.tail(results, slot="100ms", down_to=1e-4, ax=next(axes))
 
 
+def pool(axes):
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "demo.csv"
+        subprocess.run([sys.executable, "-m", "burstq", "demo", "-o", log], check=True, capture_output=True)
+        plan = bq.plan_pool(bq.read_trace(log), waiting="200ms")
+    yield "The wait against the workers", bq.plot.curve(plan, ax=next(axes))
+    yield "The load over time", bq.plot.load(plan, ax=next(axes))
+
+
+def schedule(axes):
+    random = np.random.default_rng(1)
+    hours = np.concatenate([random.normal(10.5, 1.7, 9000), random.normal(15.5, 2.2, 9000)]).clip(6, 21.99)
+    seconds = 86_400 * random.integers(0, 14, hours.size) + 3600 * hours
+    calls = bq.Trace(np.datetime64("2025-03-03") + seconds.astype("timedelta64[s]"))
+    plan = bq.plan_pool(calls, duration=stats.expon(scale=180), waiting="20s", quantile=0.8, by="hour")
+    yield "Two weeks of generated calls, 80% answered in 20 s", bq.plot.schedule(plan, ax=next(axes))
+
+
 PICTURES = {
+    "pool": (pool, 1, 2),
+    "schedule": (schedule, 1, 1),
     "mittag-leffler": (mittag_leffler, 3, 2),
     "skew-laplace": (skew_laplace, 3, 2),
     "bmap-losses": (losses, 4, 2),

@@ -30,10 +30,14 @@ def test_each_command_has_an_example_and_the_manual_has_its_options(name):
     assert [option for option in options if option.startswith("-") and option not in MANUAL] == []
 
 
-def test_the_manuals_examples():
-    exec("".join(example.source for example in doctest.DocTestParser().get_examples(MANUAL)), {})
-    sessions = "".join(re.findall(r"```console\n(.*?)```", MANUAL, re.DOTALL))
-    for command, expected in re.findall(r"^\$ burstq (.*)\n((?:[^$].*\n|\n)*)", sessions, re.MULTILINE):
+@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/workers.md", "docs/links.md"])
+def test_the_manuals_examples(page):
+    text = (Path(__file__).parents[2] / page).read_text()
+    exec("".join(example.source for example in doctest.DocTestParser().get_examples(text)), {})
+    sessions = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
+    commands = re.findall(r"^\$ burstq (.*)\n((?:[^$].*\n|\n)*)", sessions, re.MULTILINE)
+    assert commands
+    for command, expected in commands:
         shown = run(*shlex.split(command)).output
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert doctest.OutputChecker().check_output(expected, shown, flags), f"{command}\n{shown}"

@@ -124,6 +124,42 @@ void continuous(Random& random) {
   }
 }
 
+void pools(Random& random) {
+  const ServiceTime exponential = ServiceTime::phase_type({1}, {{-0.5}});
+  const ServiceTime two_phases = ServiceTime::phase_type({0.5, 0.5}, {{-3, 1}, {0, -1}});
+  const std::int64_t servers = whole(random, 2, 5);
+  for (const ContinuousQueue& pool :
+       {ContinuousQueue(bmap(random), exponential, servers + 4, servers, exponential),
+        ContinuousQueue(bmap(random), ServiceTime(1.5), std::nullopt, servers),
+        ContinuousQueue(bmap(random), two_phases, std::nullopt, servers)}) {
+    check_solver("pool", [&] { return pool.solve(); });
+    on_threads("pool simulation", [&] {
+      Random own(1);
+      return read(simulate(pool, 3000, own).result);
+    });
+  }
+}
+
+void logs(Random& random) {
+  RequestLog::Columns columns;
+  for (int i = 0; i < 300; ++i) {
+    columns.times.push_back((i > 0 ? columns.times.back() : 0) + static_cast<double>(whole(random, 0, 2)));
+    columns.work.push_back(static_cast<double>(whole(random, 0, 9)));
+  }
+  const RequestLog log(columns);
+  for (const LogReplay& shared : {replay_pool(log, {whole(random, 1, 9), 12}), replay_link(log, {5, 20})}) {
+    on_threads("log replay", [&] {
+      return Figures{shared.waiting.ppf(0.9), shared.waiting.sf(1), shared.delay.ppf(0.5),
+                     shared.delay.var()};
+    });
+  }
+  on_threads("log sizing", [&] {
+    const Targets targets{0.01, 2};
+    return Figures{static_cast<double>(min_servers(log, targets, 15).value_or(0)),
+                   min_rate(log, targets, 40).value_or(0), min_buffer(log, targets, 20).value_or(0)};
+  });
+}
+
 void blocks(Random& random) {
   const std::int64_t phases = whole(random, 1, 20);
   std::vector<Matrix> A;
@@ -178,7 +214,7 @@ int main(int argc, char** argv) {
   const int rounds = argc > 1 ? std::atoi(argv[1]) : 4;
   for (int round = 0; round < rounds; ++round) {
     Random random(round);
-    for (const auto part : {slotted, continuous, blocks, fitting, captures}) part(random);
+    for (const auto part : {slotted, continuous, pools, logs, blocks, fitting, captures}) part(random);
   }
   std::printf("%d answers, %d failures\n", answers, failures);
   return failures == 0 && answers >= 30 * rounds ? 0 : 1;

@@ -151,6 +151,7 @@ def _label_sizes(axis: Any, plan: Plan[Any, Any], name: str) -> str:
     """Puts the sizes' unit on the ticks, and returns the name of the axis."""
     unit = plan._traffic.size_unit
     if name in ("servers", "capacity"):
+        axis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])
         return plan._words.heading(name)
     axis.get_major_locator().set_params(nbins=5)
     if unit == "bytes" and name == "rate":  # shown in bits, so these steps come out round

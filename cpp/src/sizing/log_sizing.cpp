@@ -73,8 +73,10 @@ double work_per_tick(const RequestLog& log) {
 template <class Test>
 std::optional<Int> least_despite_losses(Int least, Int most, Int guess, const Test& test) {
   constexpr Int misses_in_a_row = 4;
-  std::optional<Int> found = least_size(least, most, guess, test);
-  for (Int size = found.value_or(least) - 2; size >= least && size >= *found - misses_in_a_row; --size) {
+  const std::optional<Int> first = least_size(least, most, guess, test);
+  if (!first) return std::nullopt;
+  Int found = *first;
+  for (Int size = found - 2; size >= least && size >= found - misses_in_a_row; --size) {
     if (test(size)) found = size;
   }
   return found;

@@ -30,7 +30,10 @@ def test_a_slot_below_the_clocks_tick_is_noted():
 
 
 def test_a_fraction_of_a_slot_may_be_meant_as_seconds(traffic):
-    assert "is rounded down to 0 slots. For seconds, write 0.2s" in run("size", "dar.json", "--waiting", 0.2).stderr
+    assert (
+        "is rounded down to 0 slots. For seconds, write 0.2s"
+        in run("size", "dar.json", "--waiting", 0.2).stderr
+    )
     assert run("solve", "bmap.toml", "--service", 1, "--waiting", 0.2).stderr == ""
 
 

@@ -1,5 +1,7 @@
 from itertools import count
 
+import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -40,7 +42,31 @@ def test_what_is_not_given_is_found(counts, fixed, size, sought):
 def test_the_table_says_what_a_replay_cannot_see(counts):
     shown = words(run("size", *TRACE, "--servers", 5, "--loss", 1e-9))
     assert "model replay Poisson" in shown
-    assert "cannot see so small a loss" in shown
+    assert "cannot show a share as small as 1e-09" in shown
+
+
+def test_a_model_without_an_answer_does_not_hide_the_replay(counts):
+    found = report("size", *TRACE, "--loss", 1e-6, "--servers", 1)
+    assert found["model"] is None
+    assert bq.replay(counts, capacity=found["capacity"]).loss_ratio == 0
+    assert any("No capacity meets --loss 1e-06" in note for note in found["notes"])
+    assert words(run("size", *TRACE, "--loss", 1e-6, "--servers", 1)).endswith("so go by the replay.")
+
+
+def test_the_margin_and_the_schedule_are_those_of_the_plan():
+    stamps = np.datetime64("2025-03-03") + np.arange(600).astype("timedelta64[m]")
+    column = pd.Series(
+        np.random.default_rng(1).poisson(np.repeat(np.arange(10, 110, 10), 60)), stamps, name="count"
+    )
+    column.rename_axis("time").to_csv("minutes.csv")
+    options, plan = (
+        ["minutes.csv", "--waiting", "2min", "--by", "hour"],
+        bq.plan_slots(column, waiting=2, by="hour"),
+    )
+    found = report("size", *options)
+    assert (found["recommended"]["servers"], found["confidence"]) == (plan.recommended.servers, 0.9)
+    assert found["schedule"] == plan.schedule.reset_index().to_dict("records")
+    assert "server-hours a day" in words(run("size", *options, "--plot", "day.png"))
 
 
 def test_stored_models(traffic):
@@ -63,7 +89,6 @@ def test_stored_models(traffic):
         (["--waiting", 5, "--servers", 4], "Leave out --servers"),
         (["--waiting", 5, "--find", "capacity"], "Give --loss"),
         (["--waiting", 5, "--servers", 4, "--find", "servers"], "Leave one out"),
-        (["--loss", 1e-6, "--servers", 1], "No capacity meets --loss 1e-06"),
     ],
 )
 def test_a_mistake_is_named(counts, options, message):

@@ -9,8 +9,8 @@ from scipy import signal, stats
 import burstq as bq
 from burstq._fitting.curves import MEAN, approximated, replayed, solved
 from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
-from burstq._fitting.series import Series
 from burstq._fitting.objective import Objective
+from burstq._fitting.series import Series
 from burstq._fitting.starts import labelings
 
 

@@ -168,3 +168,11 @@ def test_real_logs(shared_data):
     assert bq.plan_link(ethernet, rate="6Mbit/s", loss=0).replay.buffer == 22_536
     lossy = bq.replay_link(ethernet, rate="3.3Mbit/s", buffer="17.6kB")
     assert lossy.loss_ratio == pytest.approx(0.01329986700133, rel=1e-9)
+
+
+def test_sizes_in_doubt_hold_up_only_a_link(tmp_path):
+    (tmp_path / "log.csv").write_text("time,ContextTokens,GeneratedTokens\n0.5,10,3\n1.5,20,4\n")
+    trace = bq.read_trace(tmp_path / "log.csv")
+    assert trace.sizes is None
+    with pytest.raises(bq.TraceError, match="'ContextTokens' or 'GeneratedTokens'"):
+        bq.plan_link(trace, waiting=1)

@@ -149,7 +149,7 @@ class Plan(Immutable, Generic[T, R]):
         raise NotImplementedError
 
     def _find_model(self) -> R:
-        raise UnsupportedModelError("None is fitted to this kind of traffic.")
+        raise NotImplementedError
 
     def _find_poisson(self) -> R:
         raise NotImplementedError

@@ -118,8 +118,15 @@ class Report:
                 [f"{textbook} would expect that {self._outcome(self.poisson)}."] if self.poisson else []
             )
             return [f"With {sizes}, {outcome}.{verdict[answer.meets]}", *expected]
-        found = " ".join([f"{self.needs} {sizes}. Then {outcome}.", *self._with_less()])
-        return [found, *self._by_the_model(), *self._advice(), *self._by_the_textbook(), *self._by_the_hour()]
+        found = f"{self.needs} {sizes}. Then {outcome}."
+        return [
+            found,
+            *self._with_less(),
+            *self._by_the_model(),
+            *self._advice(),
+            *self._by_the_textbook(),
+            *self._by_the_hour(),
+        ]
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The head, and the rows."""

@@ -175,6 +175,8 @@ def link_requests(trace: Trace, *, growth: float, spread: bool | None, unit: str
     """`unit` is that of the sizes, unless the trace knows its own."""
     _check_trace(trace)
     growth, origin = as_growth(growth), trace._origin
+    if isinstance(trace._sizes, TraceError):
+        raise TraceError(str(trace._sizes))
     if (sizes := trace.sizes) is None:
         remedy = either(python="read_trace(path, size=...) or Trace(times, sizes=...)", shell="--size")
         raise ModelError(

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from burstq._convert import as_bound, as_int
+from burstq._errors import ModelError
 from burstq._planning.counts import Counts
 from burstq._planning.models.slots import model_slots, poisson_slots
 from burstq._planning.plan import ServersPlan
@@ -54,6 +55,8 @@ class SlotsPlan(ServersPlan[Counts, SlotsResult]):
         return Pool(queue.servers, queue.capacity)
 
     def _find_model(self) -> SlotsResult:
+        if not self._traffic.count:
+            raise ModelError("No count is above 0.")
         return model_slots(self._traffic, self._question, self.replay, self._words)
 
     def _find_poisson(self) -> SlotsResult:

@@ -52,6 +52,7 @@ class Origin:
     duration_unit: str | None = None
     includes_queueing: bool = False  # the durations are response times, so they may
     size_column: str | int | None = None
+    size_is_guessed: bool = False  # no one column is plainly the size, so a doubt only holds up a link
     size_unit: str | None = None  # "bytes", "bits" or "tokens"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # those of the notes that were warned of
@@ -129,8 +130,10 @@ class Trace(Immutable):
 
     @property
     def sizes(self) -> Ints | None:
-        """The size of each arrival, in the order of `times`; None where there are no sizes."""
+        """The size of each arrival, in the order of `times`; None where no column is clearly the sizes."""
         if isinstance(self._sizes, TraceError):
+            if self._origin.size_is_guessed:
+                return None
             raise TraceError(str(self._sizes))
         return None if self._sizes is None else _frozen(self._sizes)
 

@@ -72,8 +72,12 @@ class Marks:
         if self._sizes:
             column = self._sizes[0].column
             sizes = self._or_error(lambda: self._read_sizes(full), "size")
+            is_plain = [profile.role for profile in self._sizes] == ["sizes"] or not column.names
+            is_guessed = not is_plain and options.size is None
             size_unit = "bytes" if column.position == options.hints.size else size_unit_of(column.name)[0]
-            origin = replace(origin, size_column=column.label, size_unit=size_unit)
+            origin = replace(
+                origin, size_column=column.label, size_unit=size_unit, size_is_guessed=is_guessed
+            )
         full.clear()
         return trace_of_arrivals(instants, origin, durations=durations, sizes=sizes)
 

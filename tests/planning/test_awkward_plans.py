@@ -67,3 +67,8 @@ def test_a_schedule_names_its_clock_and_its_room():
     report = told(bq.plan_pool(bq.Trace(times), duration=100, waiting=1, loss=0.05, by="hour"))
     assert "(UTC+05:45)" in report
     assert "The schedule has room for all" in report
+
+
+def test_no_wait_is_stated_where_nothing_is_served():
+    plan = bq.plan_link(bq.Trace(np.arange(50), sizes=[100] * 50), rate=1000, buffer=10)
+    assert "(0% busy), all are lost." in told(plan)

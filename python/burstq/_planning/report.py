@@ -186,6 +186,8 @@ class Report:
             yield schedule_in_words(self.schedule, self.margin, self.words)
 
     def _outcome(self, answer: Point) -> str:
+        if answer.loss_ratio == 1:
+            return "all are lost"
         parts = [self.target.wait_in_words(answer.waiting)]
         if answer.sizes[1] is not None:
             parts.append(f"{show_share(answer.loss_ratio)} are lost" if answer.loss_ratio else "none is lost")

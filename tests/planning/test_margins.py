@@ -47,7 +47,8 @@ def test_steady_traffic_gets_only_the_allowance():
 @given(st.lists(st.integers(0, 30), min_size=1, max_size=150).filter(any), st.integers(0, 3))
 def test_the_recommended_size_is_never_under_the_replay(counts, waiting):
     plan = bq.plan_slots(counts, waiting=waiting)
-    assert plan.recommended.servers >= plan.replay.servers > np.mean(counts)
+    assert plan.recommended.servers >= plan.replay.servers
+    assert plan.replay.servers > np.mean(counts) or len(set(counts)) == 1  # only steady traffic can fill them
     assert plan.recommended.waiting.ppf(0.99) <= plan.replay.waiting.ppf(0.99) <= waiting
 
 

@@ -9,7 +9,7 @@ from burstq._cli.options import Parsed
 from burstq._cli.plans import PlanOptions
 from burstq._errors import ModelError
 from burstq._planning.pool import pool_question
-from burstq._planning.requests import as_growth
+from burstq._planning.preparing import as_growth
 from burstq._planning.textbook import PoissonTraffic, TextbookPlan
 from burstq._units import as_seconds, is_time_text
 

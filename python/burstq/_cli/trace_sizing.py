@@ -83,7 +83,11 @@ class TraceSizing:
                 self._columns("model", "replay", "poisson", "recommended"), self._target, self.question
             )
             | {name: whole[name] for name in ("confidence", "curve", "schedule", "server_hours")}
-            | {"real_times": real and real._sizes._asdict(), "notes": self._caveats, "verdict": self._verdict}
+            | {
+                "real_times": real and real._sizes._asdict(),
+                "notes": [*self.ignored, *self._caveats],
+                "verdict": self._verdict,
+            }
             | {"fidelity": self._fidelity()}
         )
 
@@ -96,12 +100,14 @@ class TraceSizing:
         # The replay is the answer wherever the log can show the target.
         best = plan.model if plan.model and is_beyond(plan._traffic, plan._target) else plan.replay
         say(f"{sizes_in_words(self._found(best))}, {assumption(best.servers, question)}", label="Answer")
+        for sentence in self.ignored:
+            say(sentence, label="But")
         say(advice(sizes_in_words(self._found(plan.recommended)), plan.confidence), label="Margin")
         print_columns(self._columns("model", "replay", "poisson"), self._target, question)
         if schedule := plan._schedule.answer:
-            for line in ("", schedule_in_words(schedule, plan._margin_share, plan._words), ""):
+            for line in ("", schedule_in_words(schedule, plan._margin.share, plan._words), ""):
                 say(line)
-            print_table(*schedule_table(schedule, plan._margin_share), names=0)
+            print_table(*schedule_table(schedule, plan._margin.share), names=0)
         for sentence in ("", *self._caveats, self._verdict):
             say(sentence)
 
@@ -141,7 +147,7 @@ class TraceSizing:
     @property
     def _caveats(self) -> list[str]:
         plan = self.plan
-        return [*real_need(self._real, self._found(plan.replay)), *self.ignored, *plan.notes]
+        return [*real_need(self._real, self._found(plan.replay)), *plan.notes]
 
     @property
     def _verdict(self) -> str:

@@ -63,8 +63,9 @@ class Counts(Traffic):
 
     def opening(self) -> list[str]:
         length = f" of {show_time(self.slot)}" if self.slot else ""
+        slots = f"{self.series.size:,} slot{'s' * (self.series.size != 1)}"
         return [
-            f"Read {self.count:,} requests in {self.series.size:,} slots{length} "
+            f"Read {self.count:,} request{'s' * (self.count != 1)} in {slots}{length} "
             f"({show_number(float(self.series.mean()))} a slot, and at most {self.series.max():,})."
         ]
 

@@ -15,9 +15,10 @@ from burstq._errors import ModelError
 from burstq._planning.models.link import model_link
 from burstq._planning.plan import Plan
 from burstq._planning.poisson import poisson_link
+from burstq._planning.preparing import link_requests
 from burstq._planning.question import Question
 from burstq._planning.report import Words
-from burstq._planning.requests import Requests, link_requests
+from burstq._planning.requests import Requests
 from burstq._planning.results import Link, LinkResult
 from burstq._planning.target import Target, percentile_of
 from burstq._traces import Trace

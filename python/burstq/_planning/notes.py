@@ -56,7 +56,7 @@ def schedule_notes(question: Question, traffic: Traffic) -> Iterator[str]:
 
 
 def overload_notes(load: float, speed: str) -> Iterator[str]:
-    if load >= 1:
+    if load > 1:
         yield (
             f"The traffic brings {load:.0%} of the work that {speed} can do, so a queue without a limit "
             "would grow for as long as it lasted."

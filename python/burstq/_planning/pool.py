@@ -13,13 +13,14 @@ from burstq._convert import Ints, Seed, as_bound, as_int
 from burstq._errors import ModelError
 from burstq._laws.service_time import ServiceLike
 from burstq._planning.models.pool import model_pool
-from burstq._planning.plan import ServersPlan
 from burstq._planning.poisson import erlang_name, poisson_pool
+from burstq._planning.preparing import pool_requests
 from burstq._planning.question import Question
 from burstq._planning.report import ServerWords, Words
-from burstq._planning.requests import Requests, pool_requests
+from burstq._planning.requests import Requests
 from burstq._planning.results import NO_QUEUE, Pool, PoolResult
 from burstq._planning.schedule import HOUR, NoScheduleError, Schedule
+from burstq._planning.servers_plan import ServersPlan
 from burstq._planning.target import Target, percentile_of
 from burstq._traces import Trace
 from burstq._units import show_time

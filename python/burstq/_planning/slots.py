@@ -12,11 +12,11 @@ from burstq._convert import as_bound, as_int
 from burstq._errors import ModelError
 from burstq._planning.counts import Counts
 from burstq._planning.models.slots import model_slots, poisson_slots
-from burstq._planning.plan import ServersPlan
 from burstq._planning.question import Question
 from burstq._planning.report import ServerWords, Words
 from burstq._planning.results import Pool, SlotsResult
 from burstq._planning.schedule import HOUR, HOURS, NoScheduleError, Schedule, slotted_fates
+from burstq._planning.servers_plan import ServersPlan
 from burstq._planning.target import SlotTarget
 from burstq._queues import SlottedQueue, replay
 from burstq._sizing import sized_replay

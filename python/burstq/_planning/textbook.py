@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from burstq._amounts import show_number, show_pace
-from burstq._planning.plan import ServersPlan
 from burstq._planning.poisson import erlang_name, erlang_queue, sized
 from burstq._planning.report import Report, ServerWords, Words
 from burstq._planning.results import Pool, PoolResult
+from burstq._planning.servers_plan import ServersPlan
 from burstq._planning.traffic import Traffic
 from burstq._queues import ContinuousQueue
 from burstq._units import show_time

@@ -91,7 +91,7 @@ def schedule(plan: Plan[Any, Any], *, ax: Axes | None = None) -> Axes:
         raise ModelError(" ".join(plan._schedule.notes) or 'The plan has no schedule. Give it by="hour".')
     ax = canvas(ax)
     for servers, colour, label in (
-        (found.with_margin(plan._margin_share), COLOURS[5], "plan for"),
+        (found.with_margin(plan._margin.share), COLOURS[5], "plan for"),
         (found.servers, COLOURS[0], "this log needed"),
     ):
         ax.bar(found.hours, servers, width=0.92, align="edge", color=colour, label=label)

@@ -52,3 +52,11 @@ def test_a_rare_wait_keeps_its_digits():
     empty = bq.ContinuousQueue(bq.BMAP.poisson(10), service=1.0, servers=10**9).solve()
     assert empty.waiting.sf(0) == empty.waiting.var() == 0
     assert_allclose(empty.content.pmf([3, 10]), stats.poisson.pmf([3, 10], 10), rtol=1e-12)
+
+
+def test_moments_at_a_load_next_to_one():
+    # Takacs's recursion for M/D/1.
+    load = 1 - 1e-6
+    waiting = bq.ContinuousQueue(bq.BMAP.poisson(load), service=1.0).solve(method="crommelin").waiting
+    mean = load / (2 * (1 - load))
+    assert_allclose([waiting.mean(), waiting.var()], [mean, mean**2 + load / (3 * (1 - load))], rtol=1e-8)

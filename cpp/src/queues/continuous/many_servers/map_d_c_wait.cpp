@@ -112,6 +112,27 @@ class ConstantServiceWait final : public ContinuousModel {
     return tails;
   }
 
+  bool is_geometric_from(Int level) const {
+    for (Int i = 0; i < phases(); ++i) {
+      const Table& table = lines_.get()[i].table();
+      if (arrivals_.stationary()[i] > 0 && (table.period != 1 || level < length(table.weights))) return false;
+    }
+    return true;
+  }
+
+  /// Adds the terms of over_periods from this period on, where its tails fall by one ratio from each to the
+  /// next.
+  void add_geometric_rest(std::vector<Matrix>& sums, const Matrix& tails, Int period) const {
+    for (Int i = 0; i < phases(); ++i) {
+      if (arrivals_.stationary()[i] == 0) continue;
+      const double later = 1 / std::expm1(lines_.get()[i].table().decay * real(servers_));
+      for (int p = 0; p < length(sums); ++p) {
+        const double factor = (1 + later) * geometric_moment(p, real(period - 1), 1, later);
+        add_scaled(&sums[p](i, 0), factor, &tails(i, 0), tails.cols());
+      }
+    }
+  }
+
   /// The sums over k of (k - 1)^p times those, for each p below the order.
   std::vector<Matrix> over_periods(int order) const {
     const Int count = reach_.get();
@@ -120,6 +141,10 @@ class ConstantServiceWait final : public ContinuousModel {
     for (Int period = 1;; ++period) {
       check_interrupt();
       const Matrix tails = line_tails(period, count);
+      if (is_geometric_from(period * servers_ - count)) {
+        add_geometric_rest(sums, tails, period);
+        return sums;
+      }
       for (int p = 0; p < order; ++p) add(sums[p], tails, std::pow(real(period - 1), p));
       const double term = sum(tails.data(), tails.size()) * std::pow(real(period), order);
       total += term;

@@ -45,7 +45,8 @@ def unbounded_geometric_slots(rng):
     result = queue.solve(method="binomial")
     assert_conserves(result, queue)
     room = servers + 2 * result.content.isf(1e-12 * result.content.sf(servers) + 1e-280) + 60
-    if room < 3000:
+    # Without a capacity, levels are resolved only down to 1e-290.
+    if room < 3000 and not 0 < result.content.sf(servers) < 1e-270:
         assert_same(result, queue.replace(capacity=room).solve(method="binomial"))
     if servers == 1:
         assert_same(result, queue.solve(method="matrix-analytic"))

@@ -46,7 +46,7 @@ JOBS = {
     "beta 1 - 1e-12, with a capacity": (SOLVED, slotted(DAR(Geometric(2.7), 1 - 1e-12), capacity=100)),
     "10^12 arrivals a service": (SOLVED, continuous(BMAP.poisson(1e12), capacity=10)),
     "10^12 arrivals a service, in bursts": (
-        REFUSED,
+        SOLVED,
         continuous(BMAP.mmpp([[-1, 1], [1, -1]], [0, 1e12]), capacity=10),
     ),
     "10^12 changes of phase a batch": (

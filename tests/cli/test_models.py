@@ -108,7 +108,7 @@ def test_a_comment_stays_text(traffic):
         (["solve", "absent.json"], "Cannot read absent.json"),
         (["solve", "bursty.csv"], "burstq fit"),
         (["solve", "dar.json"], "at least 3 servers"),
-        (["solve", "dar.json", "--servers", 9, "--service", 2], "burstq simulate"),
+        (["solve", "dar.json", "--servers", 9, "--service", 2, "--capacity", 50], "burstq simulate"),
         (["solve", "dar.json", "--service", 0.5], "whole slots"),
         (["solve", "queue.json", "--waiting", "5ms"], "--slot"),
         (["solve", "queue.json", "--method", "magic"], "random-walk"),

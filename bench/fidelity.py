@@ -1,7 +1,7 @@
-"""Print how closely `fit` sizes real traces: `python bench/fidelity.py [--others] [FOLDER]`.
+"""Print how closely `fit` sizes real traces: `python bench/fidelity.py [--others | --plans] [FOLDER]`.
 
 FOLDER holds the public traces that docs/fitting.md lists. With --others, the cases are other traces, slot
-lengths and waits.
+lengths and waits. With --plans, it is the model of a plan that is set beside the replay, target by target.
 """
 
 import argparse
@@ -19,6 +19,7 @@ import burstq as bq
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
 WAITS, OTHER_WAITS = (1, 5, 20), (1, 4, 5, 12, 20, 25)
+QUANTILES, LOSSES = (0.8, 0.9, 0.95, 0.99, 0.999), (0.01, 0.001)
 AZURE, BELLCORE = "AzureLLMInferenceTrace_code.csv", "BC-pAug89-small.TL"
 
 
@@ -134,14 +135,81 @@ def print_others(traces):
     print(summary([case for row in found for case in row]))
 
 
+def slots_questions(counts):
+    yield from (
+        (quantile, {"waiting": wait, "quantile": quantile}) for quantile in QUANTILES for wait in WAITS
+    )
+    servers = bq.plan_slots(counts, waiting=5, quantile=0.9).replay.servers
+    for loss in LOSSES:
+        yield "loss", {"servers": servers, "loss": loss}
+        yield "loss", {"capacity": 2 * int(counts.max()), "loss": loss}
+    yield "both", {"waiting": 5, "loss": LOSSES[-1]}
+
+
+def link_questions(trace, waits):
+    yield from (
+        (quantile, {"waiting": wait, "quantile": quantile}) for quantile in QUANTILES for wait in waits
+    )
+    rate = bq.plan_link(trace, waiting=waits[1], quantile=0.9).replay.rate
+    for loss in LOSSES:
+        yield "loss", {"rate": rate, "loss": loss}
+        yield "loss", {"buffer": 20 * int(trace.sizes.max()), "loss": loss}
+    yield "both", {"waiting": waits[1], "loss": LOSSES[-1]}
+
+
+def slots_plans(folder):
+    for _, counts in (*named_traces(folder), *list(other_traces(folder))[::3]):
+        yield from ((row, bq.plan_slots(counts, **asked)) for row, asked in slots_questions(counts))
+
+
+def link_plans(folder):
+    for name, options, waits in (
+        (BELLCORE, {}, (0.001, 0.01, 0.2)),
+        (AZURE, {"size": "ContextTokens"}, (0.2, 5, 30)),
+        (AZURE, {"size": "GeneratedTokens"}, (0.2, 5, 30)),
+        ("mooncake_conversation_trace.jsonl", {"unit": "ms", "size": "input_length"}, (1, 5, 30)),
+    ):
+        trace = bq.read_trace(folder / name, **options)
+        yield from ((row, bq.plan_link(trace, **asked)) for row, asked in link_questions(trace, waits))
+
+
+def judged(plan):
+    """The error of the size that is furthest off, whether all are close, and the model's CPU time."""
+    needed, start = plan.replay.to_dict(), time.process_time()
+    model, seconds = plan.model, time.process_time() - start
+    names = [name for name in ("servers", "capacity", "rate", "buffer") if needed.get(name)]
+    pairs = [(getattr(model, name), needed[name]) for name in names]
+    is_close = all(abs(asked - need) <= max(0.1 * need, "servers" in names) for asked, need in pairs)
+    return max((asked / need - 1 for asked, need in pairs), key=abs), is_close, seconds
+
+
+def print_plans(folder):
+    titles = {quantile: f"{100 * quantile:g}% wait at most" for quantile in QUANTILES}
+    titles |= {"loss": "A loss of 1% or 0.1%", "both": "A wait and a loss"}
+    columns, times = [], []
+    for plans in (slots_plans(folder), link_plans(folder)):
+        found = {row: [] for row in titles}
+        for row, plan in plans:
+            found[row].append(judged(plan))
+        columns.append([])
+        for errors, close, seconds in (zip(*cases, strict=True) for cases in found.values()):
+            columns[-1].append(f"{sum(close)} of {len(close)}, {min(errors):+.0%} to {max(errors):+.0%}")
+            times += seconds
+    print_table(["Target", "Slots", "Links"], zip(titles.values(), *columns, strict=True))
+    print("CPU time of a model: median {:.2f} s, longest {:.2f} s".format(*np.quantile(times, [0.5, 1])))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=FOLDER)
     parser.add_argument("--others", action="store_true")
+    parser.add_argument("--plans", action="store_true")
     options = parser.parse_args()
     if not options.folder.is_dir():
         sys.exit(f"{options.folder} is not a folder. Give the one that holds the traces.")
-    if options.others:
+    if options.plans:
+        print_plans(options.folder)
+    elif options.others:
         print_others(other_traces(options.folder))
     else:
         traces = list(named_traces(options.folder))

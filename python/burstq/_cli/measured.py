@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import click
 import numpy as np
+from numpy.typing import ArrayLike
 
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._cli.options import bundled
 from burstq._cli.output import note, progress, say
 from burstq._cli.reading import ReadOptions, read_options, tell_notes
 from burstq._cli.slots import SLOT, Slot, chosen_slot, coarser_clock
-from burstq._convert import Ints
+from burstq._convert import Ints, as_counts
 from burstq._errors import LimitError, TraceError, UnsupportedModelError
 from burstq._fitting import Fidelity, fidelity, fit
+from burstq._fitting.stationarity import notes_on
 from burstq._laws import LawLike
+from burstq._planning.counts import Counts
 from burstq._planning.poisson import poisson_counts
 from burstq._traces import Trace
 
@@ -44,6 +48,23 @@ class Measured:
         sentence = "{arrivals:,} arrivals in {slots:,} slots{length}; "
         sentence += "per slot: mean {mean:.4g}, variance {var:.4g}, most {max:,}"
         say(sentence.format(**self.summary(), length=f" of {self.slot}" if self.slot else ""), label="Trace")
+
+    @cached_property
+    def traffic(self) -> Counts:
+        """As a plan takes them. The trace's notes were told when it was read."""
+        slot = self.slot.seconds if self.slot else None
+        if self.trace is None:
+            return Counts(self.counts, slot)
+        return replace(Counts.in_trace(self.trace, self.counts, slot), notes=())
+
+    def with_clock(self, report: Fidelity, counts: ArrayLike) -> Fidelity:
+        """The report on these counts, with its cycles and shifts in clock time where that is known."""
+        series, traffic = as_counts(counts), self.traffic
+        if traffic.slot is None:
+            return report
+        timed = notes_on(series, lambda slots: traffic.seconds_in(slots) or 0)
+        in_time = dict(zip(notes_on(series), timed, strict=True))
+        return replace(report, notes=tuple(in_time.get(sentence, sentence) for sentence in report.notes))
 
     def poisson(self) -> LawLike:
         return poisson_counts(self.counts)
@@ -96,27 +117,29 @@ class TraceOptions:
 class Fitted:
     model: SlottedArrivals
     report: Fidelity | None
+    comment: str = ""
 
     @classmethod
-    def to(cls, counts: Ints, family: str, **options: Any) -> Fitted:
+    def to(cls, measured: Measured, family: str, **options: Any) -> Fitted:
+        counts = measured.counts
         with progress("Fitting"):
             if family == "auto":
                 best = fit(counts)
-                return cls(best, best.fidelity)
+                return cls(best, best.fidelity and measured.with_clock(best.fidelity, counts))
             model: SlottedArrivals = (
                 DAR.fit(counts, **options)
                 if family == "dar"
                 else DBMAP.fit(counts, **{"phases": USUAL_PHASES} | options)
             )
             try:
-                return cls(model, fidelity(model, counts))
+                return cls(model, measured.with_clock(fidelity(model, counts), counts))
             except (LimitError, UnsupportedModelError) as refusal:
                 note(f"No exact method could check the model. {refusal}")
                 return cls(model, None)
 
     @property
     def description(self) -> str:
-        return self.report.model if self.report else repr(self.model)
+        return self.report.model if self.report else self.comment or repr(self.model)
 
     def as_json(self) -> dict[str, Any]:
         return {"fidelity": self.report and self.report.to_dict()}

@@ -58,7 +58,7 @@ def analysis(
     path: str,
     waits: Mapping[str, Distribution],
     measured: Measured,
-    model: SlottedArrivals,
+    model: SlottedArrivals | None,
     question: Question,
 ) -> None:
     with _panels(path, 2, 2) as (tail, series, memory, dispersion):
@@ -131,13 +131,15 @@ def _draw_tail(ax: Any, waits: Any, question: Question) -> None:
 
 
 def _draw_traffic(
-    series: Any, memory: Any, dispersion: Any, measured: Measured, model: SlottedArrivals
+    series: Any, memory: Any, dispersion: Any, measured: Measured, model: SlottedArrivals | None
 ) -> None:
     counts, slot = measured.counts, str(measured.slot) if measured.slot else None
     plot.trace(counts, slot=slot, ax=series)
-    plot.acf(counts, model, slot=slot, ax=memory)
-    if min(counts.mean(), model.rate) > 0 and counts.min() < counts.max() and model.marginal.var() < math.inf:
-        plot.idc(counts, model, slot=slot, ax=dispersion)
+    models = [] if model is None else [model]
+    plot.acf(counts, *models, slot=slot, ax=memory)
+    has_dispersion = all(one.rate > 0 and one.marginal.var() < math.inf for one in models)
+    if has_dispersion and counts.mean() > 0 and counts.min() < counts.max():
+        plot.idc(counts, *models, slot=slot, ax=dispersion)
     else:
         dispersion.remove()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,6 @@ from burstq._cli.sizing import Target
 from burstq._cli.slot_caveats import assumption, at_real_times, real_need, sizes_in_words, sizing_verdict
 from burstq._fitting import fidelity
 from burstq._planning import PoolResult, SlotsPlan, SlotsResult
-from burstq._planning.counts import Counts
 from burstq._planning.notes import is_beyond
 from burstq._planning.poisson import sized
 from burstq._planning.question import Question as Asked
@@ -62,14 +61,14 @@ class TraceSizing:
         **asked: Any,
     ) -> TraceSizing:
         """`asked` has the servers, the capacity, the confidence and `by`."""
-        assert measured.trace is not None
-        slot = measured.slot.seconds if measured.slot else None
-        counts = replace(Counts.in_trace(measured.trace, measured.counts, slot), notes=())  # those were told
-        target = SlotTarget.in_slots(question.waiting, question.quantile, None if loss == 1 else loss, slot)
+        counts = measured.traffic
+        target = SlotTarget.in_slots(
+            question.waiting, question.quantile, None if loss == 1 else loss, counts.slot
+        )
         given = {name: asked.pop(name) for name in ("servers", "capacity")}
         plan = (SlotsPlan if family == "auto" else _PlanOfAFamily)(counts, Asked(target, given, **asked))
         if isinstance(plan, _PlanOfAFamily):
-            plan._fitted = Fitted.to(measured.counts, family)
+            plan._fitted = Fitted.to(measured, family)
         with progress("Sizing"):
             _ = plan.notes
         return cls(measured, question, plan, ignored)
@@ -161,10 +160,14 @@ class TraceSizing:
         """At the usual targets. A model of very large counts is compared in its own larger unit."""
         if isinstance(self.plan, _PlanOfAFamily):
             report = self.plan._fitted.report
-        elif (model := self.plan.model) and isinstance(model.queue, SlottedQueue):
-            arrivals = model.queue.arrivals
-            unit = max(round(self.plan._load / arrivals.rate), 1) if arrivals.rate > 0 else 1
-            report = within_reach(lambda: fidelity(arrivals, np.round(self.measured.counts / unit)))
+        elif (
+            self.plan.model and (model := self.plan.model._modelled) and isinstance(model.queue, SlottedQueue)
+        ):
+            arrivals, counts = (
+                model.queue.arrivals,
+                np.round((self.measured.counts - model.base) / model.unit),
+            )
+            report = within_reach(lambda: self.measured.with_clock(fidelity(arrivals, counts), counts))
         else:
             return None
         return None if report is None else report.to_dict()

@@ -19,6 +19,7 @@ class Chain:
     laws: Floats
     moves: Floats
     shares: Floats
+    has_surges: bool = False
 
     @classmethod
     def independent(cls, values: Floats, probabilities: Floats) -> Self:
@@ -34,6 +35,21 @@ class Chain:
 
     def times(self, factor: float) -> Self:
         return replace(self, values=self.values * factor)
+
+    def with_surge(self, mean: float, stay: float, entry: float) -> Self:
+        """With one more phase, that starts with probability `entry` in any slot and has a mean `stay`.
+
+        Its law is that of the last phase, moved to this mean.
+        """
+        moved = np.maximum(self.values + mean - self.laws[-1] @ self.values, 0)
+        values, places = np.unique(np.concatenate((self.values, moved)), return_inverse=True)
+        old, new = np.split(places, 2)
+        laws = [np.bincount(old, law, values.size) for law in self.laws]
+        laws.append(np.bincount(new, self.laws[-1], values.size))
+        moves = np.pad(self.moves * (1 - entry), (0, 1), constant_values=entry)
+        moves[-1] = np.append(self.shares / stay, 1 - 1 / stay)
+        shares = np.append(self.shares, entry * stay) / (1 + entry * stay)
+        return type(self)(values, np.array(laws), moves, shares, has_surges=True)
 
     def to_dbmap(self, unit: float = 1) -> DBMAP:
         """A value between two whole units goes to each in the proportion that keeps its mean."""

@@ -52,18 +52,18 @@ class Curve:
         return _core.largest_count if servers is None else servers
 
 
-def replayed(counts: Ints) -> Curve:
+def replayed(counts: Ints, longest: int = LONGEST_WAIT) -> Curve:
     series = np.ascontiguousarray(counts)
     return Curve(
-        lambda servers: _summarised(_core.queue_fit.replay_waits(series, servers, LONGEST_WAIT)),
+        lambda servers: _summarised(_core.queue_fit.replay_waits(series, servers, longest)),
         float(series.mean()),
     )
 
 
-def approximated(model: SlottedArrivals) -> Curve:
+def approximated(model: SlottedArrivals, longest: int = LONGEST_WAIT) -> Curve:
     """For a DBMAP."""
     return Curve(
-        lambda servers: _summarised(_core.queue_fit.approximate_waits(model._core, servers, LONGEST_WAIT)),
+        lambda servers: _summarised(_core.queue_fit.approximate_waits(model._core, servers, longest)),
         model.rate,
     )
 
@@ -76,9 +76,9 @@ def solved(model: SlottedArrivals) -> Curve:
     return Curve(figures, model.rate)
 
 
-def simulated(model: SlottedArrivals, slots: int) -> Curve:
+def simulated(model: SlottedArrivals, slots: int, longest: int = LONGEST_WAIT) -> Curve:
     sample = model.sample(slots, seed=0)
-    return Curve(replayed(sample)._at, model.rate, precision=_SIMULATED_PRECISION)
+    return Curve(replayed(sample, longest)._at, model.rate, precision=_SIMULATED_PRECISION)
 
 
 def _summarised(summary: _core.queue_fit.WaitSummary) -> Figures:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from burstq._arrivals import DAR, DBMAP, SlottedArrivals
 from burstq._convert import Ints, as_counts
 from burstq._fidelity import CLOSE, Row
+from burstq._fitting.at_target import Goal
 from burstq._fitting.curves import Curve, approximated, replayed
 from burstq._fitting.dar import balancing_beta, repeat_probability
 from burstq._fitting.hidden_markov import Groups, HiddenMarkovModel
@@ -19,6 +20,7 @@ from burstq._fitting.series import Series
 from burstq._fitting.starts import labelings
 from burstq._fitting.validation import SIMULATED_SLOTS, compared, rows_between, rows_for
 from burstq._laws import Tabulated
+from burstq._wording import either
 
 # The numbers of phases that are tried, each with the largest count at which it is still quick to solve.
 _PHASES = ((2, 20_000), (3, 8000), (4, 1500), (6, 300))
@@ -37,18 +39,26 @@ _FEWEST_TUNED_SLOTS = 8
 _SIMULATED_TRACES, _FEWEST_SIMULATED_SLOTS = 500, 200_000
 
 
-def fit(counts: ArrayLike) -> SlottedArrivals:
+def fit(counts: ArrayLike, *, waiting: float | None = None, quantile: float | None = None) -> SlottedArrivals:
     """The slotted model that best reproduces the trace's own queueing. Its `fidelity` says how closely.
 
     The model is a DAR(1) where the counts are independent or are one, and otherwise a D-BMAP of a few phases,
     tuned to need as many servers as a replay does at every load. Either has the trace's own law of one count,
     and so its mean. The same counts always give the same model.
 
+    Args:
+        counts: The arrivals in each slot.
+        waiting: A wait in slots. The model is then tuned around that target alone, which is far quicker.
+        quantile: The share of the arrivals that must wait no longer, in place of 0.99. Without `waiting`, it
+            stands for waits of 1, 5 and 20 slots.
+
     >>> fit([3] * 200)
     DAR(Tabulated({3: 1.0}), beta=0.0)
     """
     series = as_counts(counts)
     trace, law = replayed(series), Tabulated.fit(series)
+    if waiting is not None or quantile is not None:
+        return _fit_at(Goal.of(series, waiting, 0.99 if quantile is None else quantile), series, law, trace)
     obstacle = None
     model: SlottedArrivals | None = _plausible_dar(series, law, trace)
     if model is None:
@@ -56,6 +66,22 @@ def fit(counts: ArrayLike) -> SlottedArrivals:
         model = _balanced_dar(series, law, trace) if obstacle else _best_dbmap(series, trace)
     report = compared(model, series, trace, slots=_simulated_slots(series))
     model._fidelity = replace(report, notes=(*report.notes, obstacle)) if obstacle else report
+    return model
+
+
+def _fit_at(goal: Goal, counts: Ints, law: Tabulated, trace: Curve) -> SlottedArrivals:
+    slots, beta, obstacle = _simulated_slots(counts) // 4, repeat_probability(counts), None
+    model: SlottedArrivals = DAR(law, beta or 0.0)
+    if beta is None or not (counts.size < _FEWEST_TUNED_SLOTS or goal.is_met(model, slots)):
+        if obstacle := _why_no_dbmap(counts):
+            model = DAR(
+                law, balancing_beta(counts.size, lambda beta: sum(goal.errors(DAR(law, beta), slots)))
+            )
+        else:
+            model = goal.dbmap(counts, max(phases for phases, most in _PHASES if counts.max() <= most))
+    report = compared(model, counts, trace, slots=slots)
+    notes = (goal.note(model, slots), *report.notes, *([obstacle] if obstacle else []))
+    model._fidelity = replace(report, notes=notes)
     return model
 
 
@@ -102,10 +128,11 @@ def _why_no_dbmap(counts: Ints) -> str | None:
     largest, limit = int(counts.max()), _PHASES[0][1]
     if largest <= limit:
         return None
+    planner = either(python="plan_slots", shell="`burstq size`")
     unit = 10 ** math.ceil(math.log10(largest / 3000))
     return (
         f"The counts reach {largest:,}, and above {limit:,} only a DAR(1) is fitted. For a closer model "
-        f"that is quick to solve, count in units of {unit:,}."
+        f"that is quick to solve, count in units of {unit:,}, as {planner} does by itself."
     )
 
 

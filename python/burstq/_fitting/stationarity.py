@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from burstq._convert import Floats, Ints
 from burstq._fidelity import rough
 from burstq._fitting.curves import replayed
+from burstq._units import show_time
+
+# The seconds that so many slots take.
+Clock: TypeAlias = Callable[[float], float]
 
 _FEWEST_SLOTS = 100
 _BLOCKS = 20
@@ -29,9 +35,9 @@ _COMPARED_WAIT = 5
 _MOST_BETWEEN_HALVES = 1.25
 
 
-def notes_on(counts: Ints) -> tuple[str, ...]:
-    drift = _drift(counts) or _split_half_difference(counts)
-    return tuple(note for note in (_too_short(counts), drift, _cycle(counts)) if note)
+def notes_on(counts: Ints, clock: Clock | None = None) -> tuple[str, ...]:
+    drift = _drift(counts, clock) or _split_half_difference(counts)
+    return tuple(note for note in (_too_short(counts), drift, _cycle(counts, clock)) if note)
 
 
 def _too_short(counts: Ints) -> str | None:
@@ -41,7 +47,7 @@ def _too_short(counts: Ints) -> str | None:
     return f"The trace has only {slots}, too few to show its rare bursts: measure for longer."
 
 
-def _drift(counts: Ints) -> str | None:
+def _drift(counts: Ints, clock: Clock | None) -> str | None:
     if counts.size < 2 * _BLOCKS:
         return None
     means = np.array([block.mean() for block in np.array_split(counts, _BLOCKS)])
@@ -59,7 +65,8 @@ def _drift(counts: Ints) -> str | None:
         edge = counts.size // _BLOCKS
         slot = edge + 1 + int(np.argmax(_explained_by_steps(counts.astype(float))[edge:-edge]))
         before, after = counts[:slot].mean(), counts[slot:].mean()
-        found = f"The level shifts near slot {slot:,}, from a mean count of {rough(before)} to {rough(after)}"
+        when = f"after about {show_time(clock(slot))}" if clock else f"near slot {slot:,}"
+        found = f"The level shifts {when}, from a mean count of {rough(before)} to {rough(after)}"
     if abs(after - before) < least_change:
         return None
     return f"{found}. No stationary model follows that, so fit the part that is most like the future."
@@ -84,8 +91,21 @@ def _split_half_difference(counts: Ints) -> str | None:
     )
 
 
-def _cycle(counts: Ints) -> str | None:
-    """A line in the spectrum that stands far above its neighbours."""
+def _cycle(counts: Ints, clock: Clock | None) -> str | None:
+    if (period := cycle_of(counts)) is None:
+        return None
+    return (
+        f"The trace has a cycle of about {length_in_words(period, clock)}. A stationary model has its busy "
+        "spells at random times instead, and its percentiles are over whole cycles, not over the peak."
+    )
+
+
+def length_in_words(slots: float, clock: Clock | None) -> str:
+    return show_time(clock(slots)) if clock else f"{rough(slots)} slots"
+
+
+def cycle_of(counts: Ints | Floats) -> float | None:
+    """Its length in slots, from a line in the spectrum that stands far above its neighbours."""
     if counts.size < 2 * _BLOCKS or counts.min() == counts.max():
         return None
     times = np.linspace(-1, 1, counts.size)
@@ -101,11 +121,7 @@ def _cycle(counts: Ints) -> str | None:
     lines = [_centroid(power, peak) for peak in strongest if _is_significant_peak(power, peak)]
     if not lines:
         return None
-    period = _fundamental(centred, counts.size / lines[0])
-    return (
-        f"The trace has a cycle of about {rough(period)} slots. A stationary model has its busy "
-        "spells at random times instead, and its percentiles are over whole cycles, not over the peak."
-    )
+    return _fundamental(centred, counts.size / lines[0])
 
 
 def _fundamental(centred: Floats, period: float) -> float:

@@ -35,6 +35,7 @@ _WEIGHT, _WEIGHT_OF_AN_ANCHOR = 0.03, 0.4
 _WEIGHT_PAST_THE_END = 0.3
 _CORRECTIONS, _STEPS_IN_A_CORRECTION, _LONGEST_CORRECTION = 8, 8, 2.0
 _CLOSE_ENOUGH = 0.015
+_PATIENCE, _LEAST_GAIN = 3, 0.7  # so many corrections must cut the worst miss to this share
 
 
 class Anchor(NamedTuple):
@@ -73,7 +74,8 @@ def tuned(series: Series, servers: int, anchors: Sequence[Anchor], phases: int) 
         misses = [anchor.miss(chain) for anchor in anchors]
         faults = list(map(Anchor.fault, anchors, misses))
         found.append((max(faults, default=0), chain))
-        if found[-1][0] < _CLOSE_ENOUGH or len(found) > _CORRECTIONS:
+        is_stuck = len(found) > _PATIENCE and found[-1][0] > _LEAST_GAIN * found[-1 - _PATIENCE][0]
+        if found[-1][0] < _CLOSE_ENOUGH or is_stuck or len(found) > _CORRECTIONS:
             return min(found, key=lambda pair: pair[0])[1]
         objective.correct(run.model, misses, [bool(fault) for fault in faults])
         run = LevenbergMarquardt(objective, run.model)

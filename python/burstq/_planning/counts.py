@@ -61,6 +61,13 @@ class Counts(Traffic):
     def profile(self) -> Floats:
         return self.series.astype(float)
 
+    def seconds_in(self, stretches: float) -> float | None:
+        """With the hours in which the counts are closed."""
+        whole = min(max(round(stretches), 1), self.series.size - 1)
+        if self.starts is None or not whole:
+            return self.slot and self.slot * stretches
+        return float(np.mean(self.starts[whole:] - self.starts[:-whole])) * stretches / whole
+
     def opening(self) -> list[str]:
         length = f" of {show_time(self.slot)}" if self.slot else ""
         slots = f"{self.series.size:,} slot{'s' * (self.series.size != 1)}"

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from burstq._amounts import show_number, show_share
+from burstq._fitting.hurst import memory_of
+from burstq._fitting.stationarity import cycle_of
 from burstq._planning.question import Question
 from burstq._planning.target import Target
 from burstq._planning.traffic import Traffic
 from burstq._queues.results.result import Result
+from burstq._units import show_time
 from burstq._wording import option
 
 _FEW = 10  # a share that so few arrivals decide is mostly chance
@@ -53,6 +56,26 @@ def schedule_notes(question: Question, traffic: Traffic) -> Iterator[str]:
         yield f"The schedule has room for all. To hold it to the loss too, give {option('capacity')}."
     if traffic.zone:
         yield f"The hours are those of the first stamp ({traffic.zone}), with no change for summer time."
+
+
+def pattern_notes(traffic: Traffic, target: Target) -> Iterator[str]:
+    """On a cycle, and on long memory."""
+    profile = traffic.profile()
+    if period := cycle_of(profile):
+        seconds = traffic.seconds_in(period)
+        length = show_time(seconds) if seconds else f"{show_number(period)} slots"
+        yield f"The traffic has a cycle of about {length}. The figures are over whole cycles, not the peak."
+    if (memory := memory_of(profile)) is None:
+        return
+    estimate = f"Hurst estimate {memory.hurst:.2f}"
+    if not memory.is_long:
+        yield f"The traffic shows no clear long memory ({estimate})."
+    else:
+        where = "here" if is_beyond(traffic, target) else "at targets rarer than the log can show"
+        yield (
+            f"The traffic has long memory or slow swings ({estimate}, against 0.5 for none), so a longer log "
+            f"would hold worse bursts. A Markov model tends to ask for too little {where}."
+        )
 
 
 def overload_notes(load: float, speed: str) -> Iterator[str]:

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 from burstq._errors import ConvergenceError, LimitError, ModelError, UnstableQueueError, UnsupportedModelError
 from burstq._planning.margin import Margin
 from burstq._planning.need import Need, R, T
-from burstq._planning.notes import overload_notes, rarity_notes, schedule_notes, unlimited_notes
+from burstq._planning.notes import (
+    overload_notes,
+    pattern_notes,
+    rarity_notes,
+    schedule_notes,
+    unlimited_notes,
+)
 from burstq._planning.report import Point, Report
 from burstq._planning.schedule import NoScheduleError, Schedule
 
@@ -74,6 +80,7 @@ class Plan(Need[T, R]):
                 for part in (self._margin, self._schedule, self._model, self._poisson)
                 for sentence in part.notes
             ),
+            *pattern_notes(self._traffic, self._target),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -70,7 +70,14 @@ class Requests(Traffic):
         )
 
     def profile(self) -> Floats:
-        return self.work_in(min(max(self.count // _FEWEST_IN_A_STRETCH, 1), _MOST_STRETCHES))
+        return self.work_in(self._stretches)
+
+    def seconds_in(self, stretches: float) -> float:
+        return stretches * self.seconds * self.growth / self._stretches
+
+    @property
+    def _stretches(self) -> int:
+        return min(max(self.count // _FEWEST_IN_A_STRETCH, 1), _MOST_STRETCHES)
 
     def work_in(self, stretches: int) -> Floats:
         """That which comes in each of so many equal stretches of time."""

@@ -39,12 +39,15 @@ class Modelled(NamedTuple):
     """What stands behind a model's answer. `slot` is the seconds in the queue's unit of time, if known.
 
     `comment` says in a saved file what the model is and in which units it counts. `notes` join the plan's.
+    A count n of a slotted queue stands for `base + n * unit` of work.
     """
 
     queue: Queue
     slot: float | None = 1.0
     comment: str = ""
     notes: tuple[str, ...] = ()
+    unit: float = 1
+    base: float = 0
 
 
 class _Replayed(Source):

@@ -32,6 +32,10 @@ class Traffic:
         """The work that comes in each slot, or in each of many equal stretches."""
         raise NotImplementedError
 
+    def seconds_in(self, stretches: float) -> float | None:
+        """How long so many points of the profile take on the log's own clock, if that is known."""
+        return None
+
     def opening(self) -> list[str]:
         """What was read, in sentences."""
         raise NotImplementedError

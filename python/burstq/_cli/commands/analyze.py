@@ -25,10 +25,15 @@ from burstq._cli.slot_caveats import (
 )
 from burstq._cli.stored import queue_settings, say_queue
 from burstq._errors import UnstableQueueError
+from burstq._laws import Tabulated
+from burstq._planning import SlotsPlan
+from burstq._planning.question import Question as Asked
+from burstq._planning.target import SlotTarget
 from burstq._queues import SlottedQueue, replay
 from burstq._queues.results.result import Result
 
 _CHOSEN_LOAD = 0.8
+_LARGEST_UNSCALED = 1500
 
 COLUMNS = {"model": "model", "replay": "replay", "poisson": "Poisson"}
 
@@ -83,7 +88,8 @@ def analyze(
         analysis.say(caveats)
     if plot:
         waits = {COLUMNS[name]: result.waiting for name, result in analysis.results.items()}
-        pictures.analysis(plot, waits, measured, analysis.fitted.model, question)
+        model = None if analysis.fitted.comment else analysis.fitted.model  # that counts in other units
+        pictures.analysis(plot, waits, measured, model, question)
 
 
 def side_by_side(measured: Measured, queue: SlottedQueue) -> dict[str, Result]:
@@ -121,13 +127,33 @@ class Analysis:
     @classmethod
     def of(cls, measured: Measured, family: str, options: QueueOptions, question: Question) -> Analysis:
         _check_stable(measured, options)
-        fitted = Fitted.to(measured.counts, family)
+        if family == "auto" and measured.counts.max() > _LARGEST_UNSCALED and measured.counts.min() >= 0:
+            return cls._scaled(measured, options, question)
+        fitted = Fitted.to(measured, family)
         queue = options.queue(fitted.model)
         assert isinstance(queue, SlottedQueue)
         return cls(measured, fitted, queue, question, side_by_side(measured, queue))
 
+    @classmethod
+    def _scaled(cls, measured: Measured, options: QueueOptions, question: Question) -> Analysis:
+        """Large counts take a plan's models, which count in larger units. One may have no answer."""
+        queue = options.queue(Tabulated.fit(measured.counts))
+        assert isinstance(queue, SlottedQueue)
+        target = SlotTarget.in_slots(question.waiting, question.quantile, None, measured.traffic.slot)
+        given = {"servers": queue.servers, "capacity": queue.capacity}
+        plan = SlotsPlan(measured.traffic, Asked(target, given))
+        with progress("Solving"):
+            answers = {name: getattr(plan, name) for name in COLUMNS}
+        for sentence in (*plan._model.notes, *plan._poisson.notes):
+            note(sentence)
+        modelled = plan.model and plan.model._modelled
+        fitted = Fitted(queue.arrivals, None, modelled.comment if modelled else "none")
+        return cls(measured, fitted, queue, question, {name: one for name, one in answers.items() if one})
+
     @property
     def verdict(self) -> str:
+        if "model" not in self.results:
+            return "No model has an answer here, so go by the replay."
         arrivals = self.measured.summary()["arrivals"]
         return analysis_verdict(self.results["model"], self.results["replay"], self.question, arrivals)
 
@@ -143,5 +169,7 @@ class Analysis:
         say(self.fitted.description, label="Model")
         say_queue(self.queue)
         say()
-        print_table(["", *COLUMNS.values()], self.question.rows(list(self.results.values())))
+        print_table(
+            ["", *(COLUMNS[name] for name in self.results)], self.question.rows(list(self.results.values()))
+        )
         self.fitted.say_closing(caveats, self.verdict)

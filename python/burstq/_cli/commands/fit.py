@@ -64,7 +64,7 @@ def fit(
         check_destination(output)
 
     measured = source.read(trace)
-    fitted = Fitted.to(measured.counts, family, **details)
+    fitted = Fitted.to(measured, family, **details)
     origin = "standard input" if trace == "-" else Path(trace).name
     slot = measured.slot
     # The verdict goes with the model, as whoever solves it later may not have seen this run.

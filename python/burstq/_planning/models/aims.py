@@ -26,6 +26,7 @@ class Aim(NamedTuple):
     wait: float | None
     share: float
     side: int = 0
+    is_unseen: bool = False
 
 
 def aims_of(question: Question, replay: SizedResult, count: int, load: float) -> list[Aim]:
@@ -41,7 +42,12 @@ def aims_of(question: Question, replay: SizedResult, count: int, load: float) ->
     elif not question.open:
         is_shown = target.waiting is not None and _late(replay, target.waiting) * count >= _FEWEST_SHOWN
         wait = target.waiting if is_shown else replay.waiting.ppf(target.quantile)
-        demands.append((Aim(speed, room, wait, _late(replay, wait)), None))
+        late, allowed_late = _late(replay, wait), 1 - target.quantile
+        demands.append(
+            (Aim(speed, room, wait, late if is_shown else min(late, _INSIDE * allowed_late)), None)
+        )
+        if is_whole and wait and not is_shown:  # so that the quantile is no shorter either
+            demands.append((Aim(speed, room, wait - 1, _OUTSIDE * allowed_late, side=1), None))
     if room is not None:
         demands.append((Aim(speed, room, None, replay.loss_ratio), target.loss if question.open else None))
     # Where two demands bear on the speed, the one that is nearer its limit has set it.
@@ -52,7 +58,7 @@ def aims_of(question: Question, replay: SizedResult, count: int, load: float) ->
         if allowed is None:
             aims += [aim] * (aim.share > 0)
         elif allowed * count * (1 + 1e-9) < 1:
-            aims.append(aim._replace(share=1 / count, side=1))
+            aims.append(aim._replace(share=1 / count, side=1, is_unseen=True))
         elif sets_room or (not is_least and (question.room is None or aim.share / allowed == tightest)):
             size = room if sets_room else speed
             is_small = is_whole and size < _SMALL_SIZE

@@ -18,9 +18,9 @@ import numpy as np
 from burstq import _core
 from burstq._amounts import rounded_up, show_number, show_size
 from burstq._fitting.series import Series, in_grains
-from burstq._planning.models.aims import aims_of, floors_of, misses
+from burstq._planning.models.aims import aims_of, misses
 from burstq._planning.models.scaled import NEGLIGIBLE, Scale, ScaledQueue, masses
-from burstq._planning.models.slotted import ROOM_BEYOND_THE_LOG, Fit, SlottedModel
+from burstq._planning.models.slotted import SURGES, Fit, SlottedModel
 from burstq._planning.question import Question
 from burstq._planning.report import Words
 from burstq._planning.requests import Requests
@@ -54,9 +54,8 @@ class _LinkModel(SlottedModel):
         places = ((log.ticks - log.ticks[0]) / (self._slot * log.ticks_per_unit)).astype(np.int64)
         firsts = np.flatnonzero(np.diff(places, prepend=-1))
         work = np.add.reduceat(log.work, firsts)
-        served, held = self._work(*replay._sizes)
-        held *= ROOM_BEYOND_THE_LOG if floors_of(question, replay, requests.count) else 1
-        super().__init__(question, Scale.chosen((0, work.max()), 0, math.inf, served, held, False))
+        served = replay.rate * self._slot
+        super().__init__(question, Scale.of_work(work.max(), served))
         self._series = Series(in_grains(work, served, whole=False)[0], places[firsts], int(places[-1]) + 1)
         # The last slot is cut short, and the model must have the log's own load.
         self._grain = self._load * self._slot / self._series.rate
@@ -106,7 +105,7 @@ class _LinkModel(SlottedModel):
             _Times(scaled, self._slot, origin, late, sending),
             {"loss_ratio": min(lost * scaled.lost, 1.0), "utilization": scaled.utilization},
             replace(scaled.result.diagnostics, approximate=True, notes=about),
-            Modelled(scaled.queue, self._slot, comment, notes),
+            Modelled(scaled.queue, self._slot, comment, notes + SURGES * chain.has_surges, scaled.unit),
         )
 
     def _work(self, speed: float, room: float | None) -> tuple[float, float]:
@@ -114,11 +113,9 @@ class _LinkModel(SlottedModel):
         return served, 0 if room is None else room + served / 2
 
     def _room(self, speed: float, held: float) -> float:
-        largest = float(self._requests.log.work.max())
-        buffer = max(held - speed * self._slot / 2, held / 2)
-        if (self._question.target.loss or 0) * self._requests.count < 1:
-            buffer = max(buffer, largest)
-        return rounded_up(buffer)
+        """A packet that is larger than the buffer is always lost."""
+        kept = np.quantile(self._requests.log.work, 1 - (self._question.target.loss or 0), method="higher")
+        return rounded_up(max(held - speed * self._slot / 2, held / 2, float(kept)))
 
     def _slots(self, wait: float) -> int:
         return int(wait / self._slot)

@@ -17,18 +17,20 @@ import numpy as np
 from burstq import _core
 from burstq._convert import Floats, Ints
 from burstq._distribution import Distribution
+from burstq._errors import LimitError
 from burstq._fitting.chain import Chain
 from burstq._queues import SlottedQueue
 from burstq._queues.results.slotted import SlottedResult
 from burstq._queues.results.sources import Source
 from burstq._sizing import min_capacity
 
-# A solve grows with the square of the largest count, and with a capacity as capacity * servers * that count.
-_LARGEST, _MOST_WORK = 128, 4e6
-_SLACK_FOR_WHOLE_UNITS = 2
-_FEWEST_SERVERS, _MOST_SERVERS = 2, 1000
+# A solve grows with the square of the largest count. Units are 1 up to twice this.
+_LARGEST, _LARGEST_SOLVED = 128, 5000
+# With a capacity it takes capacity * servers * largest count * phases^3 steps, of which this is about 0.1 s.
+_MOST_WORK, _MOST_WORK_SOLVED = 8e8, 1e10
+_MOST_SERVERS = 1000
 _UNITS_IN_A_DEVIATION = 3
-NEGLIGIBLE = 1e-20
+NEGLIGIBLE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -39,30 +41,44 @@ class Scale:
     base: float = 0
 
     @classmethod
-    def chosen(
-        cls, span: tuple[float, float], mean: float, deviation: float, speed: float, room: float, whole: bool
+    def of_work(cls, largest: float, speed: float, base: float = 0) -> Self:
+        servers = _LARGEST * (speed - base) / max(largest - base, 1e-9)
+        return cls(min(max(round(servers), 1), _MOST_SERVERS), base)
+
+    @classmethod
+    def of_counts(
+        cls, span: tuple[float, float], mean: float, deviation: float, speed: float, room: float | None
     ) -> Self:
-        """For work within `span` in each slot, near this speed and room. A room of 0 is no limit."""
-
-        def servers(base: float) -> float:
-            peak, slots = max(span[1] - base, 1e-9) / (speed - base), max(room - base, 1e-9) / (speed - base)
-            return float(min(_LARGEST / peak, (_MOST_WORK / (peak * slots)) ** (1 / 3)))
-
-        if whole and speed <= _SLACK_FOR_WHOLE_UNITS * servers(0):
+        """For counts within `span`, near this speed and room."""
+        least, largest = span
+        if largest <= 2 * _LARGEST:
             return cls(None)
-        is_narrow = _UNITS_IN_A_DEVIATION * speed / servers(0) > deviation
-        base = span[0] if is_narrow and min(speed, room or speed) > (span[0] + mean) / 2 else 0
-        return cls(min(max(round(servers(base)), _FEWEST_SERVERS), _MOST_SERVERS), base)
+        is_narrow = _UNITS_IN_A_DEVIATION * largest / _LARGEST > deviation
+        has_base = is_narrow and min(speed, room or speed) > (least + mean) / 2
+        return cls.of_work(largest, speed, least * has_base)
 
 
 class ScaledQueue:
-    """The chain brings the work above the base. The speed and the room are in units of work, with it."""
+    """The chain brings the work above the base. The speed and the room are in units of work, with it.
+
+    A large room is counted in coarser units than the scale has.
+    """
 
     def __init__(self, chain: Chain, scale: Scale, speed: float, room: float | None) -> None:
+        self._chain, self._scale = chain, scale
         self.base, self.speed, self.offered = scale.base, speed, chain.rate + scale.base
-        servers = scale.servers or round(speed)
+        peak = chain.values[-1] / (speed - self.base)
+        slots = 0 if room is None else (room - self.base) / (speed - self.base)
+        servers, work = scale.servers or round(speed), peak * slots * max(chain.phases, 2) ** 3
+        while servers > 1 and work * servers**3 > _MOST_WORK:
+            servers = servers * 2 // 3
+        if peak * servers > _LARGEST_SOLVED or work > _MOST_WORK_SOLVED:
+            raise LimitError(
+                f"A burst or a full queue would take {max(peak, slots):,.0f} slots to serve, and that is "
+                "too slow to solve."
+            )
         self.unit = (speed - self.base) / servers
-        capacity = None if room is None else max(round((room - self.base) / self.unit), 1)
+        capacity = None if room is None else max(round(slots * servers), 1)
         self.queue = SlottedQueue(chain.to_dbmap(self.unit), servers=servers, capacity=capacity)
 
     @cached_property
@@ -92,7 +108,13 @@ class ScaledQueue:
 
     def least_room(self, loss: float) -> float:
         share = min(loss / max(1 - self.base / self.offered, 1e-300), 0.999)
-        return self.base + self.unit * min_capacity(self.queue, loss=share)
+        room = self.speed + self.unit * self.result.backlog.isf(max(share, NEGLIGIBLE))
+        unit = 0.0
+        # Until the room that is found is counted in units no coarser than those in which it was found.
+        while (scaled := ScaledQueue(self._chain, self._scale, self.speed, room)).unit > unit:
+            unit = scaled.unit
+            room = self.base + unit * min_capacity(scaled.queue, loss=share)
+        return float(room)
 
 
 def masses(tail: Floats) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from burstq._amounts import show_number
 from burstq._arrivals import DAR
 from burstq._convert import Ints
+from burstq._fidelity import rough
 from burstq._fitting.chain import Chain
 from burstq._fitting.dar import balancing_beta, repeat_probability
 from burstq._fitting.series import Series, in_grains
@@ -18,7 +19,7 @@ from burstq._laws import Tabulated
 from burstq._planning.counts import Counts
 from burstq._planning.models.aims import Aim, aims_of, floors_of, misses
 from burstq._planning.models.scaled import Scale, ScaledCounts
-from burstq._planning.models.slotted import ROOM_BEYOND_THE_LOG, Fit, SlottedModel
+from burstq._planning.models.slotted import SURGES, Fit, SlottedModel
 from burstq._planning.poisson import poisson_counts, sized
 from burstq._planning.question import Question
 from burstq._planning.report import Words
@@ -32,12 +33,11 @@ _POISSON_DEVIATIONS, _POISSON_POINTS = 12, 2000
 def model_slots(traffic: Counts, question: Question, replay: SlotsResult, words: Words) -> SlotsResult:
     counts, count = traffic.series, traffic.count
     mean, deviation = float(counts.mean()), float(counts.std())
-    aims = aims_of(question, replay, count, mean)
+    aims = aims_of(question, replay, count, mean if question.room is None else 0)
     if counts.min() < 0:
         return _with_removals(traffic, question, replay, aims, words)
-    room = (replay.capacity or 0) * (ROOM_BEYOND_THE_LOG if floors_of(question, replay, count) else 1)
     span = float(counts.min()), float(counts.max())
-    model = _SlotsModel(question, Scale.chosen(span, mean, deviation, replay.servers, room, True), mean)
+    model = _SlotsModel(question, Scale.of_counts(span, mean, deviation, *replay._sizes), mean)
     fit, sizes = model.closest(map(Fit, model.candidates(counts, replay.servers, aims)), replay, count)
     return model.answer(fit.chain, sizes, traffic.slot, tuple(misses(question, sizes, replay, count, words)))
 
@@ -53,8 +53,10 @@ def poisson_slots(traffic: Counts, question: Question) -> SlotsResult:
     weights = np.exp(values - mean - values * np.log1p((values - mean) / mean)) / np.sqrt(values)
     weights /= weights.sum()
     values += mean - values @ weights
-    guess = question.speed or math.ceil(mean + deviation)
-    scale = Scale.chosen((values[0], values[-1]), mean, deviation, guess, question.room or 0, False)
+    # With a capacity, the servers may fall short of the mean by what is lost.
+    kept = 1 - (question.speed_target.loss or 0)
+    guess = question.speed or math.ceil(mean * kept + deviation)
+    scale = Scale.of_counts((values[0], values[-1]), mean, deviation, guess, question.room)
     model, chain = _SlotsModel(question, scale, mean), Chain.independent(values - scale.base, weights)
     return model.answer(chain, Pool(*model.sizes(Fit(chain), guess, {})), traffic.slot, ())
 
@@ -77,8 +79,9 @@ class _SlotsModel(SlottedModel):
     def answer(self, chain: Chain, sizes: Pool, slot: float | None, notes: tuple[str, ...]) -> SlotsResult:
         scaled = self._queue(chain, *sizes)
         kind = "Independent counts" if chain.phases == 1 else f"D-BMAP of {chain.phases} phases"
-        comment = f"{kind} with a mean count of {show_number(self._mean)}"
-        if not self._scale.servers:
+        comment = f"{kind} with a mean count of {rough(self._mean)}"
+        notes += SURGES * chain.has_surges
+        if scaled.unit == 1 and not scaled.base:
             return SlotsResult._of_result(sizes, scaled.result, Modelled(scaled.queue, slot, comment, notes))
         comment += f", in units of {show_number(scaled.unit, 6)} requests"
         if scaled.base:
@@ -89,7 +92,7 @@ class _SlotsModel(SlottedModel):
         ratios = {"loss_ratio": scaled.lost, "removal_ratio": 0.0, "utilization": scaled.utilization}
         about = f"The queue was solved in units of {show_number(scaled.unit)} requests."
         diagnostics = replace(scaled.result.diagnostics, approximate=True, notes=about)
-        modelled = Modelled(scaled.queue, slot, comment, notes)
+        modelled = Modelled(scaled.queue, slot, comment, notes, scaled.unit, scaled.base)
         return SlotsResult(sizes, ScaledCounts(scaled), ratios, diagnostics, modelled)
 
     def _work(self, speed: int, room: int | None) -> tuple[float, float]:
@@ -101,8 +104,14 @@ class _SlotsModel(SlottedModel):
     def _slots(self, wait: float) -> int:
         return int(wait)
 
+    def _fastest(self) -> float:
+        """More servers than places would stay idle."""
+        return float(self._question.room or math.inf)
+
     def _speed(self, steps: int) -> int:
-        return math.floor(self._mean * (1 + 1e-12)) + steps
+        return (
+            math.floor(self._mean * (1 + 1e-12) if self._question.room is None else self._scale.base) + steps
+        )
 
 
 def _with_removals(
@@ -127,6 +136,6 @@ def _with_removals(
         sizes,
         queue.replace(**sizes._asdict()),
         slot=traffic.slot,
-        comment=f"DAR(1) with a mean count of {show_number(arrivals.rate)} and beta = {arrivals.beta:.4g}",
+        comment=f"DAR(1) with a mean count of {rough(arrivals.rate)} and beta = {arrivals.beta:.4g}",
         notes=tuple(misses(question, sizes, replay, traffic.count, words)),
     )

@@ -8,9 +8,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from burstq import _core
-from burstq._errors import ModelError
+from burstq._errors import LimitError, ModelError, UnstableQueueError
 from burstq._fitting.chain import Chain
 from burstq._fitting.series import Series
+from burstq._fitting.surges import with_surges
 from burstq._fitting.tuning import PHASES, Anchor, tuned
 from burstq._planning.models.aims import Aim, errors_of, floors_of
 from burstq._planning.models.scaled import Scale, ScaledQueue
@@ -18,10 +19,10 @@ from burstq._planning.question import Question
 from burstq._planning.results import SizedResult
 
 _PRECISION = 0.004
-_FASTEST = 2**50
+_FASTEST, _MOST_STEPS = 1e6, 2**53  # the first is a multiple of the replay's speed
 # Near a load of 1 a backlog's table grows without end. No speed is tried at which its mean is more units.
 _LONGEST_BACKLOG, _MOST_SPARE = 2000, 0.02
-ROOM_BEYOND_THE_LOG = 4  # about how many times the replay's room a model asks for there
+SURGES = ("The model adds rare surges above the worst in the log, from the spread of the log's own peaks.",)
 
 
 class Fit(NamedTuple):
@@ -44,7 +45,12 @@ class SlottedModel:
         """The first whose sizes are close to the replay's, or else the closest, and its sizes."""
         found, floors = [], floors_of(self._question, replay, count)
         for fit in fits:
-            sizes = type(replay._sizes)(*self.sizes(fit, replay._sizes[0], floors))
+            try:
+                sizes = type(replay._sizes)(*self.sizes(fit, replay._sizes[0], floors))
+            except (LimitError, UnstableQueueError):
+                if fit.chain.has_surges:
+                    continue
+                raise
             found.append((sum(errors_of(self._question, sizes, replay, count).values()), fit, sizes))
             if not found[-1][0]:
                 break
@@ -79,7 +85,12 @@ class SlottedModel:
             wait = max(round(backlog / grain / servers(aim.speed)), 0)
             anchors.append(Anchor(servers(aim.speed), wait, aim.share, partial(figure, aim), aim.side))
         for phases in PHASES:
-            yield tuned(series, servers(speed), anchors, phases).times(grain)
+            chain = tuned(series, servers(speed), anchors, phases)
+            if any(aim.is_unseen for aim in aims):
+                surging = with_surges(chain, series, servers(speed))
+                if surging is not chain:
+                    yield surging.times(grain)
+            yield chain.times(grain)
 
     def _share(self, chain: Chain, aim: Aim) -> float:
         """Of the work. An aim that is too near a load of 1 to solve counts as met."""
@@ -107,9 +118,10 @@ class SlottedModel:
             return max(math.ceil(steps - 1e-6) + 1, 1)
 
         least = steps_to(self._slowest(fit.chain, guess))
+        most = min(steps_to(min(self._fastest(), guess * _FASTEST)), _MOST_STEPS)
         first = max(steps_to(guess), least)
         precision = _PRECISION if self._scale.servers else 0
-        if (steps := _core.sizing.least_size(least, _FASTEST, first, meets, precision)) is None:
+        if (steps := _core.sizing.least_size(least, most, first, meets, precision)) is None:
             raise ModelError(f"In the model, no {next(iter(question.given))} meets the target.")
         return self._speed(steps)
 
@@ -120,6 +132,9 @@ class SlottedModel:
         scaled = self._queue(chain, near, None)
         spare = scaled.queue.arrivals.idc(math.inf) * chain.rate / (2 * _LONGEST_BACKLOG)
         return float(near / scaled.speed * (scaled.offered + min(spare, _MOST_SPARE * scaled.offered)))
+
+    def _fastest(self) -> float:
+        return math.inf
 
     def _work(self, speed: Any, room: Any) -> tuple[float, float]:
         """What is served in a slot, and what is held; 0 for no limit."""

@@ -73,8 +73,10 @@ def test_a_rare_far_mode_of_times_is_found(share):
         def _pdf(self, t):
             return (1 - share) * np.exp(-t) + share * stats.norm.pdf(t, 5000, 3)
 
-        def _sf(self, t):
-            return (1 - share) * np.exp(-t) + share * stats.norm.sf(t, 5000, 3)
+        def _stats(self):
+            if share > 1e-10:
+                raise RuntimeError("SciPy's own search for this mean fails too, after a minute")
+            return 1 + 4999 * share, None, None, None
 
     # A stall brings 1,000 packets, of which 99 fit.
     loss = served(Stalls(a=0)(), capacity=100).solve().loss_ratio

@@ -69,7 +69,8 @@ def pattern_notes(traffic: Traffic, target: Target) -> Iterator[str]:
         return
     estimate = f"Hurst estimate {memory.hurst:.2f}"
     if not memory.is_long:
-        yield f"The traffic shows no clear long memory ({estimate})."
+        caution = " If it has some that the log is too short to show, a Markov model asks for too little."
+        yield f"The traffic shows no clear long memory ({estimate}).{caution * is_beyond(traffic, target)}"
     else:
         where = "here" if is_beyond(traffic, target) else "at targets rarer than the log can show"
         yield (

@@ -28,11 +28,18 @@ class Curve:
     ends within the share `precision` of its answer.
     """
 
-    def __init__(self, figures: Callable[[int], Figures], rate: float, *, precision: float = 0) -> None:
+    def __init__(
+        self,
+        figures: Callable[[int], Figures],
+        rate: float,
+        *,
+        precision: float = 0,
+        is_constant: bool = False,
+    ) -> None:
         self._at, self._precision = cache(figures), precision
         self.rate = rate
-        # A mean that is whole may have been rounded down.
-        self.least = max(math.floor(rate * (1 + 1e-9)) + 1, 1)
+        # A mean that is whole may have been rounded down. Only a constant count can take a load of 1.
+        self.least = max(round(rate) if is_constant else math.floor(rate * (1 + 1e-9)) + 1, 1)
 
     def figure(self, servers: int, wait: int) -> float:
         return self._at(servers)(wait)
@@ -57,6 +64,7 @@ def replayed(counts: Ints, longest: int = LONGEST_WAIT) -> Curve:
     return Curve(
         lambda servers: _summarised(_core.queue_fit.replay_waits(series, servers, longest)),
         float(series.mean()),
+        is_constant=bool(series.min() == series.max()),
     )
 
 
@@ -73,7 +81,7 @@ def solved(model: SlottedArrivals) -> Curve:
         waiting = SlottedQueue(model, servers=servers).solve().waiting
         return lambda wait: float(waiting.mean() if wait == MEAN else waiting.sf(wait))
 
-    return Curve(figures, model.rate)
+    return Curve(figures, model.rate, is_constant=model.marginal.var() == 0)
 
 
 def simulated(model: SlottedArrivals, slots: int, longest: int = LONGEST_WAIT) -> Curve:

@@ -168,3 +168,8 @@ def test_fit_at_a_target(waiting, quantile):
 def test_fit_refuses_a_bad_target(target):
     with pytest.raises(bq.ModelError, match=next(iter(target))):
         bq.fit(COUNTS, **target)
+
+
+def test_given_servers_have_the_replays_quantile_where_its_waits_end_sharply():
+    plan = bq.plan_slots(([14] * 300 + [6] * 300) * 2, servers=11)
+    assert plan.model.waiting.ppf(0.99) == pytest.approx(plan.replay.waiting.ppf(0.99), rel=0.1)

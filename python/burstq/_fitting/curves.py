@@ -86,7 +86,10 @@ def solved(model: SlottedArrivals) -> Curve:
 
 def simulated(model: SlottedArrivals, slots: int, longest: int = LONGEST_WAIT) -> Curve:
     sample = model.sample(slots, seed=0)
-    return Curve(replayed(sample, longest)._at, model.rate, precision=_SIMULATED_PRECISION)
+    is_constant = model.marginal.var() == 0
+    return Curve(
+        replayed(sample, longest)._at, model.rate, precision=_SIMULATED_PRECISION, is_constant=is_constant
+    )
 
 
 def _summarised(summary: _core.queue_fit.WaitSummary) -> Figures:

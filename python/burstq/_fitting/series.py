@@ -47,7 +47,16 @@ class Series:
         return np.bincount(self.places // block, self.counts, -(-self.slots // block)).astype(np.int64)
 
     def replayed(self, servers: int) -> Backlogs:
-        """By Lindley's recursion, as a running minimum."""
+        """By Lindley's recursion, as a running minimum. Each is worked out once."""
+        if servers not in self._replays:
+            self._replays[servers] = self._replay(servers)
+        return self._replays[servers]
+
+    @cached_property
+    def _replays(self) -> dict[int, Backlogs]:
+        return {}
+
+    def _replay(self, servers: int) -> Backlogs:
         walk = self._totals - self.counts - float(servers) * self.places
         before = walk - np.minimum.accumulate(walk)
         after = before + self.counts.astype(float)

@@ -43,11 +43,13 @@ def aims_of(question: Question, replay: SizedResult, count: int, load: float) ->
         is_shown = target.waiting is not None and _late(replay, target.waiting) * count >= _FEWEST_SHOWN
         wait = target.waiting if is_shown else replay.waiting.ppf(target.quantile)
         late, allowed_late = _late(replay, wait), 1 - target.quantile
-        demands.append(
-            (Aim(speed, room, wait, late if is_shown else min(late, _INSIDE * allowed_late)), None)
-        )
-        if is_whole and wait and not is_shown:  # so that the quantile is no shorter either
-            demands.append((Aim(speed, room, wait - 1, _OUTSIDE * allowed_late, side=1), None))
+        if wait and not is_shown:  # the wait is the quantile, though a tie may leave far fewer beyond it
+            is_coarse = is_whole and wait < _SMALL_SIZE
+            late = min(late if is_coarse else 1, _INSIDE * allowed_late)
+        demands.append((Aim(speed, room, wait, late), None))
+        if is_whole and wait and not is_shown:  # so that the quantile is not much shorter either
+            shorter = min(wait - 1, round(wait * (1 - CLOSE)))
+            demands.append((Aim(speed, room, shorter, allowed_late / _INSIDE, side=1), None))
     if room is not None:
         demands.append((Aim(speed, room, None, replay.loss_ratio), target.loss if question.open else None))
     # Where two demands bear on the speed, the one that is nearer its limit has set it.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -115,8 +115,8 @@ class TraceSizing:
         plan = self.plan
         sizes = (plan.model or plan.replay)._sizes
         waits = {"model": plan.model, "replay": plan._run(sizes)}
-        if plan.poisson and plan.poisson.queue:
-            waits["Poisson"] = within_reach(plan.poisson.queue.replace(**sizes._asdict()).solve)
+        at_those_sizes = Asked(replace(plan._target, waiting=None, loss=None), sizes._asdict())
+        waits["Poisson"] = SlotsPlan(plan._traffic, at_those_sizes).poisson
         tails = {name: result.waiting for name, result in waits.items() if result}
         pictures.sized(path, tails, self.question, sizes._asdict(), plan if plan._schedule.answer else None)
 

@@ -51,6 +51,7 @@ void WaitTable::add_transforms(const ServiceTransform* points, Int count, Int fe
   const Matrix rests = rests_(points, count);
   const Int start = std::max(masses_.first, fewest);
   std::vector<Complex> powers;
+  powers.reserve(count);
   for (Int i = 0; i < count; ++i) {
     powers.push_back(start == 0 ? 1 : std::pow(1.0 - points[i].complement, real(start)));
   }

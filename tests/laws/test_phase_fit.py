@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import integrate, linalg, optimize, stats
+from scipy import interpolate, linalg, optimize, stats
 
 import burstq as bq
 
@@ -21,7 +21,7 @@ def distance(alpha, T, law, step=0.02, reach=120):
         rows += list(np.array(rows) @ moves)
         moves = moves @ moves
     errors = np.sum(rows[: x.size], axis=1) - law.sf(x)
-    second = integrate.cumulative_simpson(errors, dx=step, initial=0)
+    second = interpolate.CubicSpline(x, errors).antiderivative()(x)
     return step * (errors @ errors + second @ second) + (3 * step * second @ np.exp(-x / 20)) ** 2
 
 

@@ -147,8 +147,9 @@ def test_the_tick_of_the_clock(read, cells, tick):
 
 def test_sizes_by_name_and_in_their_unit(read):
     text = "time,ContextTokens,GeneratedTokens,size_kB\n0,40,4,1.5\n3,70,7,2\n"
+    assert read(text).sizes is None
     with pytest.raises(bq.TraceError, match="Give one as size"):
-        _ = read(text).sizes
+        bq.replay_link(read(text), rate=1)
     for name, sizes, unit in (("ContextTokens", [40, 70], "tokens"), ("size_kB", [1500, 2000], "bytes")):
         trace = read(text, size=name)
         assert (trace.sizes.tolist(), trace._origin.size_unit) == (sizes, unit)

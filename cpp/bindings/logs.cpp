@@ -1,3 +1,7 @@
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "bindings.hpp"
 #include "burstq/detail/schedule.hpp"
 #include "burstq/log_sizing.hpp"
@@ -6,11 +10,25 @@ namespace burstq::bindings {
 namespace {
 
 /// Whole ticks become doubles here, which saves NumPy a copy.
+template <class T>
+std::vector<double> long_column(const Array<T>& array) {
+  std::vector<double> column;
+  column.reserve(array.size());
+#ifdef MADV_HUGEPAGE
+  // As NumPy does. Faults on small pages would take as long as a whole replay.
+  constexpr std::size_t huge_page = std::size_t{1} << 21;
+  void* start = column.data();
+  std::size_t bytes = column.capacity() * sizeof(double);
+  if (std::align(huge_page, huge_page, start, bytes) != nullptr) madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+  column.assign(array.data(), array.data() + array.size());
+  return column;
+}
+
 RequestLog request_log(const Array<Int>& ticks, const Array<double>& work, const Array<double>& patience,
                        double ticks_per_unit) {
   return without_gil([&] {
-    return RequestLog(
-        {{ticks.data(), ticks.data() + ticks.size()}, to_vector(work), to_vector(patience), ticks_per_unit});
+    return RequestLog({long_column(ticks), long_column(work), long_column(patience), ticks_per_unit});
   });
 }
 

@@ -42,13 +42,13 @@ def pool_requests(
     count = len(trace._nanoseconds)
     logged = _logged_durations(trace, needed=duration is None)
     if logged is not None and duration is None:
-        durations, work = logged, _logged_work(trace, logged)
+        durations, law = logged, None
     else:
         durations, law = _drawn(duration, "duration", count, draws)
-        work = f"Each is taken to last {law}."
     known = durations == durations
     left_out = count - int(np.count_nonzero(known))
     mean = float(np.mean(durations[known] if left_out else durations))
+    work = f"Each is taken to last {law}." if law else _logged_work(trace, mean, np.fmax.reduce(durations))
     ticks, notes = refined_stamps(trace, mean, spread)
     if trace.stamp == "end":
         lasted = durations if logged is None else logged
@@ -140,7 +140,7 @@ def _logged_durations(trace: Trace, *, needed: bool) -> Floats | None:
     if isinstance(trace._durations, TraceError) and not needed and trace.stamp == "start":
         return None
     durations = trace.durations
-    if durations is not None and not np.isnan(durations).all():
+    if durations is not None and not (np.isnan(durations[0]) and np.isnan(durations).all()):
         return durations
     if not needed:
         return None
@@ -153,8 +153,7 @@ def _logged_durations(trace: Trace, *, needed: bool) -> Floats | None:
     )
 
 
-def _logged_work(trace: Trace, durations: Floats) -> str:
-    mean, longest = float(np.mean(durations, where=durations == durations)), float(np.fmax.reduce(durations))
+def _logged_work(trace: Trace, mean: float, longest: float) -> str:
     column = _from(trace._origin.duration_column)
     return f"Durations{column}: mean {show_time(mean)}, longest {show_time(longest)}."
 

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 import burstq as bq
 from measure import Row, faster, figure, peak_megabytes, timed, within
 
+FOLDER = Path(__file__).parents[2] / "shared" / "data"
 SERVERS = 100
 # A load of 80 servers, with rates that swing by a quarter and lognormal durations.
 LOG = """
@@ -67,14 +69,39 @@ def _growth():
     yield Row(job, f"{figure(peak)} MB", "", f"{figure(each)} bytes a request", "at most 100", each <= 100)
 
 
+def python(*arguments):
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True).stdout
+
+
+def _real_logs():
+    if not FOLDER.is_dir():
+        print(f"Skipping whole plans: their logs are not in {FOLDER}.", file=sys.stderr)
+        return
+    theirs, _ = timed(lambda: python("-c", "import pandas, scipy.stats"))
+    for job, command, name, *options in (
+        ("a load balancer's log", "pool", "elb_api_2018.csv", "--waiting", "200ms"),
+        ("an Ethernet capture", "link", "BC-pAug89-small.TL", "--waiting", "10ms", "--loss", "1e-6"),
+        (
+            "a model's prompts",
+            "link",
+            "AzureLLMInferenceTrace_code.csv",
+            "--waiting",
+            "5s",
+            "--size",
+            "ContextTokens",
+        ),
+    ):
+        ours, _ = timed(partial(python, "-m", "burstq", command, FOLDER / name, *options))
+        yield within(
+            f"A whole `burstq {command}` on {job}", ours, "importing pandas and SciPy", theirs, target=3
+        )
+
+
 def _command(folder):
     trace, path = log(10**6), Path(folder) / "log.csv"
     stamps = np.datetime64("2025-03-03T09:00") + (trace.times * 1e6).astype("timedelta64[us]")
     lines = map("{}Z,{:.6f},200\n".format, stamps.astype(str).tolist(), trace.durations.tolist())
     path.write_text("timestamp,duration,status\n" + "".join(lines))
-
-    def python(*arguments):
-        return subprocess.run([sys.executable, *arguments], check=True, capture_output=True).stdout
 
     script = f"import pandas; pandas.to_datetime(pandas.read_csv({str(path)!r}).timestamp, format='ISO8601')"
     theirs, _ = timed(lambda: python("-c", script))
@@ -90,3 +117,4 @@ def rows():
         yield from _replays(_heap_loop(folder))
         yield from _growth()
         yield from _command(folder)
+    yield from _real_logs()

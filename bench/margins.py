@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import burstq as bq
+from fidelity import print_plans
 
 FOLDER = (
     Path(sys.argv[1])
@@ -152,6 +153,9 @@ def schedule_row():
 
 
 def main():
+    print("In sample: the model beside the replay that it was tuned to.\n")
+    print_plans(FOLDER)
+    print("Out of sample: each stretch plans for the next.\n")
     print("| Plans | Cases | Replay covers | Stated | Margin covers | Median excess | 90th percentile |")
     print("| --- " * 7 + "|")
     for name, sources in groups():

@@ -215,3 +215,11 @@ def test_a_rate_needs_the_unit_of_its_times(read):
     with pytest.raises(bq.TraceError, match="Give unit"):
         read(text)
     assert read(text, unit="s").counts().tolist() == [30, 15, 45]
+
+
+@pytest.mark.parametrize("day", ["", "2024-03-01 "])
+def test_a_range_of_time_is_no_offset_from_utc(read, day):
+    labels = ["09:00-09:30", "09:30-10:00", "10:00-10:30", "10:30-11:00"]
+    trace = read("time,count\n" + "".join(f"{day}{label},{n + 3}\n" for n, label in enumerate(labels)))
+    assert (trace.counts().tolist(), trace.slot) == ([3, 4, 5, 6], 1800)
+    assert "each is read by its start" in " ".join(trace.notes)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from burstq._units import DAY, NANOSECONDS, SECOND
 from burstq._wording import option, setting
 
 _SPREADSHEET_DAYS = (40_179, 51_136)  # 2010 to 2039, counted from 1900
+_RANGE = re.compile(rb"(?<![\d:])0?(\d{1,2}:\d\d) ?- ?0?(\d{1,2}:\d\d)$")
 _ELAPSED = {"elapsed", "offset", "relative", "since", "stopwatch", "timer"}
 
 
@@ -50,7 +53,7 @@ def read_times(column: Column, unit: str | None = None) -> Times:
     form = form_of(column)
     if form == "numbers":
         return times_of_numbers(read_decimals(column), column, unit)
-    column = replace(column, cells=column.text)
+    column = starts_of_ranges(replace(column, cells=column.text))
     first = column.cells[0].decode(errors="replace")
     if form == "lengths" or (is_length(first) and _is_elapsed(column, unit)):
         return _elapsed(column, unit)
@@ -98,6 +101,16 @@ def warn_of_unit(numbers: Decimals, seconds: float, column: Column) -> None:
     is_doubtful |= numbers.are_whole and len(numbers.whole) >= 20 and seconds >= 100 * len(numbers.whole)
     if is_doubtful or numbers.are_whole:
         note(f"{told} If that is wrong, give the unit, as in {setting('unit', 'ms')}.", warning=is_doubtful)
+
+
+def starts_of_ranges(column: Column) -> Column:
+    """09:00-09:30 looks like a time with an offset from UTC, until the next row starts at 09:30."""
+    ranges = [match.groups() for cell in column.cells[:HEAD_ROWS] if (match := _RANGE.search(cell))]
+    if len({end for _, end in ranges}) < 2 or not any(one[1] == then[0] for one, then in pairwise(ranges)):
+        return column
+    note(f"Column {column.label!r} holds ranges of time, and each is read by its start.")
+    starts = [cell.rpartition(b"-")[0].rstrip() if _RANGE.search(cell) else cell for cell in column.cells]
+    return replace(column, cells=np.array(starts))
 
 
 def _typed_times(column: Column) -> Times:

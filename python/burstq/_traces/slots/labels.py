@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from burstq._traces.cells.decimals import in_nanoseconds, read_decimals
 from burstq._traces.cells.names import unit_of
 from burstq._traces.cells.notes import note
 from burstq._traces.cells.table import Column
-from burstq._traces.cells.times import read_times
+from burstq._traces.cells.times import read_times, starts_of_ranges
 from burstq._traces.columns.profiles import Profile
 from burstq._traces.slots.grid import grid_of
 from burstq._units import DAY, LONGEST, SECOND
@@ -30,7 +31,7 @@ class Labels(NamedTuple):
 
 def read_labels(clock: Profile, column: Column, unit: str | None) -> Labels:
     if clock.holds_dates and not clock.is_dated and unit is None:
-        return Labels(readings(column)[0], starts_again=True)
+        return Labels(readings(starts_of_ranges(replace(column, cells=column.text)))[0], starts_again=True)
     if clock.holds_numbers and not (clock.is_epoch or unit or column.unit or unit_of(column.name)):
         numbers = read_decimals(column)
         is_huge = np.abs(numbers.whole).max() >= LONGEST // (2 * SECOND)

@@ -60,7 +60,8 @@ def _is_table(series: Any, name: str) -> bool:
     total = as_lengths(series, name).sum()
     if series.name == "proportion" or index.dtype.kind in "fm":
         return True
-    are_row_numbers = index.name is None and type(index).__name__ == "RangeIndex"
+    # pandas 3 makes a range of any evenly spaced keys.
+    are_row_numbers = index.name is None and getattr(index, "start", None) == 0 and index.step == 1
     if abs(total - 1) <= 1e-4:
         return True
     may_be_counts = series.dtype.kind in "iu" and (

@@ -23,6 +23,7 @@ from burstq._errors import ModelError
 from burstq._planning.need import Need
 from burstq._planning.notes import is_beyond
 from burstq._planning.question import Question
+from burstq._planning.target import allowed_misses
 from burstq._wording import option
 
 _PARTS = 4
@@ -53,7 +54,7 @@ class Margin:
         for name in question.open:
             asked, least = question.finding(name, sizes[0]), getattr(need._sizes, name)
             # Each part must be able to show the target.
-            misses = traffic.count * min(asked.target.shares().values()) * (1 + 1e-9)
+            misses = allowed_misses(min(asked.target.shares().values()), traffic.count)
             if profile.size < _FEWEST_SLOTS or misses < _PARTS:
                 whole, wanted = least, least * (1 + _FLAT_MARGIN)
                 doubts.append(

@@ -8,7 +8,7 @@ from burstq._amounts import show_number, show_share
 from burstq._fitting.hurst import memory_of
 from burstq._fitting.stationarity import cycle_of
 from burstq._planning.question import Question
-from burstq._planning.target import Target
+from burstq._planning.target import Target, allowed_misses
 from burstq._planning.traffic import Traffic
 from burstq._queues.results.result import Result
 from burstq._units import show_time
@@ -19,14 +19,14 @@ _FEW = 10  # a share that so few arrivals decide is mostly chance
 
 def is_beyond(traffic: Traffic, target: Target) -> bool:
     """Whether the target allows for less than one of the log's arrivals."""
-    return any(traffic.count * share * (1 + 1e-9) < 1 for share in target.shares().values())
+    return any(allowed_misses(share, traffic.count) < 1 for share in target.shares().values())
 
 
 def rarity_notes(traffic: Traffic, target: Target) -> Iterator[str]:
     count, noun = traffic.count, traffic.noun
     if shares := target.shares():
         fate, share = min(shares.items(), key=lambda item: item[1])
-        if (expected := count * share * (1 + 1e-9)) < 1:
+        if (expected := allowed_misses(share, count)) < 1:
             cause = f"cannot show a share as small as {show_share(share)}" if share else "is no proof"
             yield (
                 f"A log of {count:,} {noun}s {cause}: the replay shows only that none of them {fate}. "

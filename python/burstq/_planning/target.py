@@ -56,7 +56,9 @@ class Target:
 
         def shown(share: float | None) -> Any:
             return (
-                share if share is None or share * arrivals * (1 + 1e-9) >= 1 else min(fewest / arrivals, 0.5)
+                share
+                if share is None or allowed_misses(share, arrivals) >= 1
+                else min(fewest / arrivals, 0.5)
             )
 
         is_shown = self.waiting is None or shown(1 - self.quantile) == 1 - self.quantile
@@ -130,6 +132,11 @@ class SlotTarget(Target):
     def time(self, length: float) -> str:
         real = f" ({show_time(length * self.slot)})" if self.slot and length else ""
         return f"{show_number(length, 3 if length % 1 else 15)} slot{'s' * (length != 1)}{real}"
+
+
+def allowed_misses(share: float, arrivals: int) -> float:
+    """How many arrivals a share stands for. The slack is for the rounding of 1 - 0.9."""
+    return share * arrivals * (1 + 1e-9)
 
 
 def percent_of(quantile: float) -> str:

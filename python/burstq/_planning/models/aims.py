@@ -10,6 +10,7 @@ from burstq._fidelity import CLOSE
 from burstq._planning.question import Question
 from burstq._planning.report import Words
 from burstq._planning.results import SizedResult
+from burstq._planning.target import allowed_misses
 
 _FEWEST_SHOWN = 5
 # A model aims just inside the target. Below this size one more is a large step, and it aims at what was seen.
@@ -59,7 +60,7 @@ def aims_of(question: Question, replay: SizedResult, count: int, load: float) ->
         sets_room = aim.wait is None and question.room is None
         if allowed is None:
             aims += [aim] * (aim.share > 0)
-        elif allowed * count * (1 + 1e-9) < 1:
+        elif allowed_misses(allowed, count) < 1:
             aims.append(aim._replace(share=1 / count, side=1, is_unseen=True))
         elif sets_room or (not is_least and (question.room is None or aim.share / allowed == tightest)):
             size = room if sets_room else speed
@@ -81,7 +82,7 @@ def floors_of(question: Question, replay: SizedResult, count: int) -> dict[str, 
 
     def is_unseen(name: str) -> bool:
         shares = question.finding(name, 1).target.shares().values()
-        return any(share * count * (1 + 1e-9) < 1 for share in shares)
+        return any(allowed_misses(share, count) < 1 for share in shares)
 
     return {name: getattr(replay, name) for name in question.open if is_unseen(name)}
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from burstq._convert import Floats
 from burstq._errors import ConvergenceError, LimitError, ModelError
+from burstq._fidelity import CLOSE
 from burstq._planning.models.pool_bursts import Ladder
 from burstq._planning.poisson import sized
 from burstq._planning.question import Question
@@ -29,7 +30,6 @@ _STEPS, _RIDGE, _WEIGHT_OF_THE_TARGET = 6, 0.1, 3.0
 _TRIES = 12
 _STEADY = 0.5  # durations that deviate by less than this share are nearer constant than exponential
 _LARGEST_STEADY_POOL = 200  # constant ones take longer to solve
-_CLOSE = 0.1
 
 Sizer = Callable[[Question], Pool]
 
@@ -82,7 +82,7 @@ def model_pool(requests: Requests, question: Question, sizer: Sizer) -> PoolResu
 
 
 def _is_close(size: int, needed: int) -> bool:
-    return abs(size - needed) <= max(1, _CLOSE * needed)
+    return abs(size - needed) <= max(1, CLOSE * needed)
 
 
 def _shares(result: Result, waits: tuple[float, ...]) -> Floats:
